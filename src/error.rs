@@ -1,0 +1,59 @@
+//! The one error type: a cause, and what to do about it.
+
+use std::fmt;
+use std::io;
+use std::path::Path;
+
+/// The result of anything that can fail on its input.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why something could not be done, and the remedy.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Error {
+    cause: String,
+    remedy: String,
+}
+
+impl Error {
+    /// Both parts are lower-case clauses without a full stop.
+    #[doc(hidden)]
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    /// Puts the place (a file, a line, a key) in front of the cause.
+    #[doc(hidden)]
+    pub fn within(self, place: impl fmt::Display) -> Self {
+        Self { cause: format!("{place}: {}", self.cause), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn reading(path: &Path, error: &io::Error) -> Self {
+        let remedy = match error.kind() {
+            io::ErrorKind::NotFound => "check the path",
+            io::ErrorKind::IsADirectory => "name a file, not a folder",
+            _ => "check that it is a file that you may read",
+        };
+        Self::new(format!("cannot read {}: {error}", path.display()), remedy)
+    }
+
+    #[doc(hidden)]
+    pub fn writing(path: &Path, error: &io::Error) -> Self {
+        let remedy = match error.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+                "free some space, or choose another disk with --out"
+            }
+            io::ErrorKind::BrokenPipe => "the reader closed the pipe: let it read to the end, or ask for less",
+            _ => "choose a folder that you may write to with --out",
+        };
+        Self::new(format!("cannot write {}: {error}", path.display()), remedy)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", self.cause, self.remedy)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,1 @@
+//! Measurements in; tables, events and figures out.

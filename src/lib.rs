@@ -1,0 +1,9 @@
+//! Monte Carlo for the cylindrically symmetric relativistic diffusion model of heavy-ion collisions.
+
+mod error;
+#[doc(hidden)]
+pub mod formats;
+#[doc(hidden)]
+pub mod spectrum;
+
+pub use error::{Error, Result};

@@ -4,6 +4,10 @@ mod error;
 #[doc(hidden)]
 pub mod formats;
 #[doc(hidden)]
+pub mod grid;
+#[doc(hidden)]
+pub mod physics;
+#[doc(hidden)]
 pub mod spectrum;
 
 pub use error::{Error, Result};

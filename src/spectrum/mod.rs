@@ -2,6 +2,12 @@
 
 mod bin;
 mod data_set;
+mod estimate;
+mod region;
+mod tally;
 
 pub use bin::{Axis, Bin, Interval};
 pub use data_set::{DataSet, Measured, Point};
+pub use estimate::Estimate;
+pub use region::{Binning, Probabilities, Region};
+pub use tally::Tally;

@@ -1,0 +1,44 @@
+//! The Fokker–Planck equation on a grid:
+//!
+//! ∂f/∂δ = D_T ∂_h(f ∂_hΦ + ∂_h f) + D_L ∂_y(f ∂_yΦ + ∂_y f)
+//!
+//! It shares the physics with the Monte Carlo and nothing else, so that each checks the other.
+
+mod density;
+mod flux;
+mod mesh;
+mod solution;
+
+use rayon::prelude::*;
+
+pub use density::Density;
+pub use mesh::Mesh;
+pub use solution::{Refined, Solution};
+
+use crate::physics::{Equilibrium, Fireballs, Model, Process};
+use crate::spectrum::{Bin, Binning, Estimate};
+
+/// The relative error of the tabulated equilibrium and of the integrals over bins, which refinement cannot see.
+const QUADRATURE_ERROR: f64 = 5e-6;
+
+/// The spectrum in each bin. A `resolution` of 2 halves the cells and the time steps.
+pub fn spectrum(model: &Model, bins: &[Bin], resolution: f64) -> Vec<Estimate> {
+    let binning = Binning::new(bins, model, Binning::DENSITY_POINT);
+    let processes = model.processes();
+    let fireballs = Fireballs::default().of(&processes);
+    let solve = |(process, fireball): (&Process, _)| {
+        let equilibrium = Equilibrium::new(process, fireball);
+        let mesh = Mesh::new(process, &equilibrium, resolution);
+        Solution::new(process, equilibrium, mesh, 1.0).probabilities(&binning, process.mass)
+    };
+    let solved: Vec<Refined<_>> = processes.par_iter().zip(fireballs).with_max_len(1).map(solve).collect();
+    let values = binning.parts(model, |_, channel| &solved[model.process_index(channel)].value);
+    let errors = binning.parts(model, |_, channel| &solved[model.process_index(channel)].error);
+    let channels = model.channels().len();
+    let estimate = |(parts, errors): (&[f64], &[f64])| {
+        let value = parts.iter().sum();
+        let error = errors.iter().sum::<f64>() + QUADRATURE_ERROR * value;
+        Estimate { value, error, parts: parts.to_vec(), unreached: false }
+    };
+    values.chunks(channels).zip(errors.chunks(channels)).map(estimate).collect()
+}

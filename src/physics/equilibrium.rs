@@ -1,0 +1,95 @@
+//! The state that a source relaxes to: fireballs whose rapidities spread evenly over ±y_s.
+//!
+//! The potential is Φ = −ln f_eq, and the drift is −D ∇Φ.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::fireball::Fireball;
+use super::model::Process;
+use super::profile::Profile;
+
+/// f_eq(h, y), normalised to 1.
+#[derive(Debug, Clone)]
+pub struct Equilibrium {
+    pub fireball: Arc<Fireball>,
+    pub flow_rapidity: f64,
+}
+
+/// f_eq as a function of y alone.
+#[derive(Debug, Clone)]
+pub struct Slice<'a> {
+    profile: Cow<'a, Profile>,
+    flow_rapidity: f64,
+}
+
+/// The step of the central differences of Φ.
+const DIFFERENCE: f64 = 1e-3;
+
+impl Slice<'_> {
+    /// −Φ
+    #[inline]
+    pub fn ln_density(&self, y: f64) -> f64 {
+        self.profile.ln_spread(y, self.flow_rapidity)
+    }
+
+    /// −∂Φ/∂y
+    pub fn force(&self, y: f64) -> f64 {
+        (self.ln_density(y + DIFFERENCE) - self.ln_density(y - DIFFERENCE)) / (2.0 * DIFFERENCE)
+    }
+
+    /// The y ≥ 0 at which the density has fallen by e^(−fall) from its value at y = 0.
+    pub fn reach(&self, fall: f64) -> f64 {
+        let level = self.ln_density(0.0) - fall;
+        let (mut inside, mut outside) = (0.0, self.flow_rapidity + 40.0);
+        for _ in 0..30 {
+            let middle = f64::midpoint(inside, outside);
+            *(if self.ln_density(middle) > level { &mut inside } else { &mut outside }) = middle;
+        }
+        outside
+    }
+}
+
+impl Equilibrium {
+    pub fn new(process: &Process, fireball: Arc<Fireball>) -> Self {
+        Self { fireball, flow_rapidity: process.transport.flow_rapidity }
+    }
+
+    /// With a fireball of its own.
+    pub fn of(process: &Process) -> Self {
+        Self::new(process, Arc::new(Fireball::new(process.thermal, process.mass)))
+    }
+
+    /// f_eq at one h > 0.
+    pub fn at(&self, h: f64) -> Slice<'static> {
+        Slice { profile: Cow::Owned(self.fireball.profile(h)), flow_rapidity: self.flow_rapidity }
+    }
+
+    /// ∫ f_eq dh, whose potential moves Y in the instant limit.
+    pub fn marginal(&self) -> Slice<'_> {
+        Slice { profile: Cow::Borrowed(self.fireball.marginal()), flow_rapidity: self.flow_rapidity }
+    }
+
+    /// −∂Φ/∂h and −∂Φ/∂y. The pole 1/h is taken out of the difference.
+    pub fn force(&self, h: f64, y: f64) -> [f64; 2] {
+        let smooth = |h: f64| {
+            let h = h.abs().max(1e-9);
+            self.at(h).ln_density(y) - h.ln()
+        };
+        [h.recip() + (smooth(h + DIFFERENCE) - smooth(h - DIFFERENCE)) / (2.0 * DIFFERENCE), self.at(h).force(y)]
+    }
+
+    /// The h past the peak at which f_eq(h, 0) has fallen by e^(−fall), or `limit` if that comes first.
+    pub fn transverse_reach(&self, fall: f64, limit: f64) -> f64 {
+        let (mut h, mut peak) = (0.0_f64, f64::NEG_INFINITY);
+        while h < limit {
+            h += self.fireball.thermal_width.min(0.5) / 4.0 * h.max(1.0);
+            let value = self.at(h).ln_density(0.0);
+            peak = peak.max(value);
+            if value < peak - fall {
+                break;
+            }
+        }
+        h.min(limit)
+    }
+}

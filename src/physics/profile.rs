@@ -1,0 +1,61 @@
+//! The fireball's rapidity distribution k(ξ) at one h, or summed over h, and its spread by longitudinal flow.
+
+use super::interpolation::Stretched;
+use super::quadrature::{gauss, ln_sum};
+
+/// ln L(ξ) with L(ξ) = ∫ k dξ′ from ξ to ∞, for an even k.
+///
+/// Far outside the flow the convolution is a difference of two tails. Tails integrated inward and kept as
+/// logarithms give that difference to full precision.
+#[derive(Debug, Clone)]
+pub struct Profile {
+    pub axis: Stretched,
+    pub ln_tail: Vec<f64>,
+}
+
+impl Profile {
+    /// From ln k at the nodes of the axis.
+    pub fn integrate(axis: Stretched, ln_k: &[f64]) -> Self {
+        let mut ln_tail = vec![0.0; axis.nodes];
+        let mut outer = f64::NEG_INFINITY;
+        for node in (0..axis.nodes).rev() {
+            let (near, far) = (axis.at(node), axis.at(node + 1));
+            let fall = ln_k[node] - axis.value(ln_k, far);
+            let rule = |reach: f64, order| gauss(order, near, near + reach);
+            let term = |(x, w): (f64, f64)| w * (axis.value(ln_k, x) - ln_k[node]).min(1.0).exp();
+            // Where k falls steeply, nothing beyond 24 decay lengths counts.
+            let reach = 24.0 * (far - near) / fall;
+            ln_tail[node] = if node + 1 == axis.nodes || fall > 200.0 {
+                ln_k[node] + ((far - near) / fall).ln()
+            } else {
+                let sum: f64 = if fall < 2.0 {
+                    rule(far - near, 4).map(term).sum()
+                } else {
+                    rule(reach.min(far - near), 6 + (fall / 2.0).min(8.0) as usize).map(term).sum()
+                };
+                ln_sum([outer, ln_k[node] + sum.ln()].into_iter())
+            };
+            outer = ln_tail[node];
+        }
+        Self { axis, ln_tail }
+    }
+
+    /// ln of 1/(2y_s) ∫ k(y − y′) dy′ over ±y_s, which is [L(|y| − y_s) − L(|y| + y_s)] / 2y_s.
+    #[inline]
+    pub fn ln_spread(&self, y: f64, flow_rapidity: f64) -> f64 {
+        // A narrower flow changes the result by less than 10⁻⁶, and the difference would lose digits.
+        let half_width = flow_rapidity.max(2e-4);
+        let edge = y.abs() - half_width;
+        let near = self.axis.value(&self.ln_tail, edge.abs());
+        let far = self.axis.value(&self.ln_tail, y.abs() + half_width);
+        let ratio = |a: f64, b: f64| (a - b).min(-1e-12).exp();
+        // L(−ξ) = 2L(0) − L(ξ)
+        let (ln_scale, part) = if edge < 0.0 {
+            let centre = self.ln_tail[0];
+            (centre, 2.0 - ratio(near, centre) - ratio(far, centre))
+        } else {
+            (near, 1.0 - ratio(far, near))
+        };
+        ln_scale + (part / (2.0 * half_width)).ln()
+    }
+}

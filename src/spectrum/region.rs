@@ -1,0 +1,133 @@
+//! From the bins that users ask for to the distinct regions that an engine integrates, and back.
+
+use std::collections::HashMap;
+
+use super::{Axis, Bin, Interval};
+use crate::physics::kinematics::{rapidity, transverse_rapidity};
+use crate::physics::{Channel, Model, Source};
+
+/// A bin with a width, mirrored if need be so that its centre is not negative.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Region {
+    pub axis: Axis,
+    pub rapidity: Interval,
+    pub pt: Option<Interval>,
+}
+
+/// For each region, the probability that a process ends in it, and in its mirror image.
+pub type Probabilities = Vec<[f64; 2]>;
+
+impl Region {
+    /// The range in h, which ends at ∞ if the region takes every pT.
+    pub fn transverse_range(&self, mass: f64) -> [f64; 2] {
+        self.pt.map_or([0.0, f64::INFINITY], |pt| [pt.low, pt.high].map(|pt| transverse_rapidity(pt, mass)))
+    }
+
+    /// The range in y at one h.
+    pub fn rapidity_range(&self, h: f64) -> [f64; 2] {
+        let edges = [self.rapidity.low, self.rapidity.high];
+        match self.axis {
+            Axis::Eta => edges.map(|eta| rapidity(h, eta)),
+            Axis::Y => edges,
+        }
+    }
+
+    fn size(&self) -> f64 {
+        self.rapidity.width() * self.pt.map_or(1.0, Interval::width)
+    }
+
+    fn pt_key(&self) -> Option<[u64; 2]> {
+        self.pt.map(bits)
+    }
+}
+
+/// Adding 0 makes −0 and 0 one key.
+fn bits(interval: Interval) -> [u64; 2] {
+    [(interval.low + 0.0).to_bits(), (interval.high + 0.0).to_bits()]
+}
+
+#[derive(Debug, Clone)]
+struct Placement {
+    region: usize,
+    mirrored: bool,
+    species: Option<usize>,
+}
+
+/// A list of bins, reduced to its distinct regions.
+#[derive(Debug, Clone)]
+pub struct Binning {
+    pub regions: Vec<Region>,
+    placements: Vec<Placement>,
+}
+
+impl Binning {
+    /// Half the width that a point gets in η or y, and relative to pT, in an engine that integrates densities.
+    pub const DENSITY_POINT: f64 = 2e-4;
+    /// The same in an engine that counts particles. It shifts a spectrum ∝ pT⁻⁷ by 10⁻³, far less than the noise.
+    pub const COUNTED_POINT: f64 = 1e-2;
+
+    /// A species that the model lacks has no part in any channel.
+    pub fn new(bins: &[Bin], model: &Model, point: f64) -> Self {
+        let widen = |range: Interval, half: f64| {
+            if range.width() > 0.0 { range } else { Interval::new(range.low - half, range.high + half) }
+        };
+        let (mut regions, mut known) = (Vec::new(), HashMap::new());
+        let place = |bin: &Bin| {
+            let range = widen(bin.rapidity, 2.0 * point);
+            let mirrored = range.centre() < 0.0;
+            let rapidity = if mirrored { Interval::new(-range.high, -range.low) } else { range };
+            let pt = bin.pt.map(|pt| widen(pt, point * pt.low.max(1e-9)));
+            let pt = pt.map(|pt| Interval::new(pt.low.max(0.0), pt.high));
+            let region = Region { axis: bin.axis, rapidity, pt };
+            let region = *known.entry((region.axis, bits(rapidity), region.pt_key())).or_insert_with(|| {
+                regions.push(region);
+                regions.len() - 1
+            });
+            let index = |name: &String| model.species.iter().position(|s| s.name == *name).unwrap_or(usize::MAX);
+            Placement { region, mirrored, species: bin.species.as_ref().map(index) }
+        };
+        let placements = bins.iter().map(place).collect();
+        Self { regions, placements }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.placements.len()
+    }
+
+    /// The indices of the regions, gathered by their range in pT.
+    pub fn by_pt(&self) -> Vec<Vec<usize>> {
+        let mut order: Vec<usize> = (0..self.regions.len()).collect();
+        order.sort_by_key(|&index| self.regions[index].pt_key());
+        order.chunk_by(|&a, &b| self.regions[a].pt_key() == self.regions[b].pt_key()).map(<[_]>::to_vec).collect()
+    }
+
+    /// The region of a bin, and which of its two images a channel's process must end in.
+    pub fn locate(&self, bin: usize, channel: Channel) -> (usize, usize) {
+        let Placement { region, mirrored, .. } = self.placements[bin];
+        (region, usize::from(mirrored != (channel.source == Source::Gq)))
+    }
+
+    /// What a channel would add to a bin if all its hadrons ended there.
+    pub fn full_value(&self, bin: usize, model: &Model, channel: Channel) -> f64 {
+        let Placement { region, species, .. } = self.placements[bin];
+        let counts = species.is_none_or(|species| species == channel.species);
+        if counts { model.hadrons(channel) / self.regions[region].size() } else { 0.0 }
+    }
+
+    /// A channel's part of a bin.
+    pub fn part(&self, bin: usize, model: &Model, channel: Channel, probabilities: &[[f64; 2]]) -> f64 {
+        let (region, image) = self.locate(bin, channel);
+        self.full_value(bin, model, channel) * probabilities[region][image]
+    }
+
+    /// Every channel's part of every bin, bin by bin. `of` gives the probabilities of a channel's process.
+    pub fn parts<'a>(&self, model: &Model, of: impl Fn(usize, Channel) -> &'a [[f64; 2]]) -> Vec<f64> {
+        let channels: Vec<_> = model.channels().into_iter().enumerate().map(|(i, c)| (c, of(i, c))).collect();
+        let mut parts = Vec::with_capacity(self.bins() * channels.len());
+        for bin in 0..self.bins() {
+            parts
+                .extend(channels.iter().map(|&(channel, probabilities)| self.part(bin, model, channel, probabilities)));
+        }
+        parts
+    }
+}

@@ -1,1 +1,4 @@
 //! Measurements in; tables, events and figures out.
+
+pub mod measurement;
+pub mod text;

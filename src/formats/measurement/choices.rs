@@ -1,0 +1,82 @@
+//! What a user says about a file that the file does not say itself.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::limits::quoted;
+use crate::spectrum::{Axis, Interval};
+use crate::{Error, Result};
+
+/// Which table of a file to read, and how. A choice that cannot apply to the file is an error.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Choices {
+    /// `--table`: a number from 1, or a name.
+    pub table: Option<String>,
+    /// `--as`: what the values are.
+    pub observable: Option<Observable>,
+    /// `--eta` or `--y`: the window of a pT spectrum.
+    pub rapidity: Option<(Axis, Interval)>,
+    /// `--scale`: a factor on values and errors.
+    pub scale: Option<f64>,
+    /// `--species`: the one species that was measured.
+    pub species: Option<String>,
+}
+
+impl Choices {
+    /// Refuses what is wrong for any file.
+    pub(super) fn check(&self) -> Result<()> {
+        if let Some(scale) = self.scale.filter(|scale| !(scale.is_finite() && *scale > 0.0)) {
+            return Err(Error::new(format!("--scale is {scale}"), "give a positive, finite factor"));
+        }
+        if let Some((axis, Interval { low, high })) = self.rapidity
+            && !(low.is_finite() && high.is_finite() && low <= high)
+        {
+            let cause = format!("--{}={low}:{high} is not a window", axis.name());
+            return Err(Error::new(cause, "give two finite edges, the lower one first"));
+        }
+        Ok(())
+    }
+}
+
+/// What the values of a table are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Observable {
+    /// dN/dη, or dN/dy if the table's variable is named as y.
+    Dndeta,
+    /// d²N/dpT dη or d²N/dpT dy.
+    Pt,
+    /// The same divided by 2π pT.
+    InvariantPt,
+}
+
+impl Observable {
+    pub(super) const CHOICES: &str =
+        "--as dndeta (dN/dη), --as pt (d²N/dpT dη) or --as invariant-pt (1/(2π pT) d²N/dpT dη)";
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Dndeta => "dndeta",
+            Self::Pt => "pt",
+            Self::InvariantPt => "invariant-pt",
+        }
+    }
+}
+
+impl fmt::Display for Observable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Observable {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        [Self::Dndeta, Self::Pt, Self::InvariantPt]
+            .into_iter()
+            .find(|observable| observable.name().eq_ignore_ascii_case(name.trim()))
+            .ok_or_else(|| {
+                Error::new(format!("{} is not an observable", quoted(name)), "choose dndeta, pt or invariant-pt")
+            })
+    }
+}

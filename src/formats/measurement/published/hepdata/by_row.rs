@@ -1,0 +1,52 @@
+//! The form of the site's JSON: every row has its `x` and `y`, and `group` ties a `y` to its column.
+
+use super::{About, Entry, Node, Table, coordinate, entry, label, malformed};
+use crate::Result;
+use crate::formats::measurement::limits::{QUALIFIERS, ROWS, TABLES};
+
+pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Table>) -> Result<()> {
+    let rows = document.items_at("values");
+    ROWS.check(rows.len())?;
+    let variables = rows.first().map_or(0, |row| row.items_at("x").len());
+    let mut headers = spread(document.items_at("headers"), "name");
+    for header in headers.by_ref().take(variables) {
+        shared.add_variable(&header)?;
+    }
+    let quantities = headers.map(|quantity| About { quantity, ..shared.clone() });
+    let mut abouts: Vec<About> = quantities.take(TABLES.most + 1).collect();
+
+    let qualifiers = document.get("qualifiers").into_iter().flat_map(Node::pairs);
+    for (index, (name, cells)) in qualifiers.enumerate() {
+        QUALIFIERS.check(index + 1)?;
+        // A qualifier that a column repeats has its cells run on past the last column.
+        for (about, value) in abouts.iter_mut().zip(spread(cells.items(), "value")) {
+            about.add_qualifier(name, &value)?;
+        }
+    }
+
+    let mut columns = vec![Vec::new(); abouts.len()];
+    for row in rows {
+        let x = row.get("x").filter(|x| x.items().len() == variables);
+        let x = x.ok_or_else(|| malformed(row, "the row's `x` does not match the first row's"))?;
+        for (position, y) in row.items_at("y").iter().enumerate() {
+            let group = y.get("group").map_or(Some(position), |group| group.text()?.parse().ok());
+            let column = group.and_then(|group| columns.get_mut(group));
+            column
+                .ok_or_else(|| malformed(y, "the value belongs to none of the `headers`"))?
+                .push((x.clone(), y.clone()));
+        }
+    }
+    abouts.into_iter().zip(columns).try_for_each(|(about, column)| about.add_to(tables, move || entries(&column)))
+}
+
+/// The text under `key` of each cell, once for every column that it spans.
+fn spread<'a>(cells: &'a [Node], key: &'a str) -> impl Iterator<Item = String> + 'a {
+    cells.iter().flat_map(move |cell| {
+        std::iter::repeat_n(label(cell.text_at(key)), cell.text_at("colspan").parse().unwrap_or(1))
+    })
+}
+
+fn entries(column: &[(Node, Node)]) -> Result<Vec<Entry>> {
+    ROWS.check(column.len())?;
+    column.iter().map(|(x, y)| entry(y, x.items().iter().map(coordinate).collect())).collect()
+}

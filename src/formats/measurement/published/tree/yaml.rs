@@ -1,0 +1,99 @@
+//! YAML documents, built from the parser's events so that the limits hold while they grow.
+
+use std::collections::HashMap;
+
+use saphyr_parser::{Event, Parser};
+
+use super::Node;
+use crate::formats::measurement::limits::{ITEMS, NESTING, clipped};
+use crate::formats::measurement::on_line;
+use crate::{Error, Result};
+
+pub(in super::super) fn parse(text: &str) -> Result<Vec<Node>> {
+    let mut builder = Builder::default();
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| {
+            let cause = format!("this is not valid YAML ({})", clipped(error.info(), 200));
+            on_line(error.marker().line(), Error::new(cause, "correct the line, or fetch the file again"))
+        })?;
+        builder.take(event, span.start.line())?;
+    }
+    Ok(builder.documents)
+}
+
+/// A node with the size and depth that it has once its aliases are written out.
+#[derive(Clone)]
+struct Weighed {
+    node: Node,
+    items: usize,
+    depth: usize,
+}
+
+/// A list or a map whose end is still to come.
+struct Open {
+    line: usize,
+    anchor: usize,
+    children: Vec<Node>,
+    items_before: usize,
+    depth: usize,
+}
+
+#[derive(Default)]
+struct Builder {
+    documents: Vec<Node>,
+    open: Vec<Open>,
+    anchors: HashMap<usize, Weighed>,
+    items: usize,
+}
+
+impl Builder {
+    fn take(&mut self, event: Event, line: usize) -> Result<()> {
+        let mut depth = 0;
+        match event {
+            Event::Scalar(text, _, anchor, _) => {
+                // Long texts weigh more, since every alias of one is read anew.
+                let items = 1 + text.len() / 32;
+                self.items += items;
+                self.add(Weighed { node: Node::scalar(line, &text), items, depth }, anchor);
+            }
+            Event::Alias(anchor) => {
+                let target = self.anchors.get(&anchor).cloned().ok_or_else(|| {
+                    on_line(line, Error::new("an alias refers to a node that contains it", "write the node out"))
+                })?;
+                self.items += target.items;
+                depth = target.depth;
+                self.add(target, 0);
+            }
+            Event::SequenceStart(anchor, _) | Event::MappingStart(anchor, _) => {
+                self.open.push(Open { line, anchor, children: Vec::new(), items_before: self.items, depth });
+                self.items += 1;
+            }
+            Event::SequenceEnd => self.close(|line, items| Ok(Node::list(line, items)))?,
+            Event::MappingEnd => self.close(Node::map)?,
+            _ => {}
+        }
+        ITEMS.check(self.items).and(NESTING.check(self.open.len() + depth)).map_err(|error| on_line(line, error))
+    }
+
+    fn close(&mut self, build: impl Fn(usize, Vec<Node>) -> Result<Node>) -> Result<()> {
+        if let Some(Open { line, anchor, children, items_before, depth }) = self.open.pop() {
+            let node = build(line, children)?;
+            self.add(Weighed { node, items: self.items - items_before, depth: depth + 1 }, anchor);
+        }
+        Ok(())
+    }
+
+    /// The parser numbers anchors from 1.
+    fn add(&mut self, child: Weighed, anchor: usize) {
+        if anchor != 0 {
+            self.anchors.insert(anchor, child.clone());
+        }
+        match self.open.last_mut() {
+            Some(parent) => {
+                parent.depth = parent.depth.max(child.depth);
+                parent.children.push(child.node);
+            }
+            None => self.documents.push(child.node),
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! Rows in the project's form that may still lack a window or an error, and the choices that complete them.
+
+use std::f64::consts::TAU;
+
+use super::limits::{clipped, quoted};
+use super::number::{is_blank, shortest};
+use super::{Choices, ModelRow, Observable, counted, delimited, on_line};
+use crate::spectrum::{Axis, Bin, DataSet, Interval, Measured, Point};
+use crate::{Error, Result};
+
+pub(super) struct Row {
+    pub line: usize,
+    pub rapidity: Option<Interval>,
+    pub pt: Option<Interval>,
+    pub species: Option<String>,
+    pub value: Option<f64>,
+    pub error: Option<f64>,
+}
+
+pub(super) struct Sheet {
+    pub comments: Vec<String>,
+    pub notices: Vec<String>,
+    pub axis: Axis,
+    pub rows: Vec<Row>,
+}
+
+const GIVE_WINDOW: &str = "give the one it was measured in with --eta=LOW:HIGH or --y=LOW:HIGH";
+
+impl Row {
+    fn lacks_error(&self) -> bool {
+        self.value.is_some() && self.error.is_none_or(|error| error == 0.0)
+    }
+
+    pub fn multiply(&mut self, factor: f64) {
+        self.value = self.value.map(|value| value * factor);
+        self.error = self.error.map(|error| error * factor);
+    }
+
+    /// The bin in words, such as `eta -0.8 to 0.8, pT 1.5`.
+    fn place(&self, axis: Axis) -> String {
+        let ranges = [(axis.name(), self.rapidity), ("pT", self.pt)].into_iter().filter_map(|(name, range)| {
+            let [low, high] = [range?.low, range?.high].map(shortest);
+            Some(if low == high { format!("{name} {low}") } else { format!("{name} {low} to {high}") })
+        });
+        ranges.collect::<Vec<_>>().join(", ")
+    }
+
+    fn check(&self, axis: Axis) -> Result<()> {
+        let ranges = || self.rapidity.iter().chain(&self.pt);
+        let mut numbers = ranges().map(|range| range.width()).chain(self.value).chain(self.error);
+        let (fault, remedy) = if ranges().any(|range| range.low > range.high) {
+            ("has its edges reversed", "put the lower edge first")
+        } else if self.pt.is_some_and(|pt| pt.low < 0.0) {
+            ("has a negative pT", "correct the edge, or choose --as dndeta if these are bins in η")
+        } else if numbers.any(|number| !number.is_finite()) {
+            ("has a number that is too large", "check the row and --scale")
+        } else {
+            return self.species.as_deref().map_or(Ok(()), check_species);
+        };
+        Err(Error::new(format!("the bin at {} {fault}", self.place(axis)), remedy))
+    }
+
+    fn bin(&self, axis: Axis) -> Result<Bin> {
+        let rapidity = self
+            .rapidity
+            .ok_or_else(|| on_line(self.line, Error::new("the pT spectrum has no window in η or y", GIVE_WINDOW)))?;
+        Ok(Bin { axis, rapidity, pt: self.pt, species: self.species.clone() })
+    }
+}
+
+/// A name must come back from a cell as it went in.
+fn check_species(name: &str) -> Result<()> {
+    if is_blank(name) || delimited::bare(name) != name || clipped(name, usize::MAX) != name {
+        return Err(Error::new(format!("{} is not a plain species name", quoted(name)), "give one such as pion"));
+    }
+    Ok(())
+}
+
+impl Sheet {
+    pub fn check(&self) -> Result<()> {
+        self.rows.iter().try_for_each(|row| row.check(self.axis).map_err(|error| on_line(row.line, error)))
+    }
+
+    pub fn with(mut self, choices: &Choices) -> Result<Self> {
+        if let Some(table) = choices.table.as_deref().filter(|table| table.trim() != "1") {
+            let cause = format!("--table {} does not apply: the project's CSV holds one table", quoted(table));
+            return Err(Error::new(cause, "leave it out"));
+        }
+        choices.observable.map(|observable| self.read_as(observable)).transpose()?;
+        choices.rapidity.map(|(axis, window)| self.set_window(axis, window)).transpose()?;
+        choices.scale.map(|factor| self.scale(factor)).transpose()?;
+        choices.species.as_deref().map(|name| self.set_species(name)).transpose()?;
+
+        // A window without width is how papers say "at midrapidity", and needs no remark.
+        let points = self.rows.iter().filter_map(|row| row.pt.or(row.rapidity)).filter(|range| range.width() == 0.0);
+        if let count @ 1.. = points.count() {
+            let count = counted(count, "point");
+            self.notices.push(format!("no bin edges for {count}: the model is taken at the point itself"));
+        }
+        self.check()?;
+        Ok(self)
+    }
+
+    fn read_as(&mut self, observable: Observable) -> Result<()> {
+        if let Some(row) = self.rows.iter().find(|row| row.pt.is_some() == (observable == Observable::Dndeta)) {
+            let cause = format!("--as {observable} does not apply to the bin at {}", row.place(self.axis));
+            return Err(on_line(row.line, Error::new(cause, "leave it out: the columns say what the rows are")));
+        }
+        if observable == Observable::InvariantPt {
+            for row in &mut self.rows {
+                row.multiply(row.pt.map_or(1.0, |pt| TAU * pt.centre()));
+            }
+            self.notices.push("the invariant yield is multiplied by 2π pT at the centre of each bin".to_owned());
+        }
+        Ok(())
+    }
+
+    fn set_window(&mut self, axis: Axis, window: Interval) -> Result<()> {
+        if let Some(row) = self.rows.iter().find(|row| row.rapidity.is_some()) {
+            let cause = format!("--{} does not apply: the table has its own bins in {}", axis.name(), self.axis.name());
+            return Err(on_line(row.line, Error::new(cause, "leave it out: it gives a pT spectrum its window")));
+        }
+        self.axis = axis;
+        for row in &mut self.rows {
+            row.rapidity = Some(window);
+        }
+        Ok(())
+    }
+
+    fn scale(&mut self, factor: f64) -> Result<()> {
+        if self.rows.iter().all(|row| row.value.is_none()) {
+            return Err(Error::new("--scale does not apply: the table has bins but no values", "leave it out"));
+        }
+        for row in &mut self.rows {
+            row.multiply(factor);
+        }
+        Ok(())
+    }
+
+    fn set_species(&mut self, name: &str) -> Result<()> {
+        check_species(name).map_err(|error| error.within("--species"))?;
+        for row in &mut self.rows {
+            if let Some(own) = row.species.replace(name.to_owned()).filter(|own| own != name) {
+                let cause = format!("--species {} contradicts the row's own {}", quoted(name), quoted(&own));
+                return Err(on_line(row.line, Error::new(cause, "leave it out, or remove the `species` column")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells of the empty cells that keep the rows out of a fit.
+    pub fn note_gaps(&mut self) {
+        if self.rows.iter().any(|row| row.rapidity.is_none()) {
+            self.notices.push(format!("the pT spectrum has no window in η or y, which a fit needs; {GIVE_WINDOW}"));
+        }
+        let mut lacking = self.rows.iter().filter(|row| row.lacks_error());
+        if let Some(first) = lacking.next() {
+            self.notices.push(format!(
+                "no error for {} (first on line {}, at {}); fill in `total` or remove such rows before a fit",
+                counted(lacking.count() + 1, "point"),
+                first.line,
+                first.place(self.axis)
+            ));
+        }
+    }
+
+    pub fn into_data_set(self) -> Result<DataSet> {
+        let points = self.rows.iter().map(|row| {
+            if row.lacks_error() {
+                let cause = format!("the point at {} has no error, so it cannot enter a χ²", row.place(self.axis));
+                let remedy = "give it a positive error or remove it (`rdm-mc import` prints any table as CSV to edit)";
+                return Err(on_line(row.line, Error::new(cause, remedy)));
+            }
+            let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error });
+            Ok(Point { bin: row.bin(self.axis)?, measured })
+        });
+        Ok(DataSet { points: points.collect::<Result<_>>()?, comments: self.comments })
+    }
+
+    pub fn into_model_rows(self) -> Result<Vec<ModelRow>> {
+        let rows = self.rows.iter().map(|row| {
+            let lacks = |what| on_line(row.line, Error::new(format!("the row has no {what}"), "fill it in"));
+            let bin = row.bin(self.axis).map_err(|_| lacks("range in η or y"))?;
+            Ok(ModelRow { bin, model: row.value.ok_or_else(|| lacks("`model`"))?, model_error: row.error })
+        });
+        rows.collect()
+    }
+
+    /// Columns that no row fills are left out.
+    pub fn to_csv(&self) -> String {
+        let has_pt = self.rows.iter().any(|row| row.pt.is_some());
+        let has_values = self.rows.iter().any(|row| row.value.is_some());
+        let has_species = self.rows.iter().any(|row| row.species.is_some());
+        let line = |cells: [String; 4]| {
+            let present = cells.into_iter().zip([true, has_pt, has_values, has_species]);
+            present.filter_map(|(cell, is_present)| is_present.then_some(cell)).collect::<Vec<_>>().join(",") + "\n"
+        };
+        let pair = |numbers: [Option<f64>; 2]| numbers.map(|number| number.map(shortest).unwrap_or_default()).join(",");
+        let edges = |range: Option<Interval>| pair([range.map(|range| range.low), range.map(|range| range.high)]);
+
+        let comments = self.comments.iter().map(|comment| format!("# {}\n", delimited::remark(comment)));
+        let rapidity = format!("{0}_low,{0}_high", self.axis.name());
+        let header = line([rapidity.as_str(), "pt_low,pt_high", "value,total", "species"].map(str::to_owned));
+        let rows = self.rows.iter().map(|row| {
+            let species = match row.species.as_deref().unwrap_or_default() {
+                name if name.contains([',', '"']) => format!("\"{}\"", name.replace('"', "\"\"")),
+                name => name.to_owned(),
+            };
+            line([edges(row.rapidity), edges(row.pt), pair([row.value, row.error.filter(|&e| e > 0.0)]), species])
+        });
+        comments.chain([header]).chain(rows).collect()
+    }
+}
+
+impl From<&DataSet> for Sheet {
+    fn from(data: &DataSet) -> Self {
+        let rows = data.points.iter().map(|Point { bin, measured }| Row {
+            line: 0,
+            rapidity: Some(bin.rapidity),
+            pt: bin.pt,
+            species: bin.species.clone(),
+            value: measured.map(|measured| measured.value),
+            error: measured.map(|measured| measured.error),
+        });
+        let axis = data.points.first().map_or(Axis::Eta, |point| point.bin.axis);
+        Self { comments: data.comments.clone(), notices: Vec::new(), axis, rows: rows.collect() }
+    }
+}

@@ -1,4 +1,5 @@
 //! Measurements in; tables, events and figures out.
 
+pub mod export;
 pub mod measurement;
 pub mod text;

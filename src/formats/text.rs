@@ -50,7 +50,11 @@ fn unpack(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
 
 fn decode(bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = if encoding == UTF_8 {
+        Some(utf8_or_windows_1252(&bytes[mark..]).into())
+    } else {
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+    };
     match text {
         Some(text) if !text.contains('\0') => Ok(normalise(&text)),
         _ => Err(Error::new("this is not text in UTF-8, UTF-16 or Windows-1252", "save it as UTF-8 text")),
@@ -60,15 +64,19 @@ fn decode(bytes: &[u8]) -> Result<String> {
 /// Tables are mostly ASCII, so every other byte of their UTF-16 is zero.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let mostly_zero = |first| 4 * bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len();
-    if mostly_zero(1) {
-        UTF_16LE
-    } else if mostly_zero(0) {
-        UTF_16BE
-    } else if str::from_utf8(bytes).is_ok() {
-        UTF_8
-    } else {
-        WINDOWS_1252
+    match (mostly_zero(0), mostly_zero(1)) {
+        (_, true) => UTF_16LE,
+        (true, _) => UTF_16BE,
+        _ => UTF_8,
     }
+}
+
+/// Decides for each stretch of bytes, since a file that went through two editors may mix the two.
+fn utf8_or_windows_1252(bytes: &[u8]) -> String {
+    let stretches = bytes.utf8_chunks();
+    stretches
+        .flat_map(|chunk| [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0])
+        .collect()
 }
 
 /// Replaces the characters that only look like a line end, a minus or a space, and drops the invisible ones.

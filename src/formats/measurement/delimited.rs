@@ -37,8 +37,11 @@ pub(super) fn numbered(text: &str) -> impl Iterator<Item = (usize, &str)> + Clon
 
 /// What follows the `#` of a comment line, which a spreadsheet may have put in quotes.
 pub(super) fn comment(line: &str) -> Option<&str> {
+    // A row that starts with a failed formula must not vanish as a comment.
+    const FAILED_FORMULAS: [&str; 7] = ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
     let line = line.trim_start();
-    line.strip_prefix('#').or_else(|| Some(unpadded(line.strip_prefix("\"#")?).trim_end_matches('"')))
+    let rest = line.strip_prefix('#').or_else(|| Some(unpadded(line.strip_prefix("\"#")?).trim_end_matches('"')));
+    rest.filter(|rest| !FAILED_FORMULAS.iter().any(|failure| rest.starts_with(failure)))
 }
 
 /// A comment as a data set keeps it: one that is written and read again does not change.

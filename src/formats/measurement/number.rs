@@ -31,7 +31,7 @@ impl Notation {
     pub fn number(self, cell: &str) -> Result<f64> {
         let cell = cell.trim();
         let mark = decimal_mark(cell).unwrap_or('.');
-        let is_decimal_here = if mark == ',' { self.comma && !self.point } else { !self.comma };
+        let is_decimal_here = if mark == ',' { self.comma && !self.point } else { self.point || !self.comma };
         if !is_decimal_here && is_grouped(cell, mark) {
             let cause = format!("{} is ambiguous: its `{mark}` may mark decimals or thousands", quoted(cell));
             return Err(Error::new(cause, "write every number with a decimal point and no thousands separator"));

@@ -33,29 +33,19 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
     let comments = text.lines().take(header.line - 1).filter_map(delimited::comment).map(delimited::remark);
     Ok(Sheet {
         comments: comments.filter(|comment| !comment.is_empty()).collect(),
-        notices: notices(header, &rows),
+        notices: column_notice(header).into_iter().chain(layout.gap_notices(header, &records)).collect(),
         axis: layout.axis,
         rows,
     })
 }
 
-fn notices(header: &Header, rows: &[Row]) -> Vec<String> {
+/// Other columns are ignored in silence, unless they look meant to be read.
+fn column_notice(header: &Header) -> Option<String> {
     let has_numbers = header.has("value") || header.has("model");
     let doubtful = header.ignored().filter(|heading| !has_numbers || header.is_near_miss(heading));
     let doubtful: Vec<String> = doubtful.take(10).map(quoted).collect();
-    let mut notices = Vec::new();
-    if !doubtful.is_empty() {
-        notices.push(format!(
-            "ignoring {}: besides the bins, only the columns `species`, `value`, `stat`, `sys` and `total` are read",
-            doubtful.join(", ")
-        ));
-    }
-    let mut empty = rows.iter().filter(|row| row.value.is_none());
-    if let Some(first) = empty.next().filter(|_| header.has("value")) {
-        let count = counted(empty.count() + 1, "row");
-        notices.push(format!("no value in {count} (first on line {}): only the model is given there", first.line));
-    }
-    notices
+    let read = "besides the bins, only the columns `species`, `value`, `stat`, `sys` and `total` are read";
+    (!doubtful.is_empty()).then(|| format!("ignoring {}: {read}", doubtful.join(", ")))
 }
 
 /// The columns of a range. For a point they are the same one.
@@ -103,6 +93,20 @@ impl Layout {
     fn numeric_columns(&self) -> Vec<usize> {
         let edges = self.rapidity.into_iter().chain(self.pt).flatten();
         edges.chain(self.value).chain(self.total).chain(self.parts.iter().copied()).collect()
+    }
+
+    /// Tells of the empty cells that change what a row means.
+    fn gap_notices(&self, header: &Header, records: &[Record]) -> Vec<String> {
+        let has = |record: &Record, column: Option<usize>| column.is_some_and(|at| !is_blank(&record.cells[at]));
+        let notices = self.value.iter().chain(&self.parts).filter_map(|&column| {
+            let is_value = Some(column) == self.value;
+            let matters = |record: &&Record| is_value || (has(record, self.value) && !has(record, self.total));
+            let mut gaps = records.iter().filter(matters).filter(|record| !has(record, Some(column)));
+            let (first, count) = (gaps.next()?.line, counted(gaps.count() + 1, "row"));
+            let effect = if is_value { "only the model is given there" } else { "it counts as zero" };
+            Some(format!("{} is empty in {count} (first on line {first}): {effect}", quoted(&header.headings[column])))
+        });
+        notices.collect()
     }
 
     fn row(&self, cells: &Cells) -> Result<Row> {

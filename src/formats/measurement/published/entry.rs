@@ -37,9 +37,9 @@ impl Entry {
         }
         let entry = || {
             let value = notation.number(value)?;
-            let size = |cell| if is_missing(cell) { Ok(0.0) } else { notation.error(cell, value).map(f64::abs) };
-            let shifts =
-                sources.iter().map(|&[label, up, down]| Ok((label, Shift { up: size(up)?, down: size(down)? })));
+            let size = |cell| if is_absent(cell) { Ok(0.0) } else { notation.error(cell, value).map(f64::abs) };
+            let given = sources.iter().filter(|[_, up, down]| !(is_missing(up) && is_missing(down)));
+            let shifts = given.map(|&[label, up, down]| Ok((label, Shift { up: size(up)?, down: size(down)? })));
             let (error, has_total) = uncertainty::combine(&shifts.collect::<Result<Vec<_>>>()?);
             Ok(Self { line, place, value: Some(value), error, has_total })
         };
@@ -47,9 +47,14 @@ impl Entry {
     }
 }
 
+/// Left out on purpose, as the other side of a one-sided error is.
+fn is_absent(cell: &str) -> bool {
+    is_blank(cell) || ["null", "none", "~"].iter().any(|word| cell.trim().eq_ignore_ascii_case(word))
+}
+
 fn is_missing(cell: &str) -> bool {
-    let word = cell.trim().trim_start_matches(['-', '+', '.']);
-    is_blank(cell) || ["nan", "null", "none", "~", "n/a"].iter().any(|missing| word.eq_ignore_ascii_case(missing))
+    let unsigned = cell.trim().trim_start_matches(['-', '+', '.']);
+    is_absent(cell) || ["nan", "n/a"].iter().any(|word| unsigned.eq_ignore_ascii_case(word))
 }
 
 /// The edges if there are any, or else the value: a point, or a range in words such as `1.0 - 1.5`.

@@ -73,6 +73,10 @@ impl About {
 
 /// The tables of a text in one of these formats. `header` is the line that would make it the project's CSV.
 pub(super) fn tables<'a>(text: &'a str, header: Option<&Header>) -> Option<Result<Vec<Table<'a>>>> {
+    // A header of nothing but the project's columns outweighs whatever the comments above it say.
+    if header.is_some_and(|header| header.ignored().next().is_none()) {
+        return None;
+    }
     let has_project_numbers = header.is_some_and(|header| header.has("value") || header.has("model"));
     let tables = if yoda::is_yoda(text) {
         yoda::tables(text)

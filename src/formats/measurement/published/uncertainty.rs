@@ -66,6 +66,13 @@ impl Kind {
     }
 }
 
+/// Whether a column's name is that of an error.
+pub(super) fn is_named(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let first = name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default();
+    ["stat", "sys", "syst", "err", "error", "uncertainty"].contains(&first)
+}
+
 /// The mean of the quadrature sums up and down, and whether parts of a listed total were left out.
 pub(super) fn combine(sources: &[(&str, Shift)]) -> (f64, bool) {
     let present = sources.iter().filter(|(_, shift)| shift.up > 0.0 || shift.down > 0.0);

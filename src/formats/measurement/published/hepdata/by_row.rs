@@ -1,5 +1,7 @@
 //! The form of the site's JSON: every row has its `x` and `y`, and `group` ties a `y` to its column.
 
+use std::iter::{repeat, repeat_n};
+
 use super::{About, Entry, Node, Table, coordinate, entry, label, malformed};
 use crate::Result;
 use crate::formats::measurement::limits::{QUALIFIERS, ROWS, TABLES};
@@ -8,7 +10,8 @@ pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Ta
     let rows = document.items_at("values");
     ROWS.check(rows.len())?;
     let variables = rows.first().map_or(0, |row| row.items_at("x").len());
-    let mut headers = spread(document.items_at("headers"), "name");
+    let mut headers =
+        document.items_at("headers").iter().flat_map(|cell| repeat_n(label(cell.text_at("name")), span(cell)));
     for header in headers.by_ref().take(variables) {
         shared.add_variable(&header)?;
     }
@@ -18,9 +21,9 @@ pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Ta
     let qualifiers = document.get("qualifiers").into_iter().flat_map(Node::pairs);
     for (index, (name, cells)) in qualifiers.enumerate() {
         QUALIFIERS.check(index + 1)?;
-        // A qualifier that a column repeats has its cells run on past the last column.
-        for (about, value) in abouts.iter_mut().zip(spread(cells.items(), "value")) {
-            about.add_qualifier(name, &value)?;
+        // Spans are bounded in all, however many cells claim the same columns.
+        for (column, value) in spread(cells.items()).take(2 * abouts.len()) {
+            abouts.get_mut(column).map(|about| about.add_qualifier(name, value)).transpose()?;
         }
     }
 
@@ -39,10 +42,17 @@ pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Ta
     abouts.into_iter().zip(columns).try_for_each(|(about, column)| about.add_to(tables, move || entries(&column)))
 }
 
-/// The text under `key` of each cell, once for every column that it spans.
-fn spread<'a>(cells: &'a [Node], key: &'a str) -> impl Iterator<Item = String> + 'a {
+fn span(cell: &Node) -> usize {
+    cell.text_at("colspan").parse().unwrap_or(1).min(TABLES.most + 1)
+}
+
+/// The value of a qualifier in each column that has one. A cell starts at its `group`, or after the one before.
+fn spread(cells: &[Node]) -> impl Iterator<Item = (usize, &str)> {
+    let mut end = 0;
     cells.iter().flat_map(move |cell| {
-        std::iter::repeat_n(label(cell.text_at(key)), cell.text_at("colspan").parse().unwrap_or(1))
+        let start: usize = cell.text_at("group").parse().unwrap_or(end);
+        end = start.saturating_add(span(cell));
+        (start..end).zip(repeat(cell.text_at("value")))
     })
 }
 

@@ -8,7 +8,7 @@ use crate::formats::measurement::delimited::{self, DELIMITERS, Record};
 use crate::formats::measurement::limits::{QUALIFIERS, quoted};
 use crate::formats::measurement::number::{Notation, is_numeric};
 use crate::formats::measurement::on_line;
-use crate::formats::measurement::published::entry::coordinate;
+use crate::formats::measurement::published::{entry::coordinate, uncertainty};
 use crate::{Error, Result};
 
 /// It is known by its `#:` lines or, if they were cut, by a pair of error columns.
@@ -32,25 +32,27 @@ pub(in super::super) fn tables(text: &str) -> Result<Vec<Table<'static>>> {
     let mut records = delimited::records(text, delimiter, |line| !is_prose(line))?.into_iter().peekable();
     let mut notes = delimited::numbered(text).filter(|(_, line)| note(line).is_some()).peekable();
 
-    let (mut tables, mut shared) = (Vec::new(), About::default());
+    let (mut tables, mut shared, mut qualifiers) = (Vec::new(), About::default(), Vec::new());
     while let Some(mut header) = records.next() {
-        let mut qualifiers = Vec::new();
         while let Some((_, line)) = notes.next_if(|(number, _)| *number < header.line) {
             if !take_metadata(&mut shared, note(line).unwrap_or_default()) {
-                qualifiers.push(delimited::cells(line, delimiter));
+                // A change of delimiter may have passed these lines by.
+                let is_converted = line.as_bytes().contains(&delimiter);
+                qualifiers.push(delimited::cells(line, if is_converted { delimiter } else { b',' }));
                 QUALIFIERS.check(qualifiers.len()).map_err(|error| on_line(header.line, error))?;
             }
         }
         let end = notes.peek().map_or(usize::MAX, |(number, _)| *number);
         let rows: Rc<[Record]> =
             std::iter::from_fn(|| records.next_if(|row| row.line < end && holds_data(row))).collect();
-        // Names without rows are a title or a remark, unless they stand in a row that lost its numbers.
+        // A lone cell with no rows below it is a title or a remark.
         if rows.is_empty() && header.cells.iter().skip(1).all(String::is_empty) {
             continue;
         }
         header.cells = rejoin_quoted(header.cells);
         add_block(&header, &rows, &qualifiers, shared.clone(), &mut tables)
             .map_err(|error| on_line(header.line, error))?;
+        qualifiers.clear();
     }
     Ok(tables)
 }
@@ -147,7 +149,7 @@ fn add_block(
 
     while at < names.len() {
         let value = at;
-        if names[value].ends_with(" +") || names[value].ends_with(" -") {
+        if names[value].ends_with(" +") || names[value].ends_with(" -") || uncertainty::is_named(&names[value]) {
             let cause = format!("the error column {} stands alone", quoted(&names[value]));
             return Err(Error::new(cause, "give each error a + and a - column, side by side"));
         }

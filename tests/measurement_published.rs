@@ -53,6 +53,21 @@ fn hepdata_formats_agree() {
 }
 
 #[test]
+fn yaml_that_hepdata_accepts_is_read() {
+    let slips = [("- value: '-'", "- {value: -}"), ("label: stat}", "label: 'stat,\nall'}#"), ("error: {", "error:{")];
+    for (strict, slip) in slips {
+        assert_eq!(rows(&YAML.replace(strict, slip), &table("1")), FIRST, "{slip}");
+    }
+}
+
+#[test]
+fn a_block_may_hold_several_dependent_variables() {
+    let csv =
+        "#: CENTRALITY,a,b,,,c\nETARAP,DN/DETARAP,DN/DETARAP,sys +,sys -,DN/DETARAP,sys +,sys -\n0,5,6,1,-1,7,2,-2\n";
+    assert_eq!([rows(csv, &table("2")), rows(csv, &table("c"))], ["0,0,6,1\n", "0,0,7,2\n"]);
+}
+
+#[test]
 fn yoda_objects_agree() {
     for name in ["estimate", "scatter", "old-histogram", "/REF/TEST/histogram", "words"] {
         let rapidity = Some((Axis::Eta, Interval::new(-0.8, 0.8)));

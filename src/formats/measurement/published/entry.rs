@@ -2,10 +2,11 @@
 
 use super::uncertainty::{self, Shift};
 use super::window;
-use crate::Result;
-use crate::formats::measurement::number::{Notation, is_blank};
+use crate::formats::measurement::limits::quoted;
+use crate::formats::measurement::number::{Notation, is_blank, is_numeric};
 use crate::formats::measurement::on_line;
 use crate::spectrum::Interval;
+use crate::{Error, Result};
 
 /// A range of one independent variable. An error here matters only if that variable is used.
 pub(super) type Coordinate = Result<Interval>;
@@ -61,7 +62,14 @@ fn is_missing(cell: &str) -> bool {
 pub(super) fn coordinate(value: &str, [low, high]: [&str; 2], notation: Notation) -> Coordinate {
     if is_missing(low) && is_missing(high) {
         let point = notation.number(value).map(|point| Interval::new(point, point));
-        return point.or_else(|error| window::range(value).ok_or(error));
+        return point.or_else(|error| match window::range(value) {
+            Some(range) => Ok(range),
+            None if is_numeric(value) => Err(error),
+            None => Err(Error::new(
+                format!("the bin {} is neither a number nor a range", quoted(value)),
+                "choose a table with bins in η, y or pT",
+            )),
+        });
     }
     Ok(Interval::new(edge(low, notation)?, edge(high, notation)?))
 }

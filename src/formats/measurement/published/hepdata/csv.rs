@@ -122,6 +122,14 @@ fn pair<'a>(names: &'a [String], at: usize, [first, second]: [&str; 2]) -> Optio
     stem(names.get(at + 1)?, second).and(stem(names.get(at)?, first))
 }
 
+/// The column before the first errors, unless a qualifier shows that earlier ones hold values without errors.
+fn first_value(names: &[String], qualifiers: &[Vec<String>]) -> usize {
+    let last = (1..names.len()).find(|&at| pair(names, at, ["+", "-"]).is_some()).unwrap_or(names.len()) - 1;
+    let is_filled = |cells: &[String], at: usize| cells.get(at).is_some_and(|cell| !cell.is_empty());
+    let is_qualified = |&at: &usize| qualifiers.iter().any(|cells| is_filled(cells, at) && is_filled(cells, last));
+    (1..last).rev().take_while(is_qualified).last().unwrap_or(last)
+}
+
 fn add_block(
     header: &Record,
     rows: &Rc<[Record]>,
@@ -134,7 +142,7 @@ fn add_block(
         return Err(Error::new("rows come before the names of their columns", "restore the line that names them"));
     }
     let error_at = |at| pair(names, at, ["+", "-"]);
-    let first_value = (1..names.len()).find(|&at| error_at(at).is_some()).unwrap_or(names.len()) - 1;
+    let first_value = first_value(names, qualifiers);
 
     let (mut variables, mut at) = (Vec::new(), 0);
     while at < first_value {

@@ -1,6 +1,7 @@
 //! YAML and JSON as one kind of tree, whose nodes know their lines and whose scalars stay text.
 
 mod json;
+mod lenient;
 mod yaml;
 
 use std::rc::Rc;

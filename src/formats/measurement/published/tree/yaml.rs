@@ -2,23 +2,30 @@
 
 use std::collections::HashMap;
 
-use saphyr_parser::{Event, Parser};
+use saphyr_parser::{Event, Parser, ScanError};
 
-use super::Node;
+use super::{Node, lenient};
 use crate::formats::measurement::limits::{ITEMS, NESTING, clipped};
 use crate::formats::measurement::on_line;
 use crate::{Error, Result};
 
 pub(in super::super) fn parse(text: &str) -> Result<Vec<Node>> {
+    build(text).or_else(|_| build(&lenient::mended(text))).unwrap_or_else(|error| {
+        let cause = format!("this is not valid YAML ({})", clipped(error.info(), 200));
+        Err(on_line(error.marker().line(), Error::new(cause, "correct the line, or fetch the file again")))
+    })
+}
+
+/// The outer error is one of syntax, which mending may cure. The inner one is final.
+fn build(text: &str) -> std::result::Result<Result<Vec<Node>>, ScanError> {
     let mut builder = Builder::default();
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| {
-            let cause = format!("this is not valid YAML ({})", clipped(error.info(), 200));
-            on_line(error.marker().line(), Error::new(cause, "correct the line, or fetch the file again"))
-        })?;
-        builder.take(event, span.start.line())?;
+        let (event, span) = event?;
+        if let Err(refusal) = builder.take(event, span.start.line()) {
+            return Ok(Err(refusal));
+        }
     }
-    Ok(builder.documents)
+    Ok(Ok(builder.documents))
 }
 
 /// A node with the size and depth that it has once its aliases are written out.

@@ -87,7 +87,10 @@ impl<'a> Object<'a> {
 
     /// The lines of the form `key: value`, or `key=value` in the oldest files.
     fn fields(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        self.lines().filter_map(|(_, line)| line.split_once([':', '='])).map(|(key, value)| (key.trim(), value.trim()))
+        let fields = self.lines().filter_map(|(_, line)| {
+            line.split_once('=').filter(|(key, _)| key.chars().all(char::is_alphanumeric)).or(line.split_once(':'))
+        });
+        fields.map(|(key, value)| (key.trim(), value.trim()))
     }
 
     fn field(self, name: &str) -> Option<&'a str> {

@@ -193,6 +193,7 @@ fn oversized_and_damaged_files_are_refused() {
     let files = [
         (gzip(&vec![b'#'; 1 << 20]).repeat(65), "64 MiB"),
         ((HEADER.to_owned() + &"0,1,5,1\n".repeat(200_001)).into_bytes(), "200000 rows"),
+        ((HEADER.to_owned() + &",".repeat(5_000_001)).into_bytes(), "5000000 cells"),
         (packed[..packed.len() / 2].to_vec(), "damaged"),
     ];
     for (file, cause) in files {

@@ -207,6 +207,7 @@ fn damaged_files_are_refused_with_their_line_and_cause() {
         (YAML.replace("low: 0.5", "low: 1.5"), "line 14: the bin at eta -0.8 to 0.8, pT 1.5 to 1 has its edges"),
         (format!("{YAML}a0: &a0 x\n{}", aliases.collect::<Vec<_>>().concat()), "5000000"),
         (format!("{YAML}a: {}{}", "[".repeat(40), "]".repeat(40)), "32 levels"),
+        (format!("{YAML}---\n[{}]", "one long item, ".repeat(140_000)), "2000000 characters"),
         ("name: a\ndata_file: b.yaml\n".to_owned(), "such as `b.yaml`"),
         ("[".repeat(100_000), "32 levels"),
         (JSON.replace("12.5", "\"high\""), "line 15: `high` is not"),

@@ -59,8 +59,10 @@ pub(super) fn bare(cell: &str) -> &str {
     cell.trim_matches(|c: char| c.is_whitespace() || c == '"')
 }
 
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
+/// Counts the cells first, since the reader takes in a whole row however long it is.
+fn reader(text: &str, delimiter: u8) -> Result<csv::Reader<&[u8]>> {
+    ITEMS.check(text.matches(char::from(delimiter)).count())?;
+    Ok(csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes()))
 }
 
 fn cells_of(record: &csv::StringRecord) -> Vec<String> {
@@ -69,8 +71,8 @@ fn cells_of(record: &csv::StringRecord) -> Vec<String> {
 
 /// The cells of a single line, or none if it has too many.
 pub(super) fn cells(line: &str, delimiter: u8) -> Vec<String> {
-    let record = reader(line, delimiter).into_records().next().and_then(std::result::Result::ok);
-    record.filter(|record| record.len() <= ITEMS.most).as_ref().map(cells_of).unwrap_or_default()
+    let record = reader(line, delimiter).ok().and_then(|reader| reader.into_records().next()?.ok());
+    record.as_ref().map(cells_of).unwrap_or_default()
 }
 
 /// The rows on the lines whose numbers `wanted` accepts.
@@ -79,8 +81,8 @@ pub(super) fn records(text: &str, delimiter: u8, wanted: impl Fn(usize) -> bool)
     let body: String = numbered(text)
         .flat_map(|(number, line)| [if wanted(number) && comment(line).is_none() { line } else { "" }, "\n"])
         .collect();
-    let mut reader = reader(&body, delimiter);
-    let (mut records, mut items) = (Vec::new(), 0);
+    let mut reader = reader(&body, delimiter)?;
+    let mut records = Vec::new();
     let mut record = csv::StringRecord::new();
     loop {
         let start = reader.position().clone();
@@ -94,8 +96,6 @@ pub(super) fn records(text: &str, delimiter: u8, wanted: impl Fn(usize) -> bool)
         if record.iter().any(swallows) {
             return Err(on_line(line, Error::new("a quote is not closed", "close it or remove it")));
         }
-        items += record.len();
-        ITEMS.check(items).map_err(|error| on_line(line, error))?;
         if record.iter().any(|cell| !bare(cell).is_empty()) {
             ROWS.check(records.len() + 1).map_err(|error| on_line(line, error))?;
             records.push(Record { line, cells: cells_of(&record) });

@@ -12,6 +12,7 @@ pub(super) struct Limit {
 pub(super) const ROWS: Limit = Limit { most: 200_000, of: "rows" };
 pub(super) const TABLES: Limit = Limit { most: 10_000, of: "tables" };
 pub(super) const ITEMS: Limit = Limit { most: 5_000_000, of: "cells or items (with aliases written out)" };
+pub(super) const LOOKAHEAD: Limit = Limit { most: 2_000_000, of: "characters in one YAML item" };
 pub(super) const NESTING: Limit = Limit { most: 32, of: "levels of nesting" };
 pub(super) const VARIABLES: Limit = Limit { most: 16, of: "independent variables" };
 pub(super) const QUALIFIERS: Limit = Limit { most: 64, of: "qualifiers" };

@@ -1,11 +1,12 @@
 //! YAML documents, built from the parser's events so that the limits hold while they grow.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 
 use saphyr_parser::{Event, Parser, ScanError};
 
 use super::{Node, lenient};
-use crate::formats::measurement::limits::{ITEMS, NESTING, clipped};
+use crate::formats::measurement::limits::{ITEMS, LOOKAHEAD, NESTING, clipped};
 use crate::formats::measurement::on_line;
 use crate::{Error, Result};
 
@@ -18,10 +19,18 @@ pub(in super::super) fn parse(text: &str) -> Result<Vec<Node>> {
 
 /// The outer error is one of syntax, which mending may cure. The inner one is final.
 fn build(text: &str) -> std::result::Result<Result<Vec<Node>>, ScanError> {
-    let mut builder = Builder::default();
-    for event in Parser::new_from_str(text) {
+    // The parser keeps every token of a bracketed list until it knows that the list is no key, at a hundred times
+    // the size of the text. So its input is cut off if it reads on for too long without an event.
+    let ahead = Cell::new(0);
+    let input = text.chars().take_while(|_| ahead.replace(ahead.get() + 1) < LOOKAHEAD.most);
+    let (mut builder, mut line) = (Builder::default(), 1);
+    for event in Parser::new_from_iter(input) {
+        if let Err(refusal) = LOOKAHEAD.check(ahead.take()) {
+            return Ok(Err(on_line(line, refusal)));
+        }
         let (event, span) = event?;
-        if let Err(refusal) = builder.take(event, span.start.line()) {
+        line = span.start.line();
+        if let Err(refusal) = builder.take(event, line) {
             return Ok(Err(refusal));
         }
     }

@@ -6,6 +6,8 @@ pub mod formats;
 #[doc(hidden)]
 pub mod grid;
 #[doc(hidden)]
+pub mod monte_carlo;
+#[doc(hidden)]
 pub mod physics;
 #[doc(hidden)]
 pub mod spectrum;

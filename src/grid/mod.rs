@@ -25,13 +25,12 @@ const QUADRATURE_ERROR: f64 = 5e-6;
 pub fn spectrum(model: &Model, bins: &[Bin], resolution: f64) -> Vec<Estimate> {
     let binning = Binning::new(bins, model, Binning::DENSITY_POINT);
     let processes = model.processes();
-    let fireballs = Fireballs::default().of(&processes);
-    let solve = |(process, fireball): (&Process, _)| {
-        let equilibrium = Equilibrium::new(process, fireball);
+    let equilibria = Fireballs::default().equilibria(&processes);
+    let solve = |(process, equilibrium): (&Process, Equilibrium)| {
         let mesh = Mesh::new(process, &equilibrium, resolution);
         Solution::new(process, equilibrium, mesh, 1.0).probabilities(&binning, process.mass)
     };
-    let solved: Vec<Refined<_>> = processes.par_iter().zip(fireballs).with_max_len(1).map(solve).collect();
+    let solved: Vec<Refined<_>> = processes.par_iter().zip(equilibria).with_max_len(1).map(solve).collect();
     let values = binning.parts(model, |_, channel| &solved[model.process_index(channel)].value);
     let errors = binning.parts(model, |_, channel| &solved[model.process_index(channel)].error);
     let channels = model.channels().len();

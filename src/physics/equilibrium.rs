@@ -3,10 +3,10 @@
 //! The potential is Φ = −ln f_eq, and the drift is −D ∇Φ.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::fireball::Fireball;
-use super::model::Process;
+use super::model::{Process, Thermal};
 use super::profile::Profile;
 
 /// f_eq(h, y), normalised to 1.
@@ -51,13 +51,9 @@ impl Slice<'_> {
 }
 
 impl Equilibrium {
-    pub fn new(process: &Process, fireball: Arc<Fireball>) -> Self {
+    pub fn new(process: &Process) -> Self {
+        let fireball = Arc::new(Fireball::new(process.thermal, process.mass));
         Self { fireball, flow_rapidity: process.transport.flow_rapidity }
-    }
-
-    /// With a fireball of its own.
-    pub fn of(process: &Process) -> Self {
-        Self::new(process, Arc::new(Fireball::new(process.thermal, process.mass)))
     }
 
     /// f_eq at one h > 0.
@@ -91,5 +87,30 @@ impl Equilibrium {
             }
         }
         h.min(limit)
+    }
+}
+
+/// The fireballs last used. Sources share one, and so do most steps of a fit.
+#[derive(Debug, Default)]
+pub struct Fireballs(Mutex<Vec<(Thermal, f64, Arc<Fireball>)>>);
+
+impl Fireballs {
+    /// The equilibrium of each process.
+    pub fn equilibria(&self, processes: &[Process]) -> Vec<Equilibrium> {
+        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let find = |process: &Process| {
+            let found =
+                known.iter().position(|(thermal, mass, _)| (*thermal, *mass) == (process.thermal, process.mass));
+            let entry = found.map_or_else(
+                || (process.thermal, process.mass, Arc::new(Fireball::new(process.thermal, process.mass))),
+                |index| known.remove(index),
+            );
+            known.push(entry.clone());
+            Equilibrium { fireball: entry.2, flow_rapidity: process.transport.flow_rapidity }
+        };
+        let equilibria = processes.iter().map(find).collect();
+        known.drain(..known.len().saturating_sub(processes.len() + 24));
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = known;
+        equilibria
     }
 }

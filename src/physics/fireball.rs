@@ -3,12 +3,11 @@
 //! k(h, ξ) ∝ sinh h cosh²h cosh ξ ∫ 2r dr Ĩ(κ − κγ cosh h cosh ξ, κu sinh h), with κ = m/T.
 
 use std::f64::consts::{FRAC_PI_2, LN_2};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::interpolation::{Stretched, interpolate, lagrange};
-use super::model::{Process, Thermal};
+use super::model::Thermal;
 use super::profile::Profile;
 use super::quadrature::{gauss, ln_sum};
 
@@ -166,30 +165,5 @@ impl Fireball {
             rule.push((end, self.decay.recip()));
         }
         rule
-    }
-}
-
-/// The fireballs last used. Sources share one, and so do most steps of a fit.
-#[derive(Debug, Default)]
-pub struct Fireballs(Mutex<Vec<(Thermal, f64, Arc<Fireball>)>>);
-
-impl Fireballs {
-    /// The fireball of each process.
-    pub fn of(&self, processes: &[Process]) -> Vec<Arc<Fireball>> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let find = |process: &Process| {
-            let found =
-                known.iter().position(|(thermal, mass, _)| (*thermal, *mass) == (process.thermal, process.mass));
-            let entry = found.map_or_else(
-                || (process.thermal, process.mass, Arc::new(Fireball::new(process.thermal, process.mass))),
-                |index| known.remove(index),
-            );
-            known.push(entry.clone());
-            entry.2
-        };
-        let fireballs = processes.iter().map(find).collect();
-        known.drain(..known.len().saturating_sub(processes.len() + 24));
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = known;
-        fireballs
     }
 }

@@ -11,8 +11,7 @@ mod model;
 mod profile;
 pub mod quadrature;
 
-pub use equilibrium::{Equilibrium, Slice};
-pub use fireball::{Fireball, Fireballs};
+pub use equilibrium::{Equilibrium, Fireballs, Slice};
 pub use initial::InitialState;
 pub use interpolation::lagrange;
 pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};

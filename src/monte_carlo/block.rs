@@ -1,0 +1,131 @@
+//! A block of particles, and the noise that drives them.
+
+use super::quantile::NORMAL;
+use super::schedule::Schedule;
+use super::sobol::Points;
+use super::stream::{Draw, Key};
+use super::vector::{BLOCK, Column, Generator, Pull, STRIDE, Vector};
+
+/// The longitudinal noise is pinned at the ends of this many legs.
+const LEGS: usize = 4;
+
+/// How the particles of a replica are drawn. In every case each, taken alone, is an exact sample of the process.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sampling {
+    Independent,
+    /// The start and the longitudinal noise summed over each leg come from quasi-random points. Within a leg the
+    /// noise is a Brownian bridge.
+    QuasiRandom,
+    /// The same, in pairs that share a point and take opposite bridges.
+    Antithetic,
+}
+
+#[derive(Debug, Clone)]
+pub struct Block {
+    /// The number of particles. Further lanes, up to `lanes`, move too but do not count.
+    pub len: usize,
+    pub(super) lanes: usize,
+    pub(super) sampling: Sampling,
+    pub(super) generator: Generator,
+    pub h: Column,
+    pub y: Column,
+    /// √(2D) ΔW of the last step: in y, along the transverse vector, and across it.
+    pub kicks: [Column; 3],
+    /// The longitudinal noise that each leg has still to deliver.
+    legs: [Column; LEGS],
+    pub(super) bits: Column<u32>,
+}
+
+/// The step with which a leg begins.
+fn leg_start(leg: usize, schedule: &Schedule) -> usize {
+    leg * schedule.steps() / LEGS
+}
+
+impl Block {
+    pub fn new() -> Box<Self> {
+        Box::new(Self {
+            len: 0,
+            lanes: 0,
+            sampling: Sampling::Independent,
+            generator: Generator::new([[1; 4]; 8]),
+            h: Column::default(),
+            y: Column::default(),
+            kicks: Default::default(),
+            legs: Default::default(),
+            bits: Column::default(),
+        })
+    }
+
+    /// The names and lengths of the blocks that hold so many particles.
+    pub fn split(key: Key, particles: u64) -> impl Iterator<Item = (Key, usize)> {
+        let block = move |block: u64| (Key { block, ..key }, (particles - block * BLOCK as u64).min(BLOCK as u64) as usize);
+        (0..particles.div_ceil(BLOCK as u64)).map(block)
+    }
+
+    pub(super) fn reset(&mut self, key: Key, len: usize, sampling: Sampling) {
+        self.generator = key.vector(Draw::Noise);
+        self.sampling = sampling;
+        self.resize(len);
+    }
+
+    pub(super) fn resize(&mut self, len: usize) {
+        let stride = if self.sampling == Sampling::Antithetic { 2 * STRIDE } else { STRIDE };
+        (self.len, self.lanes) = (len, len.next_multiple_of(stride));
+    }
+
+    /// The lanes with a start of their own.
+    pub(super) fn distinct(&self) -> usize {
+        if self.sampling == Sampling::Antithetic { self.lanes / 2 } else { self.lanes }
+    }
+
+    /// Draws the noise of each leg, coarse features first, since the first dimensions are the most even: the sum
+    /// over all legs, then how it divides between the halves, and so on.
+    pub(super) fn pin(&mut self, vector: Vector, points: &mut Points, schedule: &Schedule, diffusivity: f64) {
+        let count = self.distinct();
+        let span = |first, end| schedule.span(leg_start(first, schedule), leg_start(end, schedule));
+        let mut normals = |out: &mut Column| {
+            points.next_dimension(&mut self.bits[..count]);
+            vector.symmetric_quantiles(&NORMAL, &self.bits[..count], &mut out[..count]);
+        };
+        normals(&mut self.legs[0]);
+        let deviation = (2.0 * diffusivity).sqrt() as f32;
+        self.legs[0][..count].iter_mut().for_each(|sum| *sum *= deviation);
+        for width in (0..LEGS.ilog2()).rev().map(|level| 1 << level) {
+            for middle in (width..LEGS).step_by(2 * width).rev() {
+                let (early, late) = (span(middle - width, middle), span(middle, middle + width));
+                let share = if late > 0.0 { late / (early + late) } else { 0.0 };
+                let (share, deviation) = (share as f32, (2.0 * diffusivity * early * share).sqrt() as f32);
+                let (before, after) = self.legs.split_at_mut(middle);
+                normals(&mut after[0]);
+                for (sum, late) in before[middle - width][..count].iter_mut().zip(after[0].iter_mut()) {
+                    *late = *sum * share + *late * deviation;
+                    *sum -= *late;
+                }
+            }
+        }
+        if count < self.lanes {
+            for column in self.legs.iter_mut().chain([&mut self.h, &mut self.y]) {
+                column.copy_within(..count, count);
+            }
+        }
+    }
+
+    /// Fills `kicks[0]` for one step.
+    pub(super) fn kick_longitudinally(&mut self, vector: Vector, schedule: &Schedule, step: usize, diffusivity: f64) {
+        let (dt, kicks) = (schedule.span(step, step + 1), &mut self.kicks[0][..self.lanes]);
+        if self.sampling == Sampling::Independent {
+            return vector.normals(&mut self.generator, (2.0 * diffusivity * dt).sqrt() as f32, kicks);
+        }
+        let leg = (LEGS * (step + 1) - 1) / schedule.steps();
+        let share = dt / schedule.span(step, leg_start(leg + 1, schedule));
+        let deviation = (2.0 * diffusivity * dt * (1.0 - share)).sqrt() as f32;
+        let pull = Pull { remaining: &mut self.legs[leg][..self.lanes], share: share as f32 };
+        if deviation == 0.0 && share == 1.0 {
+            kicks.copy_from_slice(pull.remaining);
+        } else if self.sampling == Sampling::Antithetic {
+            vector.antithetic_bridge(&mut self.generator, deviation, pull, kicks);
+        } else {
+            vector.bridge(&mut self.generator, deviation, pull, kicks);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! One process, ready to draw particles and move them.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::block::{Block, Sampling};
+use super::drift::{Drift, rapidity_reach};
+use super::schedule::Schedule;
+use super::sobol::Points;
+use super::stream::{Draw, Key};
+use super::vector::{BLOCK, Cubic, Generator, QuantileRows, Vector};
+use super::{Scheme, quantile};
+use crate::physics::{Equilibrium, InitialState, Process};
+
+#[derive(Debug)]
+pub struct Dynamics {
+    pub process: Process,
+    pub equilibrium: Equilibrium,
+    pub schedule: Schedule,
+    pub scheme: Scheme,
+    pub vector: Vector,
+    pub drift: Drift,
+    initial_y: Cubic,
+    /// The quantiles of H given Y are made on first use: the instant limit's default estimator needs neither.
+    initial_h: OnceLock<QuantileRows>,
+    equilibrium_h: OnceLock<QuantileRows>,
+}
+
+impl Dynamics {
+    pub fn new(process: Process, equilibrium: Equilibrium, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
+        let drift = Drift::new(&process, &equilibrium);
+        let initial_y = quantile::initial_rapidity(&InitialState::new(&process));
+        let (initial_h, equilibrium_h) = (OnceLock::new(), OnceLock::new());
+        Self { process, equilibrium, schedule, scheme, vector, drift, initial_y, initial_h, equilibrium_h }
+    }
+
+    pub fn is_instant(&self) -> bool {
+        self.process.transport.is_instant()
+    }
+
+    fn initial_h(&self) -> &QuantileRows {
+        self.initial_h.get_or_init(|| quantile::initial_transverse(&InitialState::new(&self.process)))
+    }
+
+    fn equilibrium_h(&self) -> &QuantileRows {
+        let y_max = || rapidity_reach(&self.process, &self.equilibrium, 16.0);
+        self.equilibrium_h.get_or_init(|| quantile::equilibrium_transverse(&self.equilibrium, y_max()))
+    }
+
+    /// Makes now the table that [`Self::sample`] needs, so that no thread has to wait for it.
+    pub fn prepare(&self) {
+        _ = if self.is_instant() { self.equilibrium_h() } else { self.initial_h() };
+    }
+
+    /// Draws `len` particles at δ = 0. In the instant limit it leaves h alone.
+    pub fn start(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
+        block.reset(key, len, sampling);
+        let count = block.distinct();
+        if sampling == Sampling::Independent {
+            self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
+            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+            if !self.is_instant() {
+                self.draw_initial_h(block, key);
+            }
+            return;
+        }
+        let mut points = Points::new(key, if sampling == Sampling::Antithetic { BLOCK / 2 } else { BLOCK });
+        points.next_dimension(&mut block.bits[..count]);
+        self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+        if !self.is_instant() {
+            points.next_dimension(&mut block.bits[..count]);
+            self.vector.conditional_quantiles(self.initial_h(), &block.bits[..count], &block.y, &mut block.h);
+        }
+        block.pin(self.vector, &mut points, &self.schedule, self.process.transport.longitudinal_diffusivity);
+    }
+
+    fn draw_h(&self, quantile: &QuantileRows, block: &mut Block, generator: &mut Generator) {
+        let bits = &mut block.bits[..block.lanes];
+        self.vector.random_bits(generator, bits);
+        self.vector.conditional_quantiles(quantile, bits, &block.y, &mut block.h[..block.lanes]);
+    }
+
+    /// Draws H given Y from the initial state.
+    pub fn draw_initial_h(&self, block: &mut Block, key: Key) {
+        self.draw_h(self.initial_h(), block, &mut key.vector(Draw::StartH));
+    }
+
+    /// Draws H given Y from the equilibrium, as the instant limit has it at any δ > 0.
+    pub fn draw_equilibrium_h(&self, block: &mut Block, generator: &mut Generator) {
+        self.draw_h(self.equilibrium_h(), block, generator);
+    }
+
+    /// Takes a range of the schedule's steps.
+    pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
+        let (transport, lanes) = (self.process.transport, block.lanes);
+        for step in steps {
+            let dt = self.schedule.span(step, step + 1);
+            block.kick_longitudinally(self.vector, &self.schedule, step, transport.longitudinal_diffusivity);
+            match &self.drift {
+                Drift::Longitudinal(speed) => {
+                    self.vector.step_y(self.scheme, speed, dt as f32, &mut block.y[..lanes], &block.kicks[0]);
+                }
+                Drift::Both(speeds) => {
+                    let deviation = (2.0 * transport.transverse_diffusivity * dt).sqrt() as f32;
+                    for kicks in &mut block.kicks[1..] {
+                        self.vector.normals(&mut block.generator, deviation, &mut kicks[..lanes]);
+                    }
+                    let (state, [y, along, across]) = ([&mut block.h[..lanes], &mut block.y[..lanes]], &block.kicks);
+                    self.vector.step_hy(self.scheme, speeds, dt as f32, state, [y, along, across]);
+                }
+            }
+        }
+    }
+
+    /// Gives particles that have taken their last step their h.
+    pub fn finish(&self, block: &mut Block, key: Key) {
+        if self.is_instant() {
+            self.draw_equilibrium_h(block, &mut key.vector(Draw::FinalH));
+        }
+    }
+
+    /// `len` particles at δ = 1.
+    pub fn sample(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
+        self.start(block, key, len, sampling);
+        self.advance(block, 0..self.schedule.steps());
+        self.finish(block, key);
+    }
+}

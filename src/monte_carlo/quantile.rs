@@ -1,0 +1,111 @@
+//! The quantile functions that particles are drawn from.
+
+use std::sync::LazyLock;
+
+use statrs::function::erf::erfc_inv;
+
+use super::vector::{Cubic, LOGIT_LIMIT, QuantileRows};
+use crate::physics::{Equilibrium, InitialState};
+
+/// Of the standard normal distribution, for v ≥ 0.
+pub static NORMAL: LazyLock<Cubic> = LazyLock::new(|| {
+    let quantile = |v: f64| std::f64::consts::SQRT_2 * erfc_inv(2.0 / (1.0 + v.exp()));
+    Cubic::new(0.0, LOGIT_LIMIT, Cubic::IN_REGISTERS, quantile)
+});
+
+/// Beyond this h, pT exceeds 10¹² m and η equals y. Particles further out are put here.
+const LARGEST_H: f64 = 30.0;
+
+/// x against v = ln(F / (1 − F)), by Hermite interpolation between the edges of cells.
+struct Quantile {
+    /// v, x and dx/dv.
+    knots: Vec<[f64; 3]>,
+    lowest: f64,
+}
+
+fn with_midpoints(edges: &[f64]) -> Vec<f64> {
+    edges.windows(2).flat_map(|cell| [cell[0], cell[0].midpoint(cell[1])]).chain(edges.last().copied()).collect()
+}
+
+impl Quantile {
+    /// From a density at edges and midpoints in turn, and the weight that lies beyond the last edge.
+    fn new(x: &[f64], density: &[f64], beyond: f64) -> Self {
+        let simpson = |(x, f): (&[f64], &[f64])| (x[2] - x[0]) * (f[0] + 4.0 * f[1] + f[2]) / 6.0;
+        let cells: Vec<f64> = x.windows(3).zip(density.windows(3)).step_by(2).map(simpson).collect();
+        // Each tail is summed from its own end, which keeps its digits.
+        let mut above = vec![beyond; cells.len() + 1];
+        (0..cells.len()).rev().for_each(|cell| above[cell] = above[cell + 1] + cells[cell]);
+        let (mut below, mut knots) = (0.0, Vec::<[f64; 3]>::new());
+        for (cell, weight) in cells.iter().enumerate() {
+            below += weight;
+            let (edge, above) = (2 * cell + 2, above[cell + 1]);
+            let v = (below / above).ln();
+            if v.is_finite() && knots.last().is_none_or(|last| v > last[0]) {
+                knots.push([v, x[edge], below * (above / (below + above)) / density[edge]]);
+            }
+        }
+        Self { knots, lowest: x[0] }
+    }
+
+    fn at(&self, v: f64) -> f64 {
+        let next = self.knots.partition_point(|knot| knot[0] < v);
+        if next == 0 || next == self.knots.len() {
+            return self.knots.get(next.saturating_sub(1)).map_or(self.lowest, |knot| knot[1]);
+        }
+        let ([v0, x0, slope0], [v1, x1, slope1]) = (self.knots[next - 1], self.knots[next]);
+        let (t, rise) = ((v - v0) / (v1 - v0), x1 - x0);
+        // Slopes of at most three times the chord's keep the curve monotonic.
+        let [a, b] = [slope0, slope1].map(|slope| (slope * (v1 - v0)).min(3.0 * rise) - rise);
+        x0 + t * (rise + (1.0 - t) * (a * (1.0 - t) - b * t))
+    }
+}
+
+/// Edges from 0 through each of `stops`: `width` apart in the bulk, and closing in on 0 geometrically.
+fn transverse_edges(stops: &[f64], width: f64) -> Vec<f64> {
+    let mut edges = vec![0.0];
+    let mut h = 0.0_f64;
+    for &stop in stops {
+        while h < stop {
+            h = (h + (0.3 * h).max(1e-4 * width).min(width * (h / 6.0).max(1.0))).min(stop);
+            edges.push(h);
+        }
+    }
+    edges
+}
+
+/// Of Y at δ = 0.
+pub fn initial_rapidity(state: &InitialState) -> Cubic {
+    let edges: Vec<f64> = (-160..=160).map(|i| state.rapidity_limit() * f64::from(i) / 160.0).collect();
+    let y = with_midpoints(&edges);
+    let quantile = Quantile::new(&y, &y.iter().map(|&y| state.marginal(y)).collect::<Vec<_>>(), 0.0);
+    Cubic::new(-LOGIT_LIMIT, LOGIT_LIMIT, 512, |v| quantile.at(v))
+}
+
+/// Of H given Y at δ = 0.
+pub fn initial_transverse(state: &InitialState) -> QuantileRows {
+    let limit = state.rapidity_limit();
+    QuantileRows::new([-limit, limit], 0.0, 100.0, |y| {
+        let stops = state.smooth_pieces(y);
+        let h = with_midpoints(&transverse_edges(&stops, (stops[3] / 40.0).min(0.12)));
+        let quantile = Quantile::new(&h, &h.iter().map(|&h| state.density(h, y)).collect::<Vec<_>>(), 0.0);
+        move |v| quantile.at(v)
+    })
+}
+
+/// Of H given Y in equilibrium, for |Y| up to `y_max`.
+pub fn equilibrium_transverse(equilibrium: &Equilibrium, y_max: f64) -> QuantileRows {
+    let width = equilibrium.fireball.thermal_width;
+    let h_max = equilibrium.transverse_reach(28.0, LARGEST_H);
+    let h = with_midpoints(&transverse_edges(&[h_max], (width / 4.0).min(0.12)));
+    let slices: Vec<_> = h.iter().map(|&h| equilibrium.at(h.max(1e-300))).collect();
+    QuantileRows::new([0.0, y_max], equilibrium.flow_rapidity, width.min(0.5), |y| {
+        let ln_density: Vec<f64> = slices.iter().map(|slice| slice.ln_density(y)).collect();
+        let peak = ln_density.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let density: Vec<f64> = ln_density.iter().map(|value| (value - peak).exp()).collect();
+        // The tail falls exponentially in h.
+        let last = h.len() - 1;
+        let decay = (ln_density[last - 1] - ln_density[last]) / (h[last] - h[last - 1]);
+        let quantile = Quantile::new(&h, &density, density[last] / decay.max(1e-9));
+        move |v| quantile.at(v)
+    })
+}

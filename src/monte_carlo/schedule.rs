@@ -1,0 +1,68 @@
+//! When the steps are taken, and how many a process needs.
+
+use super::Scheme;
+use crate::physics::{Equilibrium, InitialState, Process};
+
+/// The rates, per unit δ, at which the drift changes along a particle's way.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stiffness {
+    /// D·Φ″ where the equilibrium holds its particles.
+    pub settled: f64,
+    /// The largest D·Φ″ at the start. A steep tail makes it far larger.
+    pub initial: f64,
+}
+
+impl Stiffness {
+    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
+        let marginal = equilibrium.marginal();
+        let bend = |y: f64| ((marginal.force(y + 0.02) - marginal.force(y - 0.02)) / 0.04).abs();
+        let largest = |to: f64| (0..=200).map(|i| bend(to * f64::from(i) / 200.0)).fold(0.0, f64::max);
+        let d = process.transport.longitudinal_diffusivity;
+        Self { settled: d * largest(marginal.reach(5.0)), initial: d * largest(InitialState::new(process).rapidity_limit()) }
+    }
+
+    pub fn steps_for(self, _: Scheme, _: f64) -> f64 {
+        128.0
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Schedule {
+    /// No step is longer than the inverse of this.
+    pub nominal_steps: usize,
+    /// δ before the first step, and after each.
+    pub times: Vec<f64>,
+}
+
+impl Schedule {
+    /// Equal steps, unless the start is stiff. A particle that starts where the drift is steep has D·Φ″ ≈ 1/δ on
+    /// its way in, so the first steps are then cut into sub-steps that grow with δ.
+    pub fn new(nominal_steps: usize, stiffness: Stiffness) -> Self {
+        let count = nominal_steps as f64;
+        if stiffness.initial <= 3.0 * stiffness.settled {
+            return Self { nominal_steps, times: (0..=nominal_steps).map(|step| step as f64 / count).collect() };
+        }
+        let shortest = (0.25 / stiffness.initial).max(1e-9);
+        let mut times = vec![0.0];
+        while let Some(&delta) = times.last().filter(|&&delta| delta < 1.0) {
+            let longest = (2.0 * (delta + 4.0 * shortest).sqrt()).min(1.0) / count;
+            times.push(delta + longest.min(shortest + delta / 4.0));
+        }
+        let end = times[times.len() - 1];
+        Self { nominal_steps, times: times.iter().map(|delta| delta / end).collect() }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.times.len() - 1
+    }
+
+    /// The time that a range of steps takes.
+    pub fn span(&self, first: usize, end: usize) -> f64 {
+        self.times[end] - self.times[first]
+    }
+
+    /// The number of steps that end at or before δ.
+    pub fn steps_until(&self, delta: f64) -> usize {
+        self.times.partition_point(|&time| time <= delta + 1e-12).saturating_sub(1)
+    }
+}

@@ -1,0 +1,119 @@
+//! A function of one variable as cubic pieces of equal width.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, u32x16};
+
+use super::gather::{Entry, gather, permute};
+use super::{LANES, load};
+
+/// Equal cells, and where in them a number lies. A number outside goes to the nearer end.
+#[derive(Debug, Clone, Copy)]
+pub struct Cells {
+    scale: f32,
+    offset: f32,
+    last: f32,
+}
+
+impl Cells {
+    pub fn new(low: f64, high: f64, count: usize) -> Self {
+        let scale = count as f64 / (high - low);
+        Self { scale: scale as f32, offset: (-low * scale) as f32, last: (count as f32).next_down() }
+    }
+
+    /// The number at a fractional index.
+    pub fn position(self, index: f64) -> f64 {
+        (index - f64::from(self.offset)) / f64::from(self.scale)
+    }
+
+    /// The cell, and the fraction of it that lies below x.
+    #[inline(always)]
+    pub fn locate<S: Simd>(self, x: f32x16<S>) -> (u32x16<S>, f32x16<S>) {
+        let index = x.mul_add(self.scale, self.offset).max(0.0).min(self.last);
+        (index.to_int::<i32x16<S>>().bitcast(), index - index.floor())
+    }
+
+    /// The same in plain `f64`.
+    pub fn locate_one(self, x: f64) -> (usize, f64) {
+        let index = (x * f64::from(self.scale) + f64::from(self.offset)).clamp(0.0, f64::from(self.last));
+        (index as usize, index.fract())
+    }
+}
+
+/// The cubic in t ∈ [0, 1] through f at the four Gauss nodes. Its error is orthogonal to every cubic, so the
+/// error of a drift leaves no trace in the potential.
+pub fn piece(mut f: impl FnMut(f64) -> f64) -> Entry {
+    const NODES: [f64; 4] = [0.069_431_844_202_973_7, 0.330_009_478_207_571_9, 0.669_990_521_792_428_1, 0.930_568_155_797_026_3];
+    let mut c = NODES.map(&mut f);
+    // Newton's divided differences, then from his basis to powers.
+    for order in 1..4 {
+        (order..4).rev().for_each(|i| c[i] = (c[i] - c[i - 1]) / (NODES[i] - NODES[i - order]));
+    }
+    for node in (0..3).rev() {
+        (node..3).for_each(|i| c[i] -= NODES[node] * c[i + 1]);
+    }
+    Entry(c.map(|c| c as f32))
+}
+
+#[inline(always)]
+pub fn polynomial<S: Simd>(c: [f32x16<S>; 4], t: f32x16<S>) -> f32x16<S> {
+    c[3].mul_add(t, c[2]).mul_add(t, c[1]).mul_add(t, c[0])
+}
+
+#[derive(Debug, Clone)]
+pub struct Cubic {
+    cells: Cells,
+    pieces: Vec<Entry>,
+    /// The first pieces again, coefficient by coefficient.
+    registers: [[[f32; LANES]; 2]; 4],
+}
+
+impl Cubic {
+    /// This many pieces fit in the registers of AVX-512, which more than doubles the speed.
+    pub const IN_REGISTERS: usize = 2 * LANES;
+
+    pub fn new(low: f64, high: f64, count: usize, f: impl Fn(f64) -> f64) -> Self {
+        let cells = Cells::new(low, high, count);
+        let pieces: Vec<Entry> = (0..count).map(|i| piece(|t| f(cells.position(i as f64 + t)))).collect();
+        let mut registers = [[[0.0; LANES]; 2]; 4];
+        for (power, register) in registers.iter_mut().enumerate() {
+            register.as_flattened_mut().iter_mut().zip(&pieces).for_each(|(to, piece)| *to = piece.0[power]);
+        }
+        Self { cells, pieces, registers }
+    }
+
+    /// The value in plain `f64`.
+    pub fn at(&self, x: f64) -> f64 {
+        let (index, t) = self.cells.locate_one(x);
+        self.pieces[index].0.iter().rev().fold(0.0, |sum, &c| sum * t + f64::from(c))
+    }
+
+    #[inline(always)]
+    pub(super) fn loaded<S: Simd>(&self, simd: S) -> Loaded<'_, S> {
+        let mut registers = [[f32x16::splat(simd, 0.0); 2]; 4];
+        for (to, from) in registers.as_flattened_mut().iter_mut().zip(self.registers.as_flattened()) {
+            *to = load(simd, from);
+        }
+        Loaded { cells: self.cells, pieces: &self.pieces, registers }
+    }
+}
+
+/// A [`Cubic`] made ready for a loop.
+pub(super) struct Loaded<'a, S: Simd> {
+    cells: Cells,
+    pieces: &'a [Entry],
+    registers: [[f32x16<S>; 2]; 4],
+}
+
+impl<S: Simd> Loaded<'_, S> {
+    #[inline(always)]
+    pub fn at(&self, x: f32x16<S>) -> f32x16<S> {
+        let (index, t) = self.cells.locate(x);
+        let [a, b, c, d] = self.registers;
+        match (permute(a, index), permute(b, index), permute(c, index), permute(d, index)) {
+            (Some(a), Some(b), Some(c), Some(d)) if self.pieces.len() <= Cubic::IN_REGISTERS => {
+                polynomial([a, b, c, d], t)
+            }
+            _ => polynomial(gather(self.pieces, index), t),
+        }
+    }
+}

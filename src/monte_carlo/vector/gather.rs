@@ -1,0 +1,115 @@
+//! Table look-ups. Four numbers come in one 128-bit load for each lane, and are then transposed, which is quicker
+//! than four hardware gathers.
+#![allow(unsafe_code)]
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, u32x16};
+
+/// Four numbers that never straddle a cache line.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(C, align(16))]
+pub struct Entry(pub [f32; 4]);
+
+/// Each lane's entry, number by number. An index past the end reads the last entry.
+#[inline(always)]
+pub fn gather<S: Simd>(table: &[Entry], index: u32x16<S>) -> [f32x16<S>; 4] {
+    let simd = index.simd;
+    assert!(!table.is_empty());
+    let index = index.min(u32::try_from(table.len() - 1).unwrap_or(u32::MAX)).to_array();
+    // SAFETY: every index was just limited to that of the last entry, which exists. A volatile read of a local is
+    // always sound; it keeps the indices in memory, which is quicker than extracting them lane by lane.
+    let entry = |lane: usize| unsafe { table.get_unchecked(std::ptr::read_volatile(&raw const index[lane]) as usize) };
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = simd.level().as_avx512() {
+        let [a, b, c, d] = x86::transpose_16(avx512, entry);
+        return [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)];
+    } else if let Some(avx2) = simd.level().as_avx2() {
+        use fearless_simd::f32x8;
+        let (low, high) = (x86::transpose_8(avx2, 0, entry), x86::transpose_8(avx2, 8, entry));
+        let mut numbers = [f32x16::splat(simd, 0.0); 4];
+        for k in 0..4 {
+            numbers[k] = f32x8::simd_from(simd, low[k]).combine(f32x8::simd_from(simd, high[k]));
+        }
+        return numbers;
+    }
+    let mut rows = [0.0; 64];
+    for (lane, row) in rows.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+        *row = entry(lane).0;
+    }
+    let rows = super::lanes(&rows);
+    let (ac_low, bd_low) = super::load(simd, &rows[0]).deinterleave(super::load(simd, &rows[1]));
+    let (ac_high, bd_high) = super::load(simd, &rows[2]).deinterleave(super::load(simd, &rows[3]));
+    let ((a, c), (b, d)) = (ac_low.deinterleave(ac_high), bd_low.deinterleave(bd_high));
+    [a, b, c, d]
+}
+
+/// Each lane's choice of 32 numbers held in two registers, on processors that do this in one instruction.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub fn permute<S: Simd>(table: [f32x16<S>; 2], index: u32x16<S>) -> Option<f32x16<S>> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx512) = index.simd.level().as_avx512() {
+        return Some(x86::permute(avx512, table[0].into(), index.into(), table[1].into()).simd_into(index.simd));
+    }
+    None
+}
+
+#[cfg(target_arch = "x86_64")]
+#[allow(clippy::wildcard_imports)]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use fearless_simd::prelude::*;
+    use fearless_simd::{Avx2, Avx512, f32x4};
+
+    use super::Entry;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub fn permute(avx512: Avx512, low: __m512, index: __m512i, high: __m512) -> __m512 {
+            _mm512_permutex2var_ps(low, index, high)
+        }
+    );
+
+    #[inline(always)]
+    pub fn transpose_16<'a>(avx512: Avx512, entry: impl Fn(usize) -> &'a Entry) -> [__m512; 4] {
+        // SAFETY: the token shows that the processor has AVX-512, and nothing here touches memory.
+        unsafe {
+            let mut rows = [_mm512_setzero_ps(); 4];
+            for (k, row) in rows.iter_mut().enumerate() {
+                *row = _mm512_castps128_ps512(f32x4::simd_from(avx512, entry(k).0).into());
+                *row = _mm512_insertf32x4::<1>(*row, f32x4::simd_from(avx512, entry(k + 4).0).into());
+                *row = _mm512_insertf32x4::<2>(*row, f32x4::simd_from(avx512, entry(k + 8).0).into());
+                *row = _mm512_insertf32x4::<3>(*row, f32x4::simd_from(avx512, entry(k + 12).0).into());
+            }
+            let (ab, cd) = (_mm512_unpacklo_ps(rows[0], rows[1]), _mm512_unpackhi_ps(rows[0], rows[1]));
+            let (ab2, cd2) = (_mm512_unpacklo_ps(rows[2], rows[3]), _mm512_unpackhi_ps(rows[2], rows[3]));
+            [
+                _mm512_shuffle_ps::<0x44>(ab, ab2),
+                _mm512_shuffle_ps::<0xee>(ab, ab2),
+                _mm512_shuffle_ps::<0x44>(cd, cd2),
+                _mm512_shuffle_ps::<0xee>(cd, cd2),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    pub fn transpose_8<'a>(avx2: Avx2, first: usize, entry: impl Fn(usize) -> &'a Entry) -> [__m256; 4] {
+        // SAFETY: the token shows that the processor has AVX2, and nothing here touches memory.
+        unsafe {
+            let mut rows = [_mm256_setzero_ps(); 4];
+            for (k, row) in (first..).zip(&mut rows) {
+                let (low, high) = (f32x4::simd_from(avx2, entry(k).0), f32x4::simd_from(avx2, entry(k + 4).0));
+                *row = _mm256_set_m128(high.into(), low.into());
+            }
+            let (ab, cd) = (_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[0], rows[1]));
+            let (ab2, cd2) = (_mm256_unpacklo_ps(rows[2], rows[3]), _mm256_unpackhi_ps(rows[2], rows[3]));
+            [
+                _mm256_shuffle_ps::<0x44>(ab, ab2),
+                _mm256_shuffle_ps::<0xee>(ab, ab2),
+                _mm256_shuffle_ps::<0x44>(cd, cd2),
+                _mm256_shuffle_ps::<0xee>(cd, cd2),
+            ]
+        }
+    }
+}

@@ -4,7 +4,7 @@ use super::quantile::NORMAL;
 use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
-use super::vector::{BLOCK, Column, Generator, Pull, STRIDE, Vector};
+use super::vector::{BLOCK, Column, Generator, Pull, STRIDE, Scratch, Vector};
 
 /// The longitudinal noise is pinned at the ends of this many legs.
 const LEGS: usize = 4;
@@ -32,8 +32,9 @@ pub struct Block {
     /// √(2D) ΔW of the last step: in y, along the transverse vector, and across it.
     pub kicks: [Column; 3],
     /// The longitudinal noise that each leg has still to deliver.
-    legs: [Column; LEGS],
+    pub(super) legs: [Column; LEGS],
     pub(super) bits: Column<u32>,
+    pub(super) scratch: Scratch,
 }
 
 /// The step with which a leg begins.
@@ -53,6 +54,7 @@ impl Block {
             kicks: Default::default(),
             legs: Default::default(),
             bits: Column::default(),
+            scratch: Scratch::default(),
         })
     }
 
@@ -78,25 +80,25 @@ impl Block {
         if self.sampling == Sampling::Antithetic { self.lanes / 2 } else { self.lanes }
     }
 
-    /// Draws the noise of each leg, coarse features first, since the first dimensions are the most even: the sum
-    /// over all legs, then how it divides between the halves, and so on.
+    /// Draws a normal deviate for each lane with a start of its own.
+    pub(super) fn draw_leg(&mut self, vector: Vector, points: &mut Points, leg: usize) {
+        let count = self.distinct();
+        points.next_dimension(&mut self.bits[..count]);
+        vector.symmetric_quantiles(&NORMAL, &mut self.bits[..count], &mut self.legs[leg][..count]);
+    }
+
+    /// The first leg comes with the noise of the whole way. This divides it between the halves, then the quarters:
+    /// coarse features first, since the first dimensions of the points are the most even.
     pub(super) fn pin(&mut self, vector: Vector, points: &mut Points, schedule: &Schedule, diffusivity: f64) {
         let count = self.distinct();
         let span = |first, end| schedule.span(leg_start(first, schedule), leg_start(end, schedule));
-        let mut normals = |out: &mut Column| {
-            points.next_dimension(&mut self.bits[..count]);
-            vector.symmetric_quantiles(&NORMAL, &self.bits[..count], &mut out[..count]);
-        };
-        normals(&mut self.legs[0]);
-        let deviation = (2.0 * diffusivity).sqrt() as f32;
-        self.legs[0][..count].iter_mut().for_each(|sum| *sum *= deviation);
         for width in (0..LEGS.ilog2()).rev().map(|level| 1 << level) {
             for middle in (width..LEGS).step_by(2 * width).rev() {
                 let (early, late) = (span(middle - width, middle), span(middle, middle + width));
                 let share = if late > 0.0 { late / (early + late) } else { 0.0 };
                 let (share, deviation) = (share as f32, (2.0 * diffusivity * early * share).sqrt() as f32);
+                self.draw_leg(vector, points, middle);
                 let (before, after) = self.legs.split_at_mut(middle);
-                normals(&mut after[0]);
                 for (sum, late) in before[middle - width][..count].iter_mut().zip(after[0].iter_mut()) {
                     *late = *sum * share + *late * deviation;
                     *sum -= *late;

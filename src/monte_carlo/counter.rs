@@ -3,73 +3,28 @@
 
 use std::ops::Range;
 
-use super::vector::{BLOCK, Column, STRIDE, Vector};
+use super::vector::{Column, Edges, STRIDE, Vector};
 use crate::spectrum::{Axis, Probabilities, Region};
 
 /// Regions whose edges make more cells than this are divided between several sheets.
 const MOST_CELLS: usize = 1 << 17;
 
-/// The edges along one axis. Cell i lies below edge i, and the last edge is ∞.
-#[derive(Debug, Clone)]
-struct Edges {
-    edges: Vec<f32>,
-    low: f32,
-    scale: f32,
-    /// For each of many equal slots, the cell in which it begins.
-    first_cell: Box<[u32; Self::SLOTS]>,
-}
-
-impl Edges {
-    const SLOTS: usize = 2048;
-
-    /// Slots cover the edges within `range`, where the particles are.
-    fn new(edges: impl Iterator<Item = f64>, range: [f32; 2]) -> Self {
-        let mut edges: Vec<f32> = edges.map(|edge| edge as f32 + 0.0).chain([f32::INFINITY]).collect();
-        edges.sort_by(f32::total_cmp);
-        edges.dedup();
-        let [low, high] = range;
-        let scale = Self::SLOTS as f32 / (high - low);
-        // A little early, so that rounding cannot put a particle before its slot's cell.
-        let begin = |slot: usize| if slot == 0 { f32::MIN } else { low + (slot as f32 - 0.01) / scale };
-        let first_cell = Box::new(std::array::from_fn(|slot| edges.partition_point(|&edge| edge <= begin(slot)) as u32));
-        Self { edges, low, scale, first_cell }
+/// The cells that a particle in `cell`, blurred over x ± `blur`, reaches, and its share in each. The kernel
+/// (15/32)(3 − 10t² + 7t⁴) has no second moment, so a smooth spectrum shifts by blur⁴ only.
+fn shares(Edges { edges, .. }: &Edges, x: f32, cell: u32, blur: f32, out: &mut Vec<(usize, f32)>) {
+    let mut cell = cell as usize;
+    while cell > 0 && edges[cell - 1] > x - blur {
+        cell -= 1;
     }
-
-    fn cells(&self, [low, high]: [f64; 2]) -> Range<usize> {
-        let after = |edge: f64| self.edges.partition_point(|&other| other < edge as f32) + 1;
-        after(low).min(self.edges.len())..after(high)
+    out.clear();
+    let mut below = 0.0;
+    while edges[cell] < x + blur {
+        let t = (edges[cell] - x) / blur;
+        let until = 0.5 + t * (45.0 + t * t * (21.0 * t * t - 50.0)) / 32.0;
+        out.push((cell, until - below));
+        (cell, below) = (cell + 1, until);
     }
-
-    fn slots(&self, vector: Vector, x: &[f32], out: &mut [u32]) {
-        vector.slots(x, self.low, self.scale, (Self::SLOTS - 1) as f32, out);
-    }
-
-    #[inline]
-    fn cell(&self, x: f32, slot: u32) -> usize {
-        let mut cell = self.first_cell[slot as usize % Self::SLOTS] as usize;
-        while x >= self.edges[cell] && cell + 1 < self.edges.len() {
-            cell += 1;
-        }
-        cell
-    }
-
-    /// The cells that a particle blurred over ±`blur` reaches, and its share in each. The kernel
-    /// (15/32)(3 − 10t² + 7t⁴) has no second moment, so a smooth spectrum shifts by blur⁴ only.
-    fn shares(&self, x: f32, slot: u32, blur: f32, out: &mut Vec<(usize, f32)>) {
-        let mut cell = self.cell(x, slot);
-        while cell > 0 && self.edges[cell - 1] > x - blur {
-            cell -= 1;
-        }
-        out.clear();
-        let mut below = 0.0;
-        while self.edges[cell] < x + blur {
-            let t = (self.edges[cell] - x) / blur;
-            let until = 0.5 + t * (45.0 + t * t * (21.0 * t * t - 50.0)) / 32.0;
-            out.push((cell, until - below));
-            (cell, below) = (cell + 1, until);
-        }
-        out.push((cell, 1.0 - below));
-    }
+    out.push((cell, 1.0 - below));
 }
 
 /// Some regions that share their axis, and their cells.
@@ -86,8 +41,8 @@ fn sheets(regions: &[(usize, Region)], mass: f64) -> Vec<Sheet> {
     let images = |r: &Region| [[r.rapidity.low, r.rapidity.high], [-r.rapidity.high, -r.rapidity.low]];
     // No particle lies below h = 0, and none may be blurred out across it.
     let h_range = |r: &Region| r.transverse_range(mass).map(|h| if h > 0.0 { h } else { -1.0 });
-    let rapidity = Edges::new(regions.iter().flat_map(|(_, r)| images(r)).flatten(), [-12.0, 12.0]);
-    let h = Edges::new(regions.iter().flat_map(|(_, r)| h_range(r)), [0.0, 8.0]);
+    let rapidity = Edges::new(regions.iter().flat_map(|(_, r)| images(r)).flatten());
+    let h = Edges::new(regions.iter().flat_map(|(_, r)| h_range(r)));
     if rapidity.edges.len() * h.edges.len() > MOST_CELLS {
         let (first, second) = regions.split_at(regions.len() / 2);
         return [first, second].iter().flat_map(|half| sheets(half, mass)).collect();
@@ -117,7 +72,7 @@ impl Counter {
 
     pub fn counts(&self) -> Counts<'_> {
         let cells = self.sheets.iter().map(|sheet| vec![0.0; sheet.rapidity.edges.len() * sheet.h.edges.len()]);
-        Counts { counter: self, cells: cells.collect(), eta: Box::default(), slots: Box::default() }
+        Counts { counter: self, cells: cells.collect(), eta: Box::default(), places: Box::default() }
     }
 }
 
@@ -126,30 +81,30 @@ pub struct Counts<'a> {
     counter: &'a Counter,
     cells: Vec<Vec<f64>>,
     eta: Box<Column>,
-    slots: Box<[Column<u32>; 2]>,
+    places: Box<[Column<u32>; 2]>,
 }
 
 impl Counts<'_> {
     /// The first `len` particles of a block's columns.
     pub fn add(&mut self, vector: Vector, [h, y]: [&Column; 2], len: usize, weight: impl Fn(usize) -> f64) {
-        let lanes = len.next_multiple_of(STRIDE).min(BLOCK);
+        let lanes = len.next_multiple_of(STRIDE);
         vector.pseudorapidities(&h[..lanes], y, &mut self.eta);
         for (sheet, cells) in self.counter.sheets.iter().zip(&mut self.cells) {
             let x: &Column = if sheet.axis == Axis::Eta { &self.eta } else { y };
-            let [x_slots, h_slots] = &mut *self.slots;
-            sheet.rapidity.slots(vector, &x[..lanes], x_slots);
-            sheet.h.slots(vector, &h[..lanes], h_slots);
+            let [x_cells, h_cells] = &mut *self.places;
+            vector.cells(&sheet.rapidity, &x[..lanes], x_cells);
+            vector.cells(&sheet.h, &h[..lanes], h_cells);
             let columns = sheet.rapidity.edges.len();
             let Some(blur) = self.counter.blur else {
-                for i in 0..len.min(BLOCK) {
-                    cells[sheet.h.cell(h[i], h_slots[i]) * columns + sheet.rapidity.cell(x[i], x_slots[i])] += weight(i);
+                for (i, (&row, &column)) in h_cells[..len].iter().zip(x_cells.iter()).enumerate() {
+                    cells[row as usize * columns + column as usize] += weight(i);
                 }
                 continue;
             };
             let (mut along_x, mut along_h) = (Vec::new(), Vec::new());
             for i in 0..len {
-                sheet.rapidity.shares(x[i], x_slots[i], 2.0 * blur, &mut along_x);
-                sheet.h.shares(h[i], h_slots[i], blur, &mut along_h);
+                shares(&sheet.rapidity, x[i], x_cells[i], 2.0 * blur, &mut along_x);
+                shares(&sheet.h, h[i], h_cells[i], blur, &mut along_h);
                 for &(row, h_share) in &along_h {
                     for &(column, x_share) in &along_x {
                         cells[row * columns + column] += weight(i) * f64::from(h_share * x_share);

@@ -52,7 +52,7 @@ fn both(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Plane {
     const FASTEST: f64 = 1e12;
     let initial = InitialState::new(process);
     let h_max = initial.rapidity_limit().exp().acosh().max(equilibrium.transverse_reach(Drift::FALL, 24.0));
-    let width = (equilibrium.fireball.thermal_width / 4.0).min(1.0 / 12.0).max((h_max * y_max / MOST_CELLS).sqrt());
+    let width = (equilibrium.fireball.thermal_width / 2.5).min(1.0 / 7.0).max((h_max * y_max / MOST_CELLS).sqrt());
     let cells = [h_max, y_max].map(|range| (range / width).ceil() as usize);
     // Φ + ln h at the centres of the cells, and of two more on every side. It is even in h and in y.
     let centre = |index: usize| ((index as f64 - 1.5) * width).abs();

@@ -9,7 +9,8 @@ use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
 use super::vector::{BLOCK, Cubic, Generator, QuantileRows, Vector};
-use super::{Scheme, quantile};
+use super::Scheme;
+use super::quantile::{self, FreeEnd, InitialRapidity};
 use crate::physics::{Equilibrium, InitialState, Process};
 
 #[derive(Debug)]
@@ -20,18 +21,35 @@ pub struct Dynamics {
     pub scheme: Scheme,
     pub vector: Vector,
     pub drift: Drift,
+    initial_rapidity: InitialRapidity,
     initial_y: Cubic,
-    /// The quantiles of H given Y are made on first use: the instant limit's default estimator needs neither.
+    /// These are made on first use, since no way of sampling needs them all.
+    free_end: OnceLock<Option<FreeEnd>>,
     initial_h: OnceLock<QuantileRows>,
     equilibrium_h: OnceLock<QuantileRows>,
 }
 
 impl Dynamics {
     pub fn new(process: Process, equilibrium: Equilibrium, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
-        let drift = Drift::new(&process, &equilibrium);
-        let initial_y = quantile::initial_rapidity(&InitialState::new(&process));
-        let (initial_h, equilibrium_h) = (OnceLock::new(), OnceLock::new());
-        Self { process, equilibrium, schedule, scheme, vector, drift, initial_y, initial_h, equilibrium_h }
+        let initial_rapidity = InitialRapidity::new(&InitialState::new(&process));
+        Self {
+            drift: Drift::new(&process, &equilibrium),
+            initial_y: initial_rapidity.quantile(),
+            free_end: OnceLock::new(),
+            initial_h: OnceLock::new(),
+            equilibrium_h: OnceLock::new(),
+            process,
+            equilibrium,
+            schedule,
+            scheme,
+            vector,
+            initial_rapidity,
+        }
+    }
+
+    fn free_end(&self) -> Option<&FreeEnd> {
+        let diffusivity = self.process.transport.longitudinal_diffusivity;
+        self.free_end.get_or_init(|| self.initial_rapidity.free_end(diffusivity)).as_ref()
     }
 
     pub fn is_instant(&self) -> bool {
@@ -58,36 +76,51 @@ impl Dynamics {
         let count = block.distinct();
         if sampling == Sampling::Independent {
             self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
-            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
             if !self.is_instant() {
                 self.draw_initial_h(block, key);
             }
             return;
         }
         let mut points = Points::new(key, if sampling == Sampling::Antithetic { BLOCK / 2 } else { BLOCK });
+        let diffusivity = self.process.transport.longitudinal_diffusivity;
         points.next_dimension(&mut block.bits[..count]);
-        self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+        if let Some(FreeEnd { end, start }) = self.free_end() {
+            // Where the drift is weak a particle ends at S, which the first dimension then stratifies perfectly.
+            self.vector.quantiles(end, &mut block.bits[..count], &mut block.legs[0][..count]);
+            points.next_dimension(&mut block.bits[..count]);
+            self.vector.conditional_quantiles(start, &mut block.bits[..count], &block.legs[0], &mut block.y[..count]);
+            block.legs[0][..count].iter_mut().zip(block.y.iter()).for_each(|(noise, y)| *noise -= y);
+        } else {
+            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
+            block.draw_leg(self.vector, &mut points, 0);
+            let deviation = (2.0 * diffusivity).sqrt() as f32;
+            block.legs[0][..count].iter_mut().for_each(|noise| *noise *= deviation);
+        }
         if !self.is_instant() {
             points.next_dimension(&mut block.bits[..count]);
-            self.vector.conditional_quantiles(self.initial_h(), &block.bits[..count], &block.y, &mut block.h);
+            self.draw_h(self.initial_h(), block);
         }
-        block.pin(self.vector, &mut points, &self.schedule, self.process.transport.longitudinal_diffusivity);
+        block.pin(self.vector, &mut points, &self.schedule, diffusivity);
     }
 
-    fn draw_h(&self, quantile: &QuantileRows, block: &mut Block, generator: &mut Generator) {
-        let bits = &mut block.bits[..block.lanes];
-        self.vector.random_bits(generator, bits);
-        self.vector.conditional_quantiles(quantile, bits, &block.y, &mut block.h[..block.lanes]);
+    /// From the block's random bits.
+    fn draw_h(&self, quantile: &QuantileRows, block: &mut Block) {
+        let count = block.distinct();
+        self.vector.conditional_quantiles(quantile, &mut block.bits[..count], &block.y, &mut block.h[..count]);
+        block.h[..count].iter_mut().for_each(|h| *h = h.max(1e-9));
     }
 
     /// Draws H given Y from the initial state.
     pub fn draw_initial_h(&self, block: &mut Block, key: Key) {
-        self.draw_h(self.initial_h(), block, &mut key.vector(Draw::StartH));
+        self.vector.random_bits(&mut key.vector(Draw::StartH), &mut block.bits[..block.lanes]);
+        self.draw_h(self.initial_h(), block);
     }
 
     /// Draws H given Y from the equilibrium, as the instant limit has it at any δ > 0.
     pub fn draw_equilibrium_h(&self, block: &mut Block, generator: &mut Generator) {
-        self.draw_h(self.equilibrium_h(), block, generator);
+        self.vector.random_bits(generator, &mut block.bits[..block.lanes]);
+        self.draw_h(self.equilibrium_h(), block);
     }
 
     /// Takes a range of the schedule's steps.
@@ -98,7 +131,7 @@ impl Dynamics {
             block.kick_longitudinally(self.vector, &self.schedule, step, transport.longitudinal_diffusivity);
             match &self.drift {
                 Drift::Longitudinal(speed) => {
-                    self.vector.step_y(self.scheme, speed, dt as f32, &mut block.y[..lanes], &block.kicks[0]);
+                    self.vector.step_y(self.scheme, speed, dt as f32, &mut block.y[..lanes], &block.kicks[0], &mut block.scratch);
                 }
                 Drift::Both(speeds) => {
                     let deviation = (2.0 * transport.transverse_diffusivity * dt).sqrt() as f32;
@@ -106,7 +139,7 @@ impl Dynamics {
                         self.vector.normals(&mut block.generator, deviation, &mut kicks[..lanes]);
                     }
                     let (state, [y, along, across]) = ([&mut block.h[..lanes], &mut block.y[..lanes]], &block.kicks);
-                    self.vector.step_hy(self.scheme, speeds, dt as f32, state, [y, along, across]);
+                    self.vector.step_hy(self.scheme, speeds, dt as f32, state, [y, along, across], &mut block.scratch);
                 }
             }
         }

@@ -73,12 +73,61 @@ fn transverse_edges(stops: &[f64], width: f64) -> Vec<f64> {
     edges
 }
 
-/// Of Y at δ = 0.
-pub fn initial_rapidity(state: &InitialState) -> Cubic {
-    let edges: Vec<f64> = (-160..=160).map(|i| state.rapidity_limit() * f64::from(i) / 160.0).collect();
-    let y = with_midpoints(&edges);
-    let quantile = Quantile::new(&y, &y.iter().map(|&y| state.marginal(y)).collect::<Vec<_>>(), 0.0);
+/// The density of Y at δ = 0, at the edges and midpoints of equal cells.
+#[derive(Debug)]
+pub struct InitialRapidity {
+    y: Vec<f64>,
+    density: Vec<f64>,
+}
+
+/// The quantile functions of S = Y(0) + √(2D_L) W(1), where a particle would end without drift, and of Y(0) given S.
+#[derive(Debug)]
+pub struct FreeEnd {
+    pub end: Cubic,
+    pub start: QuantileRows,
+}
+
+fn tabulated(quantile: &Quantile) -> Cubic {
     Cubic::new(-LOGIT_LIMIT, LOGIT_LIMIT, 512, |v| quantile.at(v))
+}
+
+impl InitialRapidity {
+    const CELLS: usize = 320;
+
+    fn nodes(limit: f64) -> Vec<f64> {
+        (0..=2 * Self::CELLS).map(|i| limit * (i as f64 / Self::CELLS as f64 - 1.0)).collect()
+    }
+
+    pub fn new(state: &InitialState) -> Self {
+        let y = Self::nodes(state.rapidity_limit());
+        Self { density: y.iter().map(|&y| state.marginal(y)).collect(), y }
+    }
+
+    pub fn quantile(&self) -> Cubic {
+        tabulated(&Quantile::new(&self.y, &self.density, 0.0))
+    }
+
+    /// Nothing if the noise is too narrow for the cells, and then Y(0) is nearly S anyway; or if it is so wide
+    /// that the drift, not S, decides where a particle ends.
+    pub fn free_end(&self, diffusivity: f64) -> Option<FreeEnd> {
+        let (deviation, limit) = ((2.0 * diffusivity).sqrt(), -self.y[0]);
+        if deviation < 4.0 * (self.y[2] - self.y[0]) || deviation > limit {
+            return None;
+        }
+        let joint = |end: f64| {
+            let term = move |(y, f): (&f64, &f64)| f * (-0.5 * ((end - y) / deviation).powi(2)).exp();
+            self.y.iter().zip(&self.density).map(term)
+        };
+        let reach = limit + 6.0 * deviation;
+        let ends = Self::nodes(reach);
+        // The integrand is smooth and vanishes at both ends, so every fourth node is plenty.
+        let marginal: Vec<f64> = ends.iter().map(|&end| joint(end).step_by(4).sum()).collect();
+        let start = QuantileRows::new([-reach, reach], 0.0, 100.0, |end| {
+            let quantile = Quantile::new(&self.y, &joint(end).collect::<Vec<_>>(), 0.0);
+            move |v| quantile.at(v)
+        });
+        Some(FreeEnd { end: tabulated(&Quantile::new(&ends, &marginal, 0.0)), start })
+    }
 }
 
 /// Of H given Y at δ = 0.

@@ -47,9 +47,15 @@ fn weight(level: u8) -> f64 {
 }
 
 /// Moves a particle to the level of its h, and returns whether it lives on.
+#[inline]
 fn check(particle: &mut Walker, thresholds: &[f32], born: &mut Vec<Walker>) -> bool {
+    let in_the_bulk = (particle.level == 0) & thresholds.first().is_none_or(|&lowest| particle.h <= lowest);
+    in_the_bulk || change_level(particle, thresholds, born)
+}
+
+fn change_level(particle: &mut Walker, thresholds: &[f32], born: &mut Vec<Walker>) -> bool {
     let old = particle.level;
-    let reached = thresholds.iter().take_while(|&&threshold| particle.h > threshold).count();
+    let reached = thresholds.iter().filter(|&&threshold| particle.h > threshold).count();
     particle.level = (reached as u8).min(old + LONGEST_CLIMB);
     for floor in old + 1..=particle.level {
         let brood = (FACTOR - 1) * FACTOR.pow(u32::from(floor - old - 1));

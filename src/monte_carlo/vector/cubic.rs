@@ -3,8 +3,8 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
-use super::gather::{Entry, gather, permute};
-use super::{LANES, load};
+use super::gather::{Entry, Lookup, permute};
+use super::{LANES, lanes, lanes_mut, load};
 
 /// Equal cells, and where in them a number lies. A number outside goes to the nearer end.
 #[derive(Debug, Clone, Copy)]
@@ -87,33 +87,38 @@ impl Cubic {
         self.pieces[index].0.iter().rev().fold(0.0, |sum, &c| sum * t + f64::from(c))
     }
 
+    /// Readies the look-up of x, or of |x| if `EVEN`, for a whole column. `indices` is room to work in.
     #[inline(always)]
-    pub(super) fn loaded<S: Simd>(&self, simd: S) -> Loaded<'_, S> {
+    pub(super) fn prepare<'a, S: Simd, const EVEN: bool>(&'a self, simd: S, x: &[f32], indices: &'a mut [u32]) -> Prepared<'a, S> {
         let mut registers = [[f32x16::splat(simd, 0.0); 2]; 4];
         for (to, from) in registers.as_flattened_mut().iter_mut().zip(self.registers.as_flattened()) {
             *to = load(simd, from);
         }
-        Loaded { cells: self.cells, pieces: &self.pieces, registers }
+        let in_registers = self.pieces.len() <= Self::IN_REGISTERS && permute(registers[0], u32x16::splat(simd, 0)).is_some();
+        let (cells, indices) = (self.cells, lanes_mut(&mut indices[..if in_registers { 0 } else { x.len() }]));
+        for (index, x) in indices.iter_mut().zip(lanes(x)) {
+            *index = *cells.locate(if EVEN { load(simd, x).abs() } else { load(simd, x) }).0;
+        }
+        Prepared { cells, registers, in_registers, lookup: Lookup::new(simd, &self.pieces, indices) }
     }
 }
 
-/// A [`Cubic`] made ready for a loop.
-pub(super) struct Loaded<'a, S: Simd> {
+pub(super) struct Prepared<'a, S: Simd> {
     cells: Cells,
-    pieces: &'a [Entry],
     registers: [[f32x16<S>; 2]; 4],
+    in_registers: bool,
+    lookup: Lookup<'a>,
 }
 
-impl<S: Simd> Loaded<'_, S> {
+impl<S: Simd> Prepared<'_, S> {
+    /// The value for one vector of the column, given its arguments again.
     #[inline(always)]
-    pub fn at(&self, x: f32x16<S>) -> f32x16<S> {
+    pub fn at(&self, vector: usize, x: f32x16<S>) -> f32x16<S> {
         let (index, t) = self.cells.locate(x);
         let [a, b, c, d] = self.registers;
         match (permute(a, index), permute(b, index), permute(c, index), permute(d, index)) {
-            (Some(a), Some(b), Some(c), Some(d)) if self.pieces.len() <= Cubic::IN_REGISTERS => {
-                polynomial([a, b, c, d], t)
-            }
-            _ => polynomial(gather(self.pieces, index), t),
+            (Some(a), Some(b), Some(c), Some(d)) if self.in_registers => polynomial([a, b, c, d], t),
+            _ => polynomial(self.lookup.gather(x.simd, vector), t),
         }
     }
 }

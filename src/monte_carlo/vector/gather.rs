@@ -5,20 +5,44 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, u32x16};
 
+use super::LANES;
+
 /// Four numbers that never straddle a cache line.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, align(16))]
 pub struct Entry(pub [f32; 4]);
 
-/// Each lane's entry, number by number. An index past the end reads the last entry.
+/// The indices of many vectors, ready to be looked up. Loads that need not wait for their address are quicker.
+pub struct Lookup<'a> {
+    table: &'a [Entry],
+    /// In bytes. Each is that of an entry of the table.
+    offsets: &'a [[u32; LANES]],
+}
+
+impl<'a> Lookup<'a> {
+    /// It spends the indices. One past the end reads the last entry.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, table: &'a [Entry], indices: &'a mut [[u32; LANES]]) -> Self {
+        assert!(!table.is_empty());
+        let last = (table.len() - 1).min(1 << 27) as u32;
+        for index in &mut *indices {
+            *index = *(u32x16::load_array_ref(simd, index).min(last) << size_of::<Entry>().ilog2());
+        }
+        Self { table, offsets: indices }
+    }
+
+    /// The entry of each lane of one vector, number by number.
+    #[inline(always)]
+    pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [f32x16<S>; 4] {
+        let (table, offsets) = (self.table.as_ptr(), &self.offsets[vector]);
+        // SAFETY: `new` made each offset that of an entry, and both slices are borrowed since. A volatile read through
+        // a reference is always sound; it keeps the offsets in memory, which is quicker than extracting lanes.
+        transpose(simd, |lane| unsafe { &*table.byte_add(std::ptr::read_volatile(&raw const offsets[lane]) as usize) })
+    }
+}
+
 #[inline(always)]
-pub fn gather<S: Simd>(table: &[Entry], index: u32x16<S>) -> [f32x16<S>; 4] {
-    let simd = index.simd;
-    assert!(!table.is_empty());
-    let index = index.min(u32::try_from(table.len() - 1).unwrap_or(u32::MAX)).to_array();
-    // SAFETY: every index was just limited to that of the last entry, which exists. A volatile read of a local is
-    // always sound; it keeps the indices in memory, which is quicker than extracting them lane by lane.
-    let entry = |lane: usize| unsafe { table.get_unchecked(std::ptr::read_volatile(&raw const index[lane]) as usize) };
+fn transpose<'a, S: Simd>(simd: S, entry: impl Fn(usize) -> &'a Entry + Copy) -> [f32x16<S>; 4] {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = simd.level().as_avx512() {
         let [a, b, c, d] = x86::transpose_16(avx512, entry);

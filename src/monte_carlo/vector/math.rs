@@ -51,8 +51,8 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 
 /// √2 cos θ and √2 sin θ, for θ = (π/2)·x / 2³¹.
 #[inline(always)]
-pub fn half_circle<S: Simd>(x: i32x16<S>) -> [f32x16<S>; 2] {
-    let t = x.to_float::<f32x16<S>>() * 2.0_f32.powi(-31);
+pub fn half_circle<S: Simd>(x: f32x16<S>) -> [f32x16<S>; 2] {
+    let t = x * 2.0_f32.powi(-31);
     let square = t * t;
     [horner(square, [0.001_213_585_4, -0.029_430_512, 0.358_716_22, -1.744_712_7, 1.414_213_5]), t * horner(square, [0.000_214_496_18, -0.006_610_237_5, 0.112_698_56, -0.913_530_7, 2.221_441_5])]
 }

@@ -4,7 +4,9 @@
 //! multiply-add (AVX-512, AVX2, NEON) give the same bits; the plain one differs by rounding.
 #![allow(clippy::inline_always, reason = "code takes on an instruction set only by being inlined into its dispatch")]
 
+mod binning;
 mod cubic;
+mod edges;
 mod gather;
 mod math;
 mod noise;
@@ -21,8 +23,10 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x16};
 
 pub use cubic::Cubic;
+pub use edges::Edges;
 pub use noise::{Generator, Pull};
 pub use plane::Plane;
+pub use step::Scratch;
 pub use sample::{LOGIT_LIMIT, QuantileRows};
 
 use crate::{Error, Result};

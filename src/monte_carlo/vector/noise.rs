@@ -1,7 +1,7 @@
 //! Eight xoshiro256++ generators side by side, and Gaussian noise from them by Box–Muller.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x16, u32x16, u64x8};
+use fearless_simd::{dispatch, f32x16, i32x16, u32x16, u64x8};
 
 use super::math::{flip, half_circle, ln, positive};
 use super::{LANES, Vector, lanes_mut, load};
@@ -36,15 +36,29 @@ impl<S: Simd> Running<S> {
         (rotate(a + d, 23) + a).bitcast()
     }
 
-    /// Two vectors of normal deviates. They reach 6.7 standard deviations.
+    /// The first half of Box–Muller: for each pair of vectors, ±ln u and an angle.
     #[inline(always)]
-    fn normals(&mut self, deviation: f32) -> [f32x16<S>; 2] {
-        let (radial, angular) = (self.bits(), self.bits());
-        // The bit that the radius has no use for picks the half of the circle.
-        let radius = flip(ln::<S, 31>(positive(radial)).abs().sqrt() * deviation, radial << 31);
-        let [cos, sin] = half_circle(angular.bitcast());
-        [radius * cos, radius * sin]
+    fn polar(&mut self, out: &mut [[[f32; LANES]; 2]]) {
+        for out in out {
+            let (radial, angular) = (self.bits(), self.bits());
+            // The bit that the radius has no use for picks the half of the circle.
+            *out = [*flip(ln::<S, 31>(positive(radial)), radial << 31), *angular.bitcast::<i32x16<S>>().to_float::<f32x16<S>>()];
+        }
     }
+}
+
+/// The second half: two vectors of normal deviates. They reach 6.7 standard deviations.
+#[inline(always)]
+fn cartesian<S: Simd>(simd: S, [ln_u, angle]: &[[f32; LANES]; 2], deviation: f32) -> [f32x16<S>; 2] {
+    let ln_u = load(simd, ln_u);
+    let radius = ln_u.abs().sqrt() * flip(f32x16::splat(simd, deviation), ln_u.bitcast());
+    let [cos, sin] = half_circle(load(simd, angle));
+    [radius * cos, radius * sin]
+}
+
+#[inline(always)]
+fn pairs(column: &mut [f32]) -> &mut [[[f32; LANES]; 2]] {
+    lanes_mut(column).as_chunks_mut().0
 }
 
 /// The next step of a Brownian bridge is `share` of the way that remains to its end, plus noise.
@@ -78,47 +92,53 @@ impl Vector {
         });
     }
 
-    pub fn normals(self, generator: &mut Generator, deviation: f32, out: &mut [f32]) {
+    fn polar(self, generator: &mut Generator, out: &mut [f32]) {
         dispatch!(self.level, simd => {
             let mut running = Running::start(simd, generator);
-            for out in lanes_mut(out).as_chunks_mut::<2>().0 {
-                let [first, second] = running.normals(deviation);
+            running.polar(pairs(out));
+            *generator = running.stop();
+        });
+    }
+
+    pub fn normals(self, generator: &mut Generator, deviation: f32, out: &mut [f32]) {
+        self.polar(generator, out);
+        dispatch!(self.level, simd => {
+            for out in pairs(out) {
+                let [first, second] = cartesian(simd, out, deviation);
                 *out = [*first, *second];
             }
-            *generator = running.stop();
         });
     }
 
     /// One step of each particle's bridge.
     pub fn bridge(self, generator: &mut Generator, deviation: f32, pull: Pull, out: &mut [f32]) {
         let Pull { remaining, share } = pull;
+        self.polar(generator, out);
         dispatch!(self.level, simd => {
-            let mut running = Running::start(simd, generator);
-            let remaining = lanes_mut(remaining).as_chunks_mut::<2>().0;
-            for (out, remaining) in lanes_mut(out).as_chunks_mut::<2>().0.iter_mut().zip(remaining) {
-                let noise = running.normals(deviation);
+            for (out, remaining) in pairs(out).iter_mut().zip(pairs(remaining)) {
+                let noise = cartesian(simd, out, deviation);
                 for k in 0..2 {
                     bridge_step(noise[k], share, &mut remaining[k], &mut out[k]);
                 }
             }
-            *generator = running.stop();
         });
     }
 
     /// The same, but the second half of the particles takes the noise of the first, negated.
     pub fn antithetic_bridge(self, generator: &mut Generator, deviation: f32, pull: Pull, out: &mut [f32]) {
         let Pull { remaining, share } = pull;
-        let (out, remaining) = (lanes_mut(out), lanes_mut(remaining));
         let half = out.len() / 2;
+        let ((out, twin_out), (remaining, twin_remaining)) = (out.split_at_mut(half), remaining.split_at_mut(half));
+        self.polar(generator, out);
         dispatch!(self.level, simd => {
-            let mut running = Running::start(simd, generator);
-            for pair in 0..half / 2 {
-                for (k, noise) in (2 * pair..).zip(running.normals(deviation)) {
-                    bridge_step(noise, share, &mut remaining[k], &mut out[k]);
-                    bridge_step(-noise, share, &mut remaining[half + k], &mut out[half + k]);
+            let twins = pairs(twin_out).iter_mut().zip(pairs(twin_remaining));
+            for ((out, remaining), (twin_out, twin_remaining)) in pairs(out).iter_mut().zip(pairs(remaining)).zip(twins) {
+                let noise = cartesian(simd, out, deviation);
+                for k in 0..2 {
+                    bridge_step(noise[k], share, &mut remaining[k], &mut out[k]);
+                    bridge_step(-noise[k], share, &mut twin_remaining[k], &mut twin_out[k]);
                 }
             }
-            *generator = running.stop();
         });
     }
 }

@@ -1,10 +1,11 @@
 //! Two functions of (h, |y|), each a tilted plane in every cell, packed so that one load fetches both.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, u32x16};
+use fearless_simd::{dispatch, f32x16, u32x16};
+use super::{Column, Vector, lanes, lanes_mut, load};
 
 use super::cubic::Cells;
-use super::gather::{Entry, gather};
+use super::gather::{Entry, Lookup};
 
 /// A function in one cell: its mean, and its rise across the cell along h and along y.
 pub type Tilt = [f64; 3];
@@ -53,12 +54,26 @@ impl Plane {
             f64::from(entry[k]) + along_h * s + along_y * t
         })
     }
+}
 
-    #[inline(always)]
-    pub(super) fn lanes<S: Simd>(&self, h: f32x16<S>, y: f32x16<S>) -> [f32x16<S>; 2] {
-        let ((row, s), (column, t)) = (self.h.locate(h), self.y.locate(y));
-        let [first, first_rises, second, second_rises] = gather(&self.entries, row * self.y_cells + column);
-        [tilted(first, first_rises, s, t), tilted(second, second_rises, s, t)]
+impl Vector {
+    /// Both functions at each (h, |y|).
+    pub(super) fn evaluate(self, plane: &Plane, [h, y]: [&[f32]; 2], cells: &mut [u32], out: &mut [Column; 2]) {
+        let (cells, [first, second]) = (lanes_mut(&mut cells[..h.len()]), out.each_mut().map(|out| lanes_mut(out)));
+        dispatch!(self.level, simd => {
+            let (rows, columns, y_cells, entries) = (plane.h, plane.y, plane.y_cells, &plane.entries[..]);
+            let places = cells.iter_mut().zip(first.iter_mut().zip(&mut *second));
+            for ((h, y), (cell, (s_out, t_out))) in lanes(h).iter().zip(lanes(y)).zip(places) {
+                let ((row, s), (column, t)) = (rows.locate(load(simd, h)), columns.locate(load(simd, y).abs()));
+                (*cell, *s_out, *t_out) = (*(row * y_cells + column), *s, *t);
+            }
+            let (count, lookup) = (cells.len(), Lookup::new(simd, entries, cells));
+            for (vector, (first, second)) in (0..count).zip(first.iter_mut().zip(second)) {
+                let (s, t) = (load(simd, first), load(simd, second));
+                let [a, a_rises, b, b_rises] = lookup.gather(simd, vector);
+                (*first, *second) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));
+            }
+        });
     }
 }
 

@@ -1,25 +1,19 @@
-//! From random bits to particles, by inverse distribution functions, and from particles to what is binned.
+//! From random bits to particles, by inverse distribution functions.
 //!
 //! A quantile function is tabulated against v = ln(u / (1 − u)), in which its tails are smooth.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, f32x16, i32x16, u32x16};
+use fearless_simd::{dispatch, u32x16};
 
 use super::cubic::{Cells, piece, polynomial};
-use super::gather::{Entry, gather};
-use super::math::{exp, flip, ln, positive};
-use super::{Cubic, LANES, Vector, lanes, lanes_mut, load};
+use super::gather::{Entry, Lookup};
+use super::math::{flip, ln, positive};
+use super::{Column, Cubic, Vector, lanes, lanes_mut, load};
 
 /// No 32 bits give a larger |v|.
 pub const LOGIT_LIMIT: f64 = 22.25;
 
-#[inline(always)]
-fn logit<S: Simd>(simd: S, bits: &[u32; LANES]) -> f32x16<S> {
-    let bits = u32x16::load_array_ref(simd, bits);
-    ln::<S, 0>(positive(bits) / positive(!bits))
-}
-
-/// The quantile function of H given Y: cubic in v, and linear between rows in y.
+/// The quantile function of one variable given a rapidity y: cubic in v, and linear between rows in y.
 ///
 /// Rows are equal steps in ±(√(1 + |y − centre| / scale) − 1), and so are closest near the centre.
 #[derive(Debug, Clone)]
@@ -56,72 +50,60 @@ impl QuantileRows {
         let (centre, inverse_scale) = (centre as f32, scale.recip() as f32);
         Self { centre, inverse_scale, even: range[0] == 0.0, rows, logits, pieces }
     }
-
-    #[inline(always)]
-    fn lanes<S: Simd>(&self, y: f32x16<S>, v: f32x16<S>) -> f32x16<S> {
-        let offset = if self.even { y.abs() } else { y } - self.centre;
-        let s = flip(offset.abs().mul_add(self.inverse_scale, 1.0).sqrt() - 1.0, offset.bitcast());
-        let ((row, between), (piece, t)) = (self.rows.locate(s), self.logits.locate(v));
-        let index = row * Self::PIECES as u32 + piece;
-        let below = polynomial(gather(&self.pieces, index), t);
-        let above = polynomial(gather(&self.pieces[Self::PIECES..], index), t);
-        (above - below).mul_add(between, below).max(1e-9)
-    }
 }
 
+/// These spend the random bits.
 impl Vector {
-    pub fn quantiles(self, quantile: &Cubic, bits: &[u32], out: &mut [f32]) {
+    fn logits(self, bits: &[u32], out: &mut [f32]) {
         dispatch!(self.level, simd => {
-            let quantile = quantile.loaded(simd);
             for (out, bits) in lanes_mut(out).iter_mut().zip(lanes(bits)) {
-                *out = *quantile.at(logit(simd, bits));
+                let bits = u32x16::load_array_ref(simd, bits);
+                *out = *ln::<_, 0>(positive(bits) / positive(!bits));
+            }
+        });
+    }
+
+    pub fn quantiles(self, quantile: &Cubic, bits: &mut [u32], out: &mut [f32]) {
+        self.logits(bits, out);
+        dispatch!(self.level, simd => {
+            let quantile = quantile.prepare::<_, false>(simd, out, bits);
+            for (i, out) in lanes_mut(out).iter_mut().enumerate() {
+                *out = *quantile.at(i, load(simd, out));
             }
         });
     }
 
     /// Of a distribution that is symmetric about 0, and tabulated for v ≥ 0.
-    pub fn symmetric_quantiles(self, quantile: &Cubic, bits: &[u32], out: &mut [f32]) {
+    pub fn symmetric_quantiles(self, quantile: &Cubic, bits: &mut [u32], out: &mut [f32]) {
+        self.logits(bits, out);
         dispatch!(self.level, simd => {
-            let quantile = quantile.loaded(simd);
-            for (out, bits) in lanes_mut(out).iter_mut().zip(lanes(bits)) {
-                let v = logit(simd, bits);
-                *out = *flip(quantile.at(v.abs()), v.bitcast());
+            let quantile = quantile.prepare::<_, true>(simd, out, bits);
+            for (i, out) in lanes_mut(out).iter_mut().enumerate() {
+                let v = load(simd, out);
+                *out = *flip(quantile.at(i, v.abs()), v.bitcast());
             }
         });
     }
 
-    pub fn conditional_quantiles(self, quantile: &QuantileRows, bits: &[u32], y: &[f32], h: &mut [f32]) {
+    pub fn conditional_quantiles(self, quantile: &QuantileRows, bits: &mut [u32], y: &[f32], out: &mut [f32]) {
+        self.logits(bits, out);
+        let &QuantileRows { centre, inverse_scale, even, rows, logits, ref pieces } = quantile;
+        let (mut betweens, mut upper) = (Column::<f32>::default(), Column::<u32>::default());
+        let (lower, upper) = (lanes_mut(&mut bits[..out.len()]), lanes_mut(&mut upper[..out.len()]));
+        let (out, betweens) = (lanes_mut(out), lanes_mut(&mut betweens));
         dispatch!(self.level, simd => {
-            for (h, bits) in lanes_mut(h).iter_mut().zip(lanes(bits)) {
-                *h = *logit(simd, bits);
+            for (i, (out, y)) in out.iter_mut().zip(lanes(y)).enumerate() {
+                let offset = if even { load(simd, y).abs() } else { load(simd, y) } - centre;
+                let s = flip(offset.abs().mul_add(inverse_scale, 1.0).sqrt() - 1.0, offset.bitcast());
+                let ((row, between), (piece, t)) = (rows.locate(s), logits.locate(load(simd, out)));
+                let index = row * QuantileRows::PIECES as u32 + piece;
+                (lower[i], upper[i], betweens[i], *out) = (*index, *(index + QuantileRows::PIECES as u32), *between, *t);
             }
-            for (h, y) in lanes_mut(h).iter_mut().zip(lanes(y)) {
-                *h = *quantile.lanes(load(simd, y), load(simd, h));
-            }
-        });
-    }
-
-    /// sinh η = sinh y / tanh h
-    pub fn pseudorapidities(self, h: &[f32], y: &[f32], eta: &mut [f32]) {
-        dispatch!(self.level, simd => {
-            for (eta, (h, y)) in lanes_mut(eta).iter_mut().zip(lanes(h).iter().zip(lanes(y))) {
-                let (h, y) = (load(simd, h).min(12.0), load(simd, y));
-                let (boost, growth) = (exp(y.abs().min(24.0)), exp(h + h));
-                // e^(2h) − 1 loses its digits at small h, where the series takes over.
-                let series = h.mul_add(1.0 / 3.0, 2.0 / 3.0).mul_add(h, 1.0).mul_add(h, 1.0) * (h + h);
-                let excess = h.simd_lt(0.05).select(series, growth - 1.0).max(1e-8);
-                let sinh = boost.mul_add(boost, -1.0).abs() * (growth + 1.0) / (boost * (excess + excess));
-                *eta = *flip(ln::<_, 0>(sinh + sinh.mul_add(sinh, 1.0).sqrt()), y.bitcast());
-            }
-        });
-    }
-
-    /// ⌊(x − low) · scale⌋, kept within 0 and `last`.
-    pub fn slots(self, x: &[f32], low: f32, scale: f32, last: f32, out: &mut [u32]) {
-        dispatch!(self.level, simd => {
-            for (out, x) in lanes_mut(out).iter_mut().zip(lanes(x)) {
-                let slot = ((load(simd, x) - low) * scale).max(0.0).min(last);
-                *out = *slot.to_int::<i32x16<_>>().bitcast::<u32x16<_>>();
+            let (lower, upper) = (Lookup::new(simd, pieces, lower), Lookup::new(simd, pieces, upper));
+            for (i, (out, between)) in out.iter_mut().zip(&*betweens).enumerate() {
+                let t = load(simd, out);
+                let (below, above) = (polynomial(lower.gather(simd, i), t), polynomial(upper.gather(simd, i), t));
+                *out = *(above - below).mul_add(load(simd, between), below);
             }
         });
     }

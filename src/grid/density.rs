@@ -80,9 +80,8 @@ impl Density {
         if mesh.is_instant() {
             for step in 0..mesh.steps {
                 advance(&mut longitudinal, &mut self.mass, step, mesh.step(step));
-                self.remove_undershoot();
             }
-            return;
+            return self.remove_undershoot();
         }
         let mut transverse = Hopping::new(&potential, mesh.y_cells, |face| {
             let index = face as f64;
@@ -97,8 +96,8 @@ impl Density {
             transpose(&by_y, mesh.h_cells, &mut self.mass);
             let next = if step + 1 < mesh.steps { mesh.step(step + 1) } else { 0.0 };
             advance(&mut transverse, &mut self.mass, step, mesh.step(step).midpoint(next));
-            self.remove_undershoot();
         }
+        self.remove_undershoot();
     }
 
     /// No linear step of second order keeps a density non-negative: TR-BDF2 undershoots a little in cells that

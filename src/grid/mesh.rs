@@ -2,15 +2,14 @@
 
 use crate::physics::{Equilibrium, InitialState, Process};
 
-/// The domain ends where the equilibrium has fallen by e⁻²⁵, or where free diffusion would need 7σ to arrive.
+/// The domain ends where the density can be no more than e⁻²⁵ of its peak.
 const FALL: f64 = 25.0;
-const SIGMAS: f64 = 7.0;
 
 /// Cells in h are equal in u, where h = STRETCH · sinh(u / STRETCH), so that a long tail costs few of them.
 const STRETCH: f64 = 4.0;
 
 /// The coarsest two-dimensional mesh has no more cells than this. The finest has 16 times as many.
-const MOST_CELLS: f64 = 1e5;
+const MOST_CELLS: f64 = 6e4;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mesh {
@@ -27,24 +26,30 @@ impl Mesh {
     /// The coarsest of the three meshes that a solution is extrapolated from.
     pub fn new(process: &Process, equilibrium: &Equilibrium, resolution: f64) -> Self {
         let (initial, transport) = (InitialState::new(process), process.transport);
-        let spread = |diffusivity: f64| SIGMAS * (2.0 * diffusivity).sqrt();
-        let y_start = initial.rapidity_limit();
-        let y_max =
-            y_start.max(equilibrium.marginal().reach(FALL).min(y_start + spread(transport.longitudinal_diffusivity)));
-        let fineness = resolution * (0.3 / equilibrium.fireball.thermal_width).max(1.0);
+        let (y_start, y_max) = (initial.rapidity_limit(), equilibrium.rapidity_reach(process, FALL));
+        let h_start = (-8..=8).map(|i| initial.transverse_limit(y_start * f64::from(i) / 8.0)).fold(0.0, f64::max);
+        // Cells must be narrow beside the thermal width, and beside 1/|∇Φ|, or the fluxes smear what drifts in.
+        // Where |∇Φ| is far above 1/D, a steep tail has lost its particles long before the end.
+        let fineness = |force: f64, diffusivity: f64, most: f64| {
+            let steepness = if diffusivity > 0.0 { force.abs().min(2.0 / diffusivity) / 7.0 } else { 0.0 };
+            resolution * (0.3 / equilibrium.fireball.thermal_width).max(steepness.powi(2).clamp(1.0, most))
+        };
+        let y_force = equilibrium.marginal().force(y_start - 1.0);
         let count = |cells: f64| (cells.ceil() as usize).max(8);
         if transport.is_instant() {
-            let y_cells = 2 * count(16.0 * fineness * y_max.max(4.0));
-            return Self { y_max, y_cells, u_max: 0.0, h_cells: 1, steps: count(32.0 * resolution) };
+            let fineness = fineness(y_force, transport.longitudinal_diffusivity, 12.0);
+            let (y_cells, steps) =
+                (2 * count(16.0 * fineness * y_max.max(4.0)), count(32.0 * (resolution * fineness).sqrt()));
+            return Self { y_max, y_cells, u_max: 0.0, h_cells: 1, steps };
         }
-        let starts = (-8..=8).map(|i| initial.transverse_limit(y_start * f64::from(i) / 8.0));
-        let h_start = starts.fold(0.0, f64::max);
-        let h_max = h_start.max(equilibrium.transverse_reach(FALL, h_start + spread(transport.transverse_diffusivity)));
-        let u_max = STRETCH * (h_max / STRETCH).asinh();
-        let (y_span, u_span) = (y_max.max(4.0), u_max.max(3.0));
-        let per_unit = (8.0 * fineness).min((MOST_CELLS * resolution.max(1.0) / (2.5 * y_span * u_span)).sqrt());
-        let (y_cells, h_cells) = (2 * count(per_unit * y_span), count(1.25 * per_unit * u_span));
-        Self { y_max, y_cells, u_max, h_cells, steps: count(32.0 * resolution) }
+        let free = h_start + (4.0 * FALL * transport.transverse_diffusivity).sqrt();
+        let u_max = STRETCH * (h_start.max(equilibrium.transverse_reach(FALL, free)) / STRETCH).asinh();
+        let [h_force, _] = equilibrium.force(h_start, y_start - 1.0);
+        let y_cells = 16.0 * y_max.max(4.0) * fineness(y_force, transport.longitudinal_diffusivity, 5.0);
+        let h_cells = 10.0 * u_max.max(3.0) * fineness(h_force, transport.transverse_diffusivity, 5.0);
+        let shrink = (MOST_CELLS * resolution.max(1.0) / (y_cells * h_cells)).sqrt().min(1.0);
+        let steps = count(32.0 * resolution * if y_force.abs() > 14.0 { 2.0 } else { 1.0 });
+        Self { y_max, y_cells: 2 * count(shrink * y_cells / 2.0), u_max, h_cells: count(shrink * h_cells), steps }
     }
 
     /// With cells and steps `factor` times smaller.

@@ -60,7 +60,8 @@ impl Block {
 
     /// The names and lengths of the blocks that hold so many particles.
     pub fn split(key: Key, particles: u64) -> impl Iterator<Item = (Key, usize)> {
-        let block = move |block: u64| (Key { block, ..key }, (particles - block * BLOCK as u64).min(BLOCK as u64) as usize);
+        let block =
+            move |block: u64| (Key { block, ..key }, (particles - block * BLOCK as u64).min(BLOCK as u64) as usize);
         (0..particles.div_ceil(BLOCK as u64)).map(block)
     }
 

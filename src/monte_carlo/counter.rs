@@ -47,7 +47,8 @@ fn sheets(regions: &[(usize, Region)], mass: f64) -> Vec<Sheet> {
         let (first, second) = regions.split_at(regions.len() / 2);
         return [first, second].iter().flat_map(|half| sheets(half, mass)).collect();
     }
-    let rectangle = |(index, r): &(usize, Region)| (*index, images(r).map(|image| rapidity.cells(image)), h.cells(h_range(r)));
+    let rectangle =
+        |(index, r): &(usize, Region)| (*index, images(r).map(|image| rapidity.cells(image)), h.cells(h_range(r)));
     let rectangles = regions.iter().map(rectangle).collect();
     regions.first().map(|(_, first)| Sheet { axis: first.axis, rapidity, h, rectangles }).into_iter().collect()
 }

@@ -11,17 +11,12 @@ pub enum Drift {
     Both(Plane),
 }
 
-/// The |y| beyond which fewer than about e^(−fall) of the particles ever are.
-pub fn rapidity_reach(process: &Process, equilibrium: &Equilibrium, fall: f64) -> f64 {
-    InitialState::new(process).rapidity_limit().max(equilibrium.marginal().reach(fall))
-}
-
 impl Drift {
     /// Beyond the tables, which end where one particle in e¹⁶ goes, the speeds stay as they are.
     const FALL: f64 = 16.0;
 
     pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
-        let y_max = rapidity_reach(process, equilibrium, Self::FALL);
+        let y_max = equilibrium.rapidity_reach(process, Self::FALL);
         if process.transport.is_instant() {
             Self::Longitudinal(longitudinal(process, equilibrium, y_max))
         } else {
@@ -34,7 +29,7 @@ fn longitudinal(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Cub
     let (marginal, diffusivity) = (equilibrium.marginal(), process.transport.longitudinal_diffusivity);
     // On the plateau of a wide flow there is no drift to tabulate.
     let plateau = marginal.reach(2e-7);
-    let y_min = if plateau > 0.5 { plateau } else { 0.0 };
+    let y_min = if plateau > 0.5 { plateau.min(y_max - 1.0).max(0.0) } else { 0.0 };
     let table = |pieces| Cubic::new(y_min, y_max, pieces, |y| -diffusivity * marginal.force(y));
     let small = table(Cubic::IN_REGISTERS);
     // An error of 10⁻³ in the force changes sign four times in a piece, and shifts densities by about 10⁻⁵.

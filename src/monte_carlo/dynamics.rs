@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::Scheme;
 use super::block::{Block, Sampling};
-use super::drift::{Drift, rapidity_reach};
+use super::drift::Drift;
+use super::quantile::{self, FreeEnd, InitialRapidity};
 use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
 use super::vector::{BLOCK, Cubic, Generator, QuantileRows, Vector};
-use super::Scheme;
-use super::quantile::{self, FreeEnd, InitialRapidity};
 use crate::physics::{Equilibrium, InitialState, Process};
 
 #[derive(Debug)]
@@ -61,7 +61,7 @@ impl Dynamics {
     }
 
     fn equilibrium_h(&self) -> &QuantileRows {
-        let y_max = || rapidity_reach(&self.process, &self.equilibrium, 16.0);
+        let y_max = || self.equilibrium.rapidity_reach(&self.process, 16.0);
         self.equilibrium_h.get_or_init(|| quantile::equilibrium_transverse(&self.equilibrium, y_max()))
     }
 
@@ -131,7 +131,14 @@ impl Dynamics {
             block.kick_longitudinally(self.vector, &self.schedule, step, transport.longitudinal_diffusivity);
             match &self.drift {
                 Drift::Longitudinal(speed) => {
-                    self.vector.step_y(self.scheme, speed, dt as f32, &mut block.y[..lanes], &block.kicks[0], &mut block.scratch);
+                    self.vector.step_y(
+                        self.scheme,
+                        speed,
+                        dt as f32,
+                        &mut block.y[..lanes],
+                        &block.kicks[0],
+                        &mut block.scratch,
+                    );
                 }
                 Drift::Both(speeds) => {
                     let deviation = (2.0 * transport.transverse_diffusivity * dt).sqrt() as f32;

@@ -2,16 +2,18 @@
 //!
 //! A plan depends on the model and the settings alone, never on the bins or the threads.
 
-use std::ops::Range;
+use rayon::prelude::*;
 
+use super::Scheme;
 use super::dynamics::Dynamics;
+use super::layout::Layout;
 use super::response::Response;
-use super::schedule::{Schedule, Stiffness};
+use super::schedule::Schedule;
+use super::stiffness::Stiffness;
 use super::stream::{Key, Purpose};
 use super::vector::Vector;
-use super::Scheme;
-use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source};
-use crate::{Error, Result};
+use crate::Result;
+use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source, Transport};
 
 /// The ways to a smaller error. They can be switched one by one, so that a benchmark can show what each gains.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +40,15 @@ impl Techniques {
     pub const SMOOTH: Self = Self { splitting: false, smooth: true, ..Self::BEST };
 
     const fn all(on: bool) -> Self {
-        Self { conditional: on, mirror: on, allocation: on, quasi_random: on, antithetic: on, splitting: on, smooth: false }
+        Self {
+            conditional: on,
+            mirror: on,
+            allocation: on,
+            quasi_random: on,
+            antithetic: on,
+            splitting: on,
+            smooth: false,
+        }
     }
 }
 
@@ -58,6 +68,7 @@ pub struct Numerics {
     pub schedule: Schedule,
     /// The spacing of the conditional estimator's lattice.
     pub spacing: f64,
+    pub needed_steps: usize,
     /// An estimate, on the safe side, of the relative step bias in any bin above 1 % of the channel's peak.
     pub step_bias: f64,
 }
@@ -69,25 +80,99 @@ pub struct Plan {
     pub vector: Vector,
     /// By process.
     pub numerics: Vec<Numerics>,
-    /// The channels that have particles of their own, and how many.
-    pub shares: Vec<(Channel, u64)>,
-    /// The independent repetitions from whose scatter the errors come.
-    pub replicas: u64,
+    pub layout: Layout,
+}
+
+/// The step bias that the default steps stay below.
+pub fn step_tolerance(transport: Transport) -> f64 {
+    if transport.is_instant() { 3e-4 } else { 2e-3 }
 }
 
 impl Plan {
+    pub const MOST_STEPS: usize = 1 << 20;
+    /// The error of 64 replicas is itself known to 9 %, and a pull has the width 1.016.
+    pub const FEWEST_REPLICAS: u64 = 64;
+    /// A replica holds at most this many particles, or costs this many steps, so that a long run has many to
+    /// divide between shards and checkpoints.
+    const REPLICA_PARTICLES: f64 = 262_144.0;
+    const REPLICA_COST: f64 = 1e9;
+    /// By default a run has 10⁷ particles, or as many as this cost buys: a few seconds.
+    const DEFAULT_COST: f64 = 1.5e10;
+
     pub fn new(model: &Model, settings: Settings, fireballs: &Fireballs) -> Result<Self> {
         let processes = model.processes();
         let numerics = |(process, equilibrium): (&Process, Equilibrium)| {
-            let stiffness = Stiffness::new(process, &equilibrium);
-            let steps = settings.steps.unwrap_or(128);
-            Numerics { schedule: Schedule::new(steps, stiffness), spacing: Response::spacing(&equilibrium), step_bias: 0.0 }
+            let (stiffness, scheme) = (Stiffness::new(process, &equilibrium), settings.scheme);
+            let needed_steps = stiffness.steps_for(scheme, step_tolerance(process.transport));
+            let steps = settings.steps.unwrap_or(needed_steps.min(Self::MOST_STEPS));
+            let (schedule, spacing) = (Schedule::new(steps, stiffness), Response::spacing(&equilibrium));
+            Numerics { schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) }
         };
-        let numerics = processes.iter().zip(fireballs.equilibria(&processes)).map(numerics).collect();
-        let mut plan = Self { settings, purpose: Purpose::Spectra, vector: Vector::chosen()?, numerics, shares: vec![], replicas: 0 };
-        let particles = settings.particles.unwrap_or(10_000_000);
-        plan.share_out(model, particles, 64.max(particles >> 18))?;
+        let numerics = processes.par_iter().zip(fireballs.equilibria(&processes)).map(numerics).collect();
+        let (purpose, vector) = (Purpose::Spectra, Vector::chosen()?);
+        let mut plan = Self { settings, purpose, vector, numerics, layout: Layout::default() };
+        let particles = settings.particles.unwrap_or_else(|| plan.affordable(model, 1e7, 1.0));
+        plan.share_out(model, particles, plan.replicas_for(model, particles))?;
         Ok(plan)
+    }
+
+    /// The mean cost of a particle, in steps of the instant limit.
+    pub fn cost(&self, model: &Model) -> f64 {
+        let cost = |(channel, fraction): (Channel, f64)| {
+            let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
+            fraction * if model.process(channel).transport.is_instant() { steps + 10.0 } else { 6.0 * steps + 100.0 }
+        };
+        self.fractions(model).into_iter().map(cost).sum()
+    }
+
+    /// A round number of particles: `most`, or fewer where they would cost more than `effort` default runs may.
+    pub fn affordable(&self, model: &Model, most: f64, effort: f64) -> u64 {
+        let particles = (effort * Self::DEFAULT_COST / self.cost(model)).max(2e4).min(most);
+        let unit = 10.0_f64.powf(particles.log10().floor() - 1.0);
+        ((particles / unit).round() * unit) as u64
+    }
+
+    /// The most particles that a replica should hold.
+    pub fn replica_size(&self, model: &Model) -> u64 {
+        (Self::REPLICA_COST / self.cost(model)).clamp(16_384.0, Self::REPLICA_PARTICLES) as u64
+    }
+
+    pub fn replicas_for(&self, model: &Model, particles: u64) -> u64 {
+        particles.div_ceil(self.replica_size(model)).max(Self::FEWEST_REPLICAS)
+    }
+
+    /// The channels' step biases, weighted by their yields.
+    pub fn step_bias(&self, model: &Model) -> f64 {
+        self.by_yield(model, |numerics, _| numerics.step_bias)
+    }
+
+    fn by_yield(&self, model: &Model, value: impl Fn(&Numerics, Transport) -> f64) -> f64 {
+        let channels = model.channels();
+        let term =
+            |&c: &Channel| model.hadrons(c) * value(&self.numerics[model.process_index(c)], model.process(c).transport);
+        channels.iter().map(term).sum::<f64>() / model.total_hadrons().max(f64::MIN_POSITIVE)
+    }
+
+    /// What the user should know if the steps are too coarse.
+    pub fn warning(&self, model: &Model) -> Option<String> {
+        let needed = self.numerics.iter().map(|numerics| numerics.needed_steps).max()?;
+        let bias = self.step_bias(model);
+        let size = if bias < 0.3 { format!("up to {:.2} %", 100.0 * bias) } else { "30 % or more".to_owned() };
+        match self.settings.steps {
+            // The estimate is on the safe side by at least this factor, for spectra that mix channels.
+            Some(steps)
+                if self.by_yield(model, |numerics, transport| numerics.step_bias / step_tolerance(transport)) > 2.0 =>
+            {
+                Some(format!(
+                    "{steps} steps are too coarse here and may bias bins by {size}; the hardest channel needs {needed}, which it gets if the steps are left on auto"
+                ))
+            }
+            None if needed > Self::MOST_STEPS => Some(format!(
+                "the usual accuracy is out of reach: the hardest channel needs {needed} steps and gets {}, which may bias bins by {size}; `solve` has no such limit",
+                Self::MOST_STEPS
+            )),
+            _ => None,
+        }
     }
 
     /// The channels that need particles, and the fraction of them that each gets.
@@ -99,8 +184,11 @@ impl Plan {
             if !techniques.allocation {
                 return if techniques.mirror && fragment { 2.0 * hadrons } else { hadrons };
             }
-            let env = |name: &str, d: f64| std::env::var(name).map_or(d, |v| v.parse().unwrap());
-            model.species[channel.species].fraction.powf(env("POW", 0.7)) * if fragment { env("FRAG", 1.0) } else { 1.0 }
+            // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For its
+            // yield, fragmentation has the larger variance by far, as its noise is not stratified by the free end.
+            let fraction =
+                if hadrons > 0.0 || techniques.smooth { model.species[channel.species].fraction } else { 0.0 };
+            (fraction + if techniques.smooth { 1e-3 } else { 0.0 }).powf(2.0 / 3.0) * if fragment { 1.5 } else { 1.0 }
         };
         let weights: Vec<(Channel, f64)> = own.map(|channel| (channel, weight(channel) + f64::MIN_POSITIVE)).collect();
         let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
@@ -109,38 +197,9 @@ impl Plan {
 
     /// Divides particles between the channels, and between about so many replicas.
     pub fn share_out(&mut self, model: &Model, particles: u64, replicas: u64) -> Result<()> {
-        let fractions = self.fractions(model);
-        let channels = fractions.len() as u64;
-        if particles < 2 * channels {
-            let cause = format!("{particles} particles are too few to give {channels} channels an error each");
-            return Err(Error::new(cause, format!("give --particles {} or more", 2 * channels)));
-        }
-        self.replicas = replicas.min(particles / (4 * channels)).max(2);
-        // Every channel has a particle in every replica. Rounding the running sum keeps the total exact.
-        let free = particles - self.replicas * channels;
-        let (mut fraction_so_far, mut given) = (0.0, 0);
-        let share = |(index, &(channel, fraction)): (u64, &(Channel, f64))| {
-            fraction_so_far += fraction;
-            let until = if index == channels { free } else { ((fraction_so_far * free as f64).round() as u64).min(free) };
-            (channel, self.replicas + until - std::mem::replace(&mut given, until))
-        };
-        self.shares = (1..).zip(&fractions).map(share).collect();
+        let fractions: Vec<f64> = self.fractions(model).into_iter().map(|(_, fraction)| fraction).collect();
+        self.layout = Layout::new(&fractions, particles, replicas, self.settings.techniques == Techniques::PLAIN)?;
         Ok(())
-    }
-
-    /// How many of a channel's particles belong to a range of replicas.
-    pub fn part(&self, particles: u64, replicas: &Range<u64>) -> u64 {
-        let until = |replica: u64| (u128::from(particles) * u128::from(replica) / u128::from(self.replicas)) as u64;
-        until(replicas.end) - until(replicas.start)
-    }
-
-    /// The particles of all channels in a range of replicas.
-    pub fn particles_in(&self, replicas: &Range<u64>) -> u64 {
-        self.shares.iter().map(|&(_, particles)| self.part(particles, replicas)).sum()
-    }
-
-    pub fn particles(&self) -> u64 {
-        self.particles_in(&(0..self.replicas))
     }
 
     /// The largest number of steps that any channel takes, sub-steps aside.
@@ -155,5 +214,16 @@ impl Plan {
     /// The process with the given index, ready to run.
     pub fn dynamics(&self, index: usize, process: &Process, equilibrium: Equilibrium) -> Dynamics {
         Dynamics::new(*process, equilibrium, self.numerics[index].schedule.clone(), self.settings.scheme, self.vector)
+    }
+
+    /// Every process, ready to give particles with their h.
+    pub fn all_dynamics(&self, model: &Model, fireballs: &Fireballs) -> Vec<Dynamics> {
+        let processes = model.processes();
+        let prepared = |(index, equilibrium)| {
+            let dynamics = self.dynamics(index, &processes[index], equilibrium);
+            dynamics.prepare();
+            dynamics
+        };
+        fireballs.equilibria(&processes).into_par_iter().enumerate().with_max_len(1).map(prepared).collect()
     }
 }

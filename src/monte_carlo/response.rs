@@ -4,7 +4,6 @@
 //! Every step is accurate to the fourth power of the lattice's spacing.
 
 use super::block::Block;
-use super::drift::rapidity_reach;
 use super::dynamics::Dynamics;
 use super::vector::Vector;
 use crate::physics::Equilibrium;
@@ -61,7 +60,7 @@ impl Response {
 
     pub fn new(dynamics: &Dynamics, spacing: f64, binning: &Binning) -> Self {
         let (equilibrium, mass) = (&dynamics.equilibrium, dynamics.process.mass);
-        let half = (rapidity_reach(&dynamics.process, equilibrium, 25.0) / spacing) as usize + 8;
+        let half = (equilibrium.rapidity_reach(&dynamics.process, 25.0) / spacing) as usize + 8;
         let lattice = Lattice { spacing, half };
         let marginal = equilibrium.marginal();
         let ln_marginal: Vec<f64> = (0..=half).map(|j| marginal.ln_density(j as f64 * spacing)).collect();
@@ -120,7 +119,8 @@ pub struct Deposit<'a> {
 
 /// Four running sums, which the compiler keeps in a vector.
 fn dot(weights: &[f32], values: &[f64]) -> f64 {
-    let ((weights, last_weights), (values, last_values)) = (weights.as_chunks::<4>(), values[..weights.len()].as_chunks::<4>());
+    let ((weights, last_weights), (values, last_values)) =
+        (weights.as_chunks::<4>(), values[..weights.len()].as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (weights, values) in weights.iter().zip(values) {
         (0..4).for_each(|k| sums[k] += f64::from(weights[k]) * values[k]);

@@ -1,37 +1,15 @@
-//! When the steps are taken, and how many a process needs.
+//! When the steps are taken.
 
-use super::Scheme;
-use crate::physics::{Equilibrium, InitialState, Process};
+use std::sync::Arc;
 
-/// The rates, per unit δ, at which the drift changes along a particle's way.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Stiffness {
-    /// D·Φ″ where the equilibrium holds its particles.
-    pub settled: f64,
-    /// The largest D·Φ″ at the start. A steep tail makes it far larger.
-    pub initial: f64,
-}
-
-impl Stiffness {
-    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
-        let marginal = equilibrium.marginal();
-        let bend = |y: f64| ((marginal.force(y + 0.02) - marginal.force(y - 0.02)) / 0.04).abs();
-        let largest = |to: f64| (0..=200).map(|i| bend(to * f64::from(i) / 200.0)).fold(0.0, f64::max);
-        let d = process.transport.longitudinal_diffusivity;
-        Self { settled: d * largest(marginal.reach(5.0)), initial: d * largest(InitialState::new(process).rapidity_limit()) }
-    }
-
-    pub fn steps_for(self, _: Scheme, _: f64) -> f64 {
-        128.0
-    }
-}
+use super::stiffness::Stiffness;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Schedule {
     /// No step is longer than the inverse of this.
     pub nominal_steps: usize,
     /// δ before the first step, and after each.
-    pub times: Vec<f64>,
+    pub times: Arc<[f64]>,
 }
 
 impl Schedule {

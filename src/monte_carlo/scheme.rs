@@ -34,7 +34,13 @@ impl Scheme {
     }
 
     /// The kicks are in y, along the transverse vector, and across it.
-    pub fn step_hy(self, speeds: impl Fn(f64, f64) -> [f64; 2], dt: f64, [h, y]: [f64; 2], kicks: [f64; 3]) -> [f64; 2] {
+    pub fn step_hy(
+        self,
+        speeds: impl Fn(f64, f64) -> [f64; 2],
+        dt: f64,
+        [h, y]: [f64; 2],
+        kicks: [f64; 3],
+    ) -> [f64; 2] {
         let inward = |h: f64, y: f64| {
             let [radial, axial] = speeds(h, y.abs());
             [(radial * dt).min(h), (axial * dt).min(y.abs()) * y.signum()]

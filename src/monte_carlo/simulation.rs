@@ -17,13 +17,18 @@ pub struct Simulation {
     estimators: Vec<Estimator>,
 }
 
-impl Plan {
+/// Told what fraction of a long piece of work is done.
+pub type Progress<'a> = &'a dyn Fn(f64);
+
+impl Techniques {
     /// The bins, with points as narrow as the estimator allows.
-    pub fn binning(&self, model: &Model, bins: &[Bin]) -> Binning {
-        let densities = self.settings.techniques.conditional && model.is_instant();
+    pub fn binning(self, model: &Model, bins: &[Bin]) -> Binning {
+        let densities = self.conditional && model.is_instant();
         Binning::new(bins, model, if densities { Binning::DENSITY_POINT } else { Binning::COUNTED_POINT })
     }
+}
 
+impl Plan {
     /// The estimator of the process with the given index.
     pub fn estimator(&self, model: &Model, index: usize, equilibrium: Equilibrium, binning: &Binning) -> Estimator {
         let channel = model.channels()[index];
@@ -35,7 +40,8 @@ impl Plan {
 impl Simulation {
     /// Makes every table.
     pub fn new(model: &Model, plan: Plan, bins: &[Bin], fireballs: &Fireballs) -> Self {
-        let (binning, equilibria) = (plan.binning(model, bins), fireballs.equilibria(&model.processes()));
+        let (binning, equilibria) =
+            (plan.settings.techniques.binning(model, bins), fireballs.equilibria(&model.processes()));
         let estimator = |(index, equilibrium)| plan.estimator(model, index, equilibrium, &binning);
         let estimators = equilibria.into_par_iter().enumerate().with_max_len(1).map(estimator).collect();
         Self { model: model.clone(), plan, binning, estimators }
@@ -45,18 +51,17 @@ impl Simulation {
         Tally::empty(self.binning.bins(), self.model.channels().len())
     }
 
-    /// Which of the plan's shares gives the channel with this index its particles.
-    fn share_of(&self, channel: usize) -> usize {
-        if channel < self.plan.shares.len() { channel } else { channel - self.model.species.len() }
-    }
-
     fn replica(&self, replica: u64) -> Tally {
-        let estimate = |&(channel, particles)| {
-            let estimator = &self.estimators[self.model.process_index(channel)];
-            estimator.probabilities(self.plan.key(channel, replica), self.plan.part(particles, &(replica..replica + 1)))
+        let (model, layout) = (&self.model, &self.plan.layout);
+        let estimate = |(share, channel)| {
+            let particles = layout.part(share, &(replica..replica + 1));
+            self.estimators[model.process_index(channel)].probabilities(self.plan.key(channel, replica), particles)
         };
-        let probabilities: Vec<Probabilities> = self.plan.shares.iter().map(estimate).collect();
-        Tally::of(self.binning.bins(), self.binning.parts(&self.model, |index, _| &probabilities[self.share_of(index)]))
+        let probabilities: Vec<Probabilities> = (0..layout.shares.len()).zip(model.channels()).map(estimate).collect();
+        Tally::of(
+            self.binning.bins(),
+            self.binning.parts(model, |index, _| &probabilities[layout.share_of(model, index)]),
+        )
     }
 
     /// Adds replicas to a tally. They run in parallel and join in order, so the bits do not depend on the threads,
@@ -72,41 +77,24 @@ impl Simulation {
         }
     }
 
-    /// All of the plan's replicas.
-    pub fn spectrum(&self) -> Vec<Estimate> {
-        let mut tally = self.empty_tally();
-        self.run(0..self.plan.replicas, &mut tally);
-        self.estimates(&tally)
-    }
-
-    /// For each channel, the number of equally weighted particles that would give the tally's precision.
-    pub fn effective_particles(&self, tally: &Tally) -> Vec<f64> {
-        let effective = |channel: usize| {
-            // Replicas weigh the same, but some hold one particle more.
-            let mean = self.plan.shares[self.share_of(channel)].1 as f64 / self.plan.replicas as f64;
-            tally.replicas as f64 / ((1.0 - mean.fract()) / mean.floor() + mean.fract() / (mean.floor() + 1.0))
-        };
-        (0..self.model.channels().len()).map(effective).collect()
+    /// How many replicas keep every thread busy for about half a second.
+    pub fn round(&self) -> u64 {
+        let layout = &self.plan.layout;
+        let cost = self.plan.cost(&self.model) * layout.particles() as f64 / layout.replicas as f64;
+        rayon::current_num_threads() as u64 * (1e9 / cost).clamp(1.0, 128.0) as u64
     }
 
     pub fn estimates(&self, tally: &Tally) -> Vec<Estimate> {
-        let (channels, particles) = (self.model.channels(), self.effective_particles(tally));
-        let estimate = |bin: usize| {
-            let full: Vec<f64> = channels.iter().map(|&c| self.binning.full_value(bin, &self.model, c)).collect();
-            // The fourth-order lattice can leave a negative trace next to a lone particle.
-            let parts: Vec<f64> = tally.parts_of(bin).iter().map(|part| part.max(0.0)).collect();
-            let value: f64 = parts.iter().sum();
-            let one_particle = full.iter().zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max);
-            let error = if value == 0.0 {
-                one_particle
-            } else if self.plan.settings.techniques == Techniques::PLAIN {
-                // Counts are binomial, which gives their error without the noise of a scatter.
-                parts.iter().zip(&full).zip(&particles).map(|((part, full), n)| part * (full - part).max(0.0) / n).sum::<f64>().sqrt()
-            } else {
-                tally.error(bin)
-            };
-            Estimate { value, error, parts, unreached: value == 0.0 && one_particle > 0.0 }
-        };
-        (0..self.binning.bins()).map(estimate).collect()
+        self.plan.layout.estimates(&self.model, &self.binning, tally)
+    }
+
+    /// Runs all replicas, and reports the fraction that is done.
+    pub fn spectrum(&self, progress: Progress) -> Vec<Estimate> {
+        let (mut tally, replicas) = (self.empty_tally(), self.plan.layout.replicas);
+        while tally.replicas < replicas {
+            self.run(tally.replicas..(tally.replicas + self.round()).min(replicas), &mut tally);
+            progress(tally.replicas as f64 / replicas as f64);
+        }
+        self.estimates(&tally)
     }
 }

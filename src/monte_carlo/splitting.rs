@@ -106,7 +106,8 @@ impl Splitting {
     pub fn new(dynamics: &Dynamics, key: Key) -> Option<Self> {
         let (schedule, diffusivity) = (&dynamics.schedule, dynamics.process.transport.transverse_diffusivity);
         let interval = MEMORY / CHECKS / diffusivity;
-        let times = (1..=CHECKS as u32).rev().map(|check| 1.0 - f64::from(check) * interval).filter(|&time| time >= 0.0);
+        let times =
+            (1..=CHECKS as u32).rev().map(|check| 1.0 - f64::from(check) * interval).filter(|&time| time >= 0.0);
         let mut steps: Vec<usize> = times.map(|time| schedule.steps_until(time)).collect();
         steps.dedup();
         let first = *steps.first()?;
@@ -158,7 +159,8 @@ impl Splitting {
         counts.add(dynamics.vector, [&block.h, &block.y], block.len, |lane| weights[usize::from(levels[lane])]);
         for copies in copies.chunks(BLOCK) {
             load(copies, spare);
-            counts.add(dynamics.vector, [&spare.h, &spare.y], spare.len, |lane| weights[usize::from(copies[lane].level)]);
+            counts
+                .add(dynamics.vector, [&spare.h, &spare.y], spare.len, |lane| weights[usize::from(copies[lane].level)]);
         }
     }
 }

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::fireball::Fireball;
+use super::initial::InitialState;
 use super::model::{Process, Thermal};
 use super::profile::Profile;
 
@@ -41,7 +42,7 @@ impl Slice<'_> {
     /// The y ≥ 0 at which the density has fallen by e^(−fall) from its value at y = 0.
     pub fn reach(&self, fall: f64) -> f64 {
         let level = self.ln_density(0.0) - fall;
-        let (mut inside, mut outside) = (0.0, self.flow_rapidity + 40.0);
+        let (mut inside, mut outside) = (0.0, self.flow_rapidity + 60.0);
         for _ in 0..30 {
             let middle = f64::midpoint(inside, outside);
             *(if self.ln_density(middle) > level { &mut inside } else { &mut outside }) = middle;
@@ -73,6 +74,15 @@ impl Equilibrium {
             self.at(h).ln_density(y) - h.ln()
         };
         [h.recip() + (smooth(h + DIFFERENCE) - smooth(h - DIFFERENCE)) / (2.0 * DIFFERENCE), self.at(h).force(y)]
+    }
+
+    /// The |y| beyond which fewer than about e^(−fall) of a process's particles ever are. Past the kinematic limit,
+    /// near which fewer than e⁻⁶ start, they get only as far as both the potential and free diffusion allow.
+    pub fn rapidity_reach(&self, process: &Process, fall: f64) -> f64 {
+        let (marginal, start) = (self.marginal(), InitialState::new(process).rapidity_limit());
+        let fall_at_start = marginal.ln_density(0.0) - marginal.ln_density(start);
+        let free = start + (4.0 * fall * process.transport.longitudinal_diffusivity).sqrt();
+        marginal.reach(fall.max(fall_at_start + fall - 6.0)).min(free).max(start)
     }
 
     /// The h past the peak at which f_eq(h, 0) has fallen by e^(−fall), or `limit` if that comes first.

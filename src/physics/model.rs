@@ -55,6 +55,30 @@ pub struct Species {
     pub pdg: i32,
 }
 
+impl Species {
+    /// In units of e, from the digits of the PDG code: a nucleus's protons, a lepton's kind, or a hadron's quarks.
+    pub fn charge(&self) -> i32 {
+        let code = self.pdg.abs();
+        let digit = |place: i32| code / place % 10;
+        let thirds = |quark: i32| if quark % 2 == 0 { 2_i32 } else { -1 };
+        let charge = match (digit(1000), digit(100), digit(10)) {
+            _ if code >= 1_000_000_000 => code / 10_000 % 1000,
+            (0, 0, _) => -i32::from(matches!(code, 11 | 13 | 15)),
+            // The heavier quark of a meson with a positive code is up-like, or a down-like antiquark.
+            (0, heavy, light) => (thirds(heavy) - thirds(light)).abs() / 3,
+            (a, b, c) => (thirds(a) + thirds(b) + thirds(c)) / 3,
+        };
+        charge * self.pdg.signum()
+    }
+
+    /// The code of the antiparticle. A meson such as π⁰ or K⁰_S, and the photon, are their own.
+    pub fn antiparticle(&self) -> i32 {
+        let code = self.pdg.abs();
+        let hidden_flavour = code < 1_000_000_000 && code / 1000 % 10 == 0 && code / 100 % 10 == code / 10 % 10;
+        if hidden_flavour || matches!(code, 22 | 130 | 310) { self.pdg } else { -self.pdg }
+    }
+}
+
 /// The partons that a source comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -156,6 +180,11 @@ impl Model {
     /// N_source · fraction_species
     pub fn hadrons(&self, channel: Channel) -> f64 {
         self.multiplicity[channel.source.origin() as usize] * self.species[channel.species].fraction
+    }
+
+    /// Over every channel.
+    pub fn total_hadrons(&self) -> f64 {
+        self.channels().into_iter().map(|channel| self.hadrons(channel)).sum()
     }
 
     /// For example `qg_proton`.

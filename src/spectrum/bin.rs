@@ -35,6 +35,11 @@ impl Interval {
         Self { low, high }
     }
 
+    /// Whether a number passes a cut, if there is one.
+    pub fn admits(cut: Option<Self>, x: f64) -> bool {
+        cut.is_none_or(|cut| (cut.low..cut.high).contains(&x))
+    }
+
     pub fn width(self) -> f64 {
         self.high - self.low
     }
@@ -62,5 +67,30 @@ pub struct Bin {
 impl Bin {
     pub fn new(axis: Axis, rapidity: Interval, pt: Option<Interval>) -> Self {
         Self { axis, rapidity, pt, species: None }
+    }
+
+    /// With a point spread over ±2·`point` in η or y, and over a relative ±`point` in pT.
+    pub fn widened(&self, point: f64) -> Self {
+        let widen = |range: Interval, half: f64| {
+            // Anything narrower than a thousandth of that is a point too, as far as rounding can tell.
+            if range.width() > 1e-3 * half { range } else { Interval::new(range.low - half, range.high + half) }
+        };
+        let pt =
+            self.pt.map(|pt| widen(pt, point * pt.low.max(1e-9))).map(|pt| Interval::new(pt.low.max(0.0), pt.high));
+        Self { rapidity: widen(self.rapidity, 2.0 * point), pt, ..self.clone() }
+    }
+
+    /// Its width in η or y, times that in pT.
+    pub fn size(&self) -> f64 {
+        self.rapidity.width() * self.pt.map_or(1.0, Interval::width)
+    }
+}
+
+impl std::fmt::Display for Bin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let axis = if self.axis == Axis::Eta { "η" } else { "y" };
+        write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
+        self.pt.iter().try_for_each(|pt| write!(f, ", pT from {} to {} GeV", pt.low, pt.high))?;
+        self.species.iter().try_for_each(|species| write!(f, ", {species}"))
     }
 }

@@ -32,10 +32,6 @@ impl Region {
         }
     }
 
-    fn size(&self) -> f64 {
-        self.rapidity.width() * self.pt.map_or(1.0, Interval::width)
-    }
-
     fn pt_key(&self) -> Option<[u64; 2]> {
         self.pt.map(bits)
     }
@@ -50,6 +46,7 @@ fn bits(interval: Interval) -> [u64; 2] {
 struct Placement {
     region: usize,
     mirrored: bool,
+    size: f64,
     species: Option<usize>,
 }
 
@@ -68,23 +65,19 @@ impl Binning {
 
     /// A species that the model lacks has no part in any channel.
     pub fn new(bins: &[Bin], model: &Model, point: f64) -> Self {
-        let widen = |range: Interval, half: f64| {
-            if range.width() > 0.0 { range } else { Interval::new(range.low - half, range.high + half) }
-        };
         let (mut regions, mut known) = (Vec::new(), HashMap::new());
         let place = |bin: &Bin| {
-            let range = widen(bin.rapidity, 2.0 * point);
+            let wide = bin.widened(point);
+            let (range, pt) = (wide.rapidity, wide.pt);
             let mirrored = range.centre() < 0.0;
             let rapidity = if mirrored { Interval::new(-range.high, -range.low) } else { range };
-            let pt = bin.pt.map(|pt| widen(pt, point * pt.low.max(1e-9)));
-            let pt = pt.map(|pt| Interval::new(pt.low.max(0.0), pt.high));
             let region = Region { axis: bin.axis, rapidity, pt };
             let region = *known.entry((region.axis, bits(rapidity), region.pt_key())).or_insert_with(|| {
                 regions.push(region);
                 regions.len() - 1
             });
             let index = |name: &String| model.species.iter().position(|s| s.name == *name).unwrap_or(usize::MAX);
-            Placement { region, mirrored, species: bin.species.as_ref().map(index) }
+            Placement { region, mirrored, size: wide.size(), species: bin.species.as_ref().map(index) }
         };
         let placements = bins.iter().map(place).collect();
         Self { regions, placements }
@@ -109,9 +102,9 @@ impl Binning {
 
     /// What a channel would add to a bin if all its hadrons ended there.
     pub fn full_value(&self, bin: usize, model: &Model, channel: Channel) -> f64 {
-        let Placement { region, species, .. } = self.placements[bin];
+        let Placement { size, species, .. } = self.placements[bin];
         let counts = species.is_none_or(|species| species == channel.species);
-        if counts { model.hadrons(channel) / self.regions[region].size() } else { 0.0 }
+        if counts { model.hadrons(channel) / size } else { 0.0 }
     }
 
     /// A channel's part of a bin.

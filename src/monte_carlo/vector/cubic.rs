@@ -42,7 +42,8 @@ impl Cells {
 /// The cubic in t ∈ [0, 1] through f at the four Gauss nodes. Its error is orthogonal to every cubic, so the
 /// error of a drift leaves no trace in the potential.
 pub fn piece(mut f: impl FnMut(f64) -> f64) -> Entry {
-    const NODES: [f64; 4] = [0.069_431_844_202_973_7, 0.330_009_478_207_571_9, 0.669_990_521_792_428_1, 0.930_568_155_797_026_3];
+    const NODES: [f64; 4] =
+        [0.069_431_844_202_973_7, 0.330_009_478_207_571_9, 0.669_990_521_792_428_1, 0.930_568_155_797_026_3];
     let mut c = NODES.map(&mut f);
     // Newton's divided differences, then from his basis to powers.
     for order in 1..4 {
@@ -89,12 +90,18 @@ impl Cubic {
 
     /// Readies the look-up of x, or of |x| if `EVEN`, for a whole column. `indices` is room to work in.
     #[inline(always)]
-    pub(super) fn prepare<'a, S: Simd, const EVEN: bool>(&'a self, simd: S, x: &[f32], indices: &'a mut [u32]) -> Prepared<'a, S> {
+    pub(super) fn prepare<'a, S: Simd, const EVEN: bool>(
+        &'a self,
+        simd: S,
+        x: &[f32],
+        indices: &'a mut [u32],
+    ) -> Prepared<'a, S> {
         let mut registers = [[f32x16::splat(simd, 0.0); 2]; 4];
         for (to, from) in registers.as_flattened_mut().iter_mut().zip(self.registers.as_flattened()) {
             *to = load(simd, from);
         }
-        let in_registers = self.pieces.len() <= Self::IN_REGISTERS && permute(registers[0], u32x16::splat(simd, 0)).is_some();
+        let in_registers =
+            self.pieces.len() <= Self::IN_REGISTERS && permute(registers[0], u32x16::splat(simd, 0)).is_some();
         let (cells, indices) = (self.cells, lanes_mut(&mut indices[..if in_registers { 0 } else { x.len() }]));
         for (index, x) in indices.iter_mut().zip(lanes(x)) {
             *index = *cells.locate(if EVEN { load(simd, x).abs() } else { load(simd, x) }).0;

@@ -26,8 +26,8 @@ pub use cubic::Cubic;
 pub use edges::Edges;
 pub use noise::{Generator, Pull};
 pub use plane::Plane;
-pub use step::Scratch;
 pub use sample::{LOGIT_LIMIT, QuantileRows};
+pub use step::Scratch;
 
 use crate::{Error, Result};
 

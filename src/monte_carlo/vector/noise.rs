@@ -42,7 +42,10 @@ impl<S: Simd> Running<S> {
         for out in out {
             let (radial, angular) = (self.bits(), self.bits());
             // The bit that the radius has no use for picks the half of the circle.
-            *out = [*flip(ln::<S, 31>(positive(radial)), radial << 31), *angular.bitcast::<i32x16<S>>().to_float::<f32x16<S>>()];
+            *out = [
+                *flip(ln::<S, 31>(positive(radial)), radial << 31),
+                *angular.bitcast::<i32x16<S>>().to_float::<f32x16<S>>(),
+            ];
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Two functions of (h, |y|), each a tilted plane in every cell, packed so that one load fetches both.
 
+use super::{Column, Vector, lanes, lanes_mut, load};
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16, u32x16};
-use super::{Column, Vector, lanes, lanes_mut, load};
 
 use super::cubic::Cells;
 use super::gather::{Entry, Lookup};

@@ -34,7 +34,8 @@ impl QuantileRows {
     /// `row(y)` is the quantile function at y. A range that starts at 0 is taken to be even in y.
     pub fn new<F: Fn(f64) -> f64>(range: [f64; 2], centre: f64, scale: f64, row: impl Fn(f64) -> F) -> Self {
         let [low, high] = range.map(|y| ((1.0 + (y - centre).abs() / scale).sqrt() - 1.0).copysign(y - centre));
-        let (rows, logits) = (Cells::new(low, high, Self::ROWS - 1), Cells::new(-LOGIT_LIMIT, LOGIT_LIMIT, Self::PIECES));
+        let (rows, logits) =
+            (Cells::new(low, high, Self::ROWS - 1), Cells::new(-LOGIT_LIMIT, LOGIT_LIMIT, Self::PIECES));
         let mut exact = Vec::with_capacity(Self::ROWS * Self::PIECES);
         for index in 0..Self::ROWS {
             let s = rows.position(index as f64);

@@ -1,0 +1,111 @@
+//! How a run's particles divide between channels and replicas, and what errors follow from that.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::physics::Model;
+use crate::spectrum::{Binning, Estimate, Tally};
+use crate::{Error, Result};
+
+/// Shards store it, so that they merge as they were made.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Layout {
+    /// The particles of each channel. If the list ends before gq, those channels mirror qg.
+    pub shares: Vec<u64>,
+    /// The independent repetitions from whose scatter the errors come.
+    pub replicas: u64,
+    /// Particles are independent and counted once each, so that errors are binomial.
+    pub binomial: bool,
+}
+
+impl Layout {
+    /// With fewer replicas than asked for, if the particles do not suffice.
+    pub fn new(fractions: &[f64], particles: u64, replicas: u64, binomial: bool) -> Result<Self> {
+        let channels = fractions.len() as u64;
+        if particles < 2 * channels {
+            let cause = format!("{particles} particles are too few to give {channels} channels an error each");
+            return Err(Error::new(cause, format!("give --particles {} or more", 2 * channels)));
+        }
+        let replicas = replicas.min(particles / (4 * channels)).max(2);
+        // Every channel has a particle in every replica. Rounding the running sum keeps the total exact.
+        let free = particles - replicas * channels;
+        let wanted = fractions.iter().map(|fraction| (fraction * particles as f64 - replicas as f64).max(1e-9));
+        let total: f64 = wanted.clone().sum();
+        let (mut fraction_so_far, mut given) = (0.0, 0);
+        let share = |(index, wanted): (u64, f64)| {
+            fraction_so_far += wanted / total;
+            let until =
+                if index == channels { free } else { ((fraction_so_far * free as f64).round() as u64).min(free) };
+            replicas + until - std::mem::replace(&mut given, until)
+        };
+        Ok(Self { shares: (1..).zip(wanted).map(share).collect(), replicas, binomial })
+    }
+
+    /// The particles of one share in a range of replicas.
+    pub fn part(&self, share: usize, replicas: &Range<u64>) -> u64 {
+        let until = |replica| (u128::from(self.shares[share]) * u128::from(replica) / u128::from(self.replicas)) as u64;
+        until(replicas.end) - until(replicas.start)
+    }
+
+    /// The particles of all channels in a range of replicas.
+    pub fn particles_in(&self, replicas: &Range<u64>) -> u64 {
+        (0..self.shares.len()).map(|share| self.part(share, replicas)).sum()
+    }
+
+    pub fn particles(&self) -> u64 {
+        self.shares.iter().sum()
+    }
+
+    /// The share that gives the channel with this index its particles.
+    pub fn share_of(&self, model: &Model, channel: usize) -> usize {
+        if channel < self.shares.len() { channel } else { channel - model.species.len() }
+    }
+
+    /// For each channel, the number of equally weighted particles that is worth so many replicas.
+    pub fn effective_particles(&self, model: &Model, replicas: u64) -> Vec<f64> {
+        let effective = |channel: usize| {
+            // Replicas weigh the same, but some hold one particle more.
+            let mean = self.shares[self.share_of(model, channel)] as f64 / self.replicas as f64;
+            replicas as f64 / ((1.0 - mean.fract()) / mean.floor() + mean.fract() / (mean.floor() + 1.0))
+        };
+        (0..model.channels().len()).map(effective).collect()
+    }
+
+    /// From a tally of two replicas or more.
+    pub fn estimates(&self, model: &Model, binning: &Binning, tally: &Tally) -> Vec<Estimate> {
+        let (channels, particles) = (model.channels(), self.effective_particles(model, tally.replicas));
+        let estimate = |bin: usize| {
+            let full = channels.iter().map(|&channel| binning.full_value(bin, model, channel));
+            // The fourth-order lattice can leave a negative trace next to a lone particle.
+            let parts: Vec<f64> = tally.parts_of(bin).iter().map(|part| part.max(0.0) + 0.0).collect();
+            let value: f64 = parts.iter().sum();
+            let error = if value == 0.0 {
+                full.zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max)
+            } else if self.binomial {
+                let variances =
+                    parts.iter().zip(full).zip(&particles).map(|((part, full), n)| part * (full - part) / n);
+                variances.sum::<f64>().max(0.0).sqrt()
+            } else {
+                tally.error(bin)
+            };
+            Estimate { value, error, parts, unreached: value == 0.0 && error > 0.0 }
+        };
+        (0..binning.bins()).map(estimate).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_past_32_bits_add_up_exactly() {
+        let particles = 1_000_000_000_000_007;
+        let layout = Layout::new(&[0.7, 0.299_999, 1e-6], particles, 3_814_697_266, true).unwrap();
+        assert_eq!(layout.particles(), particles);
+        let cuts = [0, 1, 1 << 31, 3_814_697_266];
+        assert_eq!(cuts.windows(2).map(|cut| layout.particles_in(&(cut[0]..cut[1]))).sum::<u64>(), particles);
+        assert!(layout.part(2, &(5..6)) >= 1);
+    }
+}

@@ -1,0 +1,54 @@
+//! The bins of the two tables that every run writes.
+//!
+//! Stored shards rely on what `auto` means, so it must not change.
+
+use toml::Value;
+
+use super::Config;
+use super::keys::{self, Key};
+use crate::spectrum::{Axis, Bin, Interval};
+use crate::{Error, Result};
+
+/// Bins times channels. It keeps a run's memory small.
+const MOST_VALUES: usize = 2_000_000;
+
+/// Edges are rounded, so that 0.3 is not written as 0.30000000000000004.
+fn equal_edges(low: f64, high: f64, count: usize) -> Vec<f64> {
+    (0..=count).map(|i| ((low + (high - low) * i as f64 / count as f64) * 1e9).round() / 1e9 + 0.0).collect()
+}
+
+fn automatic_pt() -> Vec<f64> {
+    let tail = [2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 10.0, 13.0, 16.0, 20.0, 25.0, 32.0, 40.0, 50.0];
+    equal_edges(0.0, 2.0, 20).into_iter().chain(tail).collect()
+}
+
+#[doc(hidden)]
+impl Config {
+    fn intervals(&self, key: Key, automatic: impl Fn() -> Vec<f64>) -> Vec<Interval> {
+        let edges = match self.value(key) {
+            Value::Array(_) => self.reals(key),
+            Value::Table(table) => {
+                let field = |name: &str| super::real(&table[name]).unwrap_or_default();
+                equal_edges(field("low"), field("high"), field("count") as usize)
+            }
+            _ => automatic(),
+        };
+        edges.windows(2).map(|pair| Interval::new(pair[0], pair[1])).collect()
+    }
+
+    /// Those of dN/dη, and those of d²N/dpT dη.
+    pub fn bins(&self) -> Result<[Vec<Bin>; 2]> {
+        let reach = self.collision().beam_rapidity().round();
+        let eta = self.intervals(keys::ETA, || equal_edges(-reach - 2.0, reach + 2.0, 8 * (reach as usize + 2)));
+        let joint_eta = self.intervals(keys::JOINT_ETA, || equal_edges(-reach, reach, 4 * reach as usize));
+        let pt = self.intervals(keys::PT, automatic_pt);
+        let measured: usize = self.data.iter().map(|data| data.set.points.len()).sum();
+        let (bins, most) = (eta.len() + joint_eta.len() * pt.len() + measured, MOST_VALUES / (3 * self.species.len()));
+        if bins > most {
+            let cause = format!("{bins} bins would not fit in memory, which is kept to {most} bins for these species");
+            return Err(Error::new(cause, "give fewer in binning.eta, binning.joint_eta, binning.pt or the data sets"));
+        }
+        let joint = joint_eta.iter().flat_map(|&eta| pt.iter().map(move |&pt| Bin::new(Axis::Eta, eta, Some(pt))));
+        Ok([eta.iter().map(|&eta| Bin::new(Axis::Eta, eta, None)).collect(), joint.collect()])
+    }
+}

@@ -1,0 +1,194 @@
+//! `[[data]]`: a data set, where it comes from, and how it enters χ².
+
+use std::path::Path;
+
+use toml::{Table, Value};
+
+use super::keys::unknown;
+use super::presets::{self, Builtin};
+use super::value::{interval, real};
+use crate::formats::measurement::{self, Choices, Reading};
+use crate::physics::Model;
+use crate::spectrum::{Axis, Bin, DataSet};
+use crate::{Error, Result};
+
+const FIELDS: [&str; 12] =
+    ["file", "builtin", "rows", "name", "label", "normalisation_error", "table", "as", "eta", "y", "scale", "species"];
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Data {
+    /// The stem of its file in `compare/`.
+    pub name: String,
+    /// How figures and exports credit it.
+    pub label: String,
+    /// A relative error common to all points.
+    pub normalisation_error: f64,
+    pub set: DataSet,
+    pub(super) notices: Vec<String>,
+    /// Where it came from, if it is compiled in and was read as it is.
+    builtin: Option<&'static Builtin>,
+}
+
+/// Without anything that could lead out of a folder, hide a file or overflow a file name.
+fn file_stem(name: &str) -> String {
+    let safe = |c: char| if c.is_alphanumeric() || "-_.+ ()".contains(c) { c } else { '_' };
+    let stem: String =
+        name.trim_start_matches('.').char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| safe(c)).collect();
+    if stem.is_empty() { "data".to_owned() } else { stem }
+}
+
+impl Data {
+    fn new(name: &str, Reading { mut data, notices }: Reading) -> Self {
+        for species in data.points.iter_mut().filter_map(|point| point.bin.species.as_mut()) {
+            *species = species.to_lowercase();
+        }
+        Self {
+            name: file_stem(name),
+            label: name.to_owned(),
+            normalisation_error: 0.0,
+            set: data,
+            notices,
+            builtin: None,
+        }
+    }
+
+    fn builtin(name: &str, choices: &Choices) -> Result<Self> {
+        let builtin = presets::data(name)?;
+        let data = Self::new(name, measurement::parse(builtin.text, name, choices)?);
+        Ok(Self {
+            label: builtin.label.to_owned(),
+            builtin: (*choices == Choices::default()).then_some(builtin),
+            ..data
+        })
+    }
+
+    fn file(path: &Path, choices: &Choices) -> Result<Self> {
+        let unpacked =
+            if path.extension().is_some_and(|end| end == "gz") { path.with_extension("") } else { path.into() };
+        Ok(Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurement::read(path, choices)?))
+    }
+
+    /// What `--data` names: a file, or failing that a built-in data set.
+    pub fn find(path: &Path, choices: &Choices) -> Result<Self> {
+        match path.to_str().filter(|name| !path.exists() && presets::data(name).is_ok()) {
+            Some(name) => Self::builtin(name, choices),
+            None => Self::file(path, choices),
+        }
+    }
+
+    pub(super) fn energy(&self) -> Option<f64> {
+        self.builtin.map(|builtin| builtin.sqrt_s_nn)
+    }
+
+    pub(super) fn check_species(&self, model: &Model) -> Result<()> {
+        self.set
+            .points
+            .iter()
+            .try_for_each(|point| check_species(&point.bin, model))
+            .map_err(|error| error.within(&self.name))
+    }
+
+    /// With the rows themselves, so that a saved configuration needs no other file.
+    pub(super) fn to_toml(&self) -> Table {
+        let source = match self.builtin {
+            Some(builtin) => ("builtin", builtin.name.into()),
+            None => ("rows", measurement::to_csv(&self.set).into()),
+        };
+        let (name, label) = (self.name.as_str().into(), self.label.as_str().into());
+        let entries =
+            [("name", name), ("label", label), ("normalisation_error", self.normalisation_error.into()), source];
+        entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
+    }
+}
+
+/// A bin may only ask for a species that the model has.
+pub fn check_species(bin: &Bin, model: &Model) -> Result<()> {
+    let names = || model.species.iter().map(|species| species.name.as_str());
+    match bin.species.as_deref().filter(|wanted| !names().any(|name| name == *wanted)) {
+        None => Ok(()),
+        Some(wanted) => {
+            let remedy = format!("use one of {}, or add it under [[species]]", names().collect::<Vec<_>>().join(", "));
+            Err(Error::new(format!("the model has no species `{wanted}`"), remedy))
+        }
+    }
+}
+
+/// A field, converted. `wanted` says what it should have been.
+fn field<T>(table: &Table, name: &str, wanted: &str, convert: impl Fn(&Value) -> Option<T>) -> Result<Option<T>> {
+    let refuse = |value: &Value| Error::new(format!("{name} = {value} is not allowed"), format!("give {wanted}"));
+    table.get(name).map(|value| convert(value).ok_or_else(|| refuse(value))).transpose()
+}
+
+fn entry(value: &Value, folder: &Path) -> Result<Data> {
+    if let Some(name) = value.as_str() {
+        return if presets::data(name).is_ok() {
+            Data::builtin(name, &Choices::default())
+        } else {
+            Data::file(&folder.join(name), &Choices::default())
+        };
+    }
+    let table =
+        value.as_table().ok_or_else(|| Error::new(format!("{value} is not a data set"), "give a table with `file`"))?;
+    if let Some(stranger) = table.keys().find(|key| !FIELDS.contains(&key.as_str())) {
+        return Err(unknown("key", stranger, FIELDS.into_iter()));
+    }
+    let text = |name: &str| field(table, name, "text in quotes", |value| value.as_str().map(str::to_owned));
+    let window = |axis: Axis| field(table, axis.name(), "[LOW, HIGH]", |value| Some((axis, interval(value)?)));
+    let choices = Choices {
+        table: field(table, "table", "a number or a name", |v| {
+            v.as_integer().map(|n| n.to_string()).or(v.as_str().map(str::to_owned))
+        })?,
+        observable: text("as")?.map(|name| name.parse()).transpose()?,
+        rapidity: match (window(Axis::Eta)?, window(Axis::Y)?) {
+            (Some(_), Some(_)) => return Err(Error::new("both eta and y are given", "keep one")),
+            (eta, y) => eta.or(y),
+        },
+        scale: field(table, "scale", "a number", real)?,
+        species: text("species")?,
+    };
+    let mut data = match (text("file")?, text("builtin")?, text("rows")?) {
+        (Some(file), None, None) => Data::file(&folder.join(file), &choices)?,
+        (None, Some(name), None) => Data::builtin(&name, &choices)?,
+        (None, None, Some(rows)) => Data::new("data", measurement::parse(&rows, "rows", &choices)?),
+        _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),
+    };
+    data.name = text("name")?.map_or(data.name, |name| file_stem(&name));
+    data.label = text("label")?.unwrap_or(data.label);
+    let relative = |value: &Value| real(value).filter(|error| (0.0..1.0).contains(error));
+    data.normalisation_error =
+        field(table, "normalisation_error", "a fraction below 1, such as 0.03", relative)?.unwrap_or(0.0);
+    Ok(data)
+}
+
+pub(super) fn list(value: &Value, folder: &Path) -> Result<Vec<Data>> {
+    let entries =
+        value.as_array().ok_or_else(|| Error::new("data: must be a list", "write each data set under [[data]]"))?;
+    (1..)
+        .zip(entries)
+        .map(|(n, value)| entry(value, folder).map_err(|error| error.within(format_args!("data set {n}"))))
+        .collect()
+}
+
+/// `data.NAME.label` or `data.NAME.normalisation_error`.
+pub(super) fn assign(list: &mut [Data], key: &str, value: &Value) -> Result<()> {
+    let fields = ["label", "normalisation_error"];
+    let (name, field) =
+        key.trim_start_matches("data.").rsplit_once('.').filter(|(_, field)| fields.contains(field)).ok_or_else(
+            || {
+                Error::new(
+                    format!("`{key}` is not a key"),
+                    "write data.NAME.label or data.NAME.normalisation_error, or list data sets under [[data]]",
+                )
+            },
+        )?;
+    let index = list.iter().position(|data| data.name.to_lowercase() == name);
+    let index = index.ok_or_else(|| unknown("data set", name, list.iter().map(|data| data.name.as_str())))?;
+    let mut table = list[index].to_toml();
+    table.insert(
+        field.to_owned(),
+        if field == "label" && !value.is_str() { value.to_string().into() } else { value.clone() },
+    );
+    let changed = entry(&table.into(), Path::new("")).map_err(|error| error.within(key))?;
+    list[index] = Data { notices: std::mem::take(&mut list[index].notices), ..changed };
+    Ok(())
+}

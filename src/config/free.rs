@@ -1,0 +1,195 @@
+//! The parameters as a fit sees them: free or not, bounded, tied, and with a covariance afterwards.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use toml::Value;
+
+use super::value::{Kind, Limits, interval};
+use super::{Config, keys, species};
+use crate::spectrum::Interval;
+use crate::{Error, Result};
+
+/// A free parameter.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Free {
+    pub key: String,
+    pub bounds: Interval,
+    /// Its order of magnitude, for when its value is near 0.
+    pub size: f64,
+    /// The keys that take the same value.
+    pub followers: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Covariance {
+    pub keys: Vec<String>,
+    pub matrix: Vec<Vec<f64>>,
+}
+
+impl Covariance {
+    pub(super) fn from_toml(value: Value, config: &Config) -> Result<Self> {
+        let remedy = "restore the section as the fit wrote it, or delete it";
+        let covariance: Self =
+            value.try_into().map_err(|error: toml::de::Error| Error::new(error.message(), remedy))?;
+        let size = covariance.keys.len();
+        let is_row =
+            |(i, row): (usize, &Vec<f64>)| row.len() == size && row.iter().all(|x| x.is_finite()) && row[i] >= 0.0;
+        if covariance.matrix.len() != size || !covariance.matrix.iter().enumerate().all(is_row) {
+            return Err(Error::new(format!("the matrix is not a covariance of {size} parameters"), remedy));
+        }
+        covariance.keys.iter().try_for_each(|key| config.number(key).map(drop))?;
+        Ok(covariance)
+    }
+
+    pub(super) fn to_toml(&self) -> Value {
+        let entries =
+            [("keys".to_owned(), self.keys.clone().into()), ("matrix".to_owned(), self.matrix.clone().into())];
+        Value::Table(entries.into_iter().collect())
+    }
+}
+
+/// The two sides of `KEY=REST`.
+fn split(entry: &str) -> (String, Option<&str>) {
+    let (key, rest) = entry.split_once('=').map_or((entry, None), |(key, rest)| (key, Some(rest)));
+    (key.trim().to_lowercase(), rest)
+}
+
+#[doc(hidden)]
+impl Config {
+    fn parameter(&self, name: &str) -> Result<(f64, Limits)> {
+        let found = if name.starts_with("species.") {
+            match species::locate(&self.species, name)? {
+                (index, "mass") => Some((self.species[index].mass, keys::MASS)),
+                (index, "fraction") => Some((self.species[index].fraction, keys::FRACTION)),
+                _ => None,
+            }
+        } else {
+            let key = keys::find(name)?;
+            match key.kind {
+                // The one word that a parameter can hold is `beam`.
+                Kind::Real(limits) if limits.size > 0.0 => {
+                    Some((self.optional(key).unwrap_or(self.collision().beam_rapidity()), limits))
+                }
+                _ => None,
+            }
+        };
+        found.ok_or_else(|| {
+            Error::new(
+                format!("`{name}` is not a continuous parameter of the model"),
+                "name one such as equilibrium.temperature",
+            )
+        })
+    }
+
+    /// The value of a parameter of the model.
+    pub fn number(&self, name: &str) -> Result<f64> {
+        Ok(self.parameter(name)?.0)
+    }
+
+    pub fn set_number(&mut self, name: &str, number: f64) -> Result<()> {
+        self.assign(name, &Value::Float(number), Path::new(""))
+    }
+
+    pub fn covariance(&self) -> Option<&Covariance> {
+        self.covariance.as_ref()
+    }
+
+    pub fn set_covariance(&mut self, covariance: Option<Covariance>) {
+        self.covariance = covariance;
+    }
+
+    /// Adds `KEY` or `KEY=LOW:HIGH` to the free parameters. A bare key keeps the bounds that it has.
+    pub fn free(&mut self, entry: &str) -> Result<()> {
+        let (key, bounds) = split(entry);
+        self.bounded(entry)?;
+        let mut entries: Vec<String> = self.words(keys::FREE).into_iter().map(str::to_owned).collect();
+        match entries.iter_mut().find(|other| split(other).0 == key) {
+            Some(old) if bounds.is_some() => entry.clone_into(old),
+            Some(_) => {}
+            None => entries.push(entry.to_owned()),
+        }
+        self.set_words(keys::FREE, entries);
+        Ok(())
+    }
+
+    /// Takes a key out of the free, the tied and the profiled parameters.
+    pub fn fix(&mut self, name: &str) -> Result<()> {
+        let name = name.trim().to_lowercase();
+        self.parameter(&name)?;
+        for list in [keys::FREE, keys::TIED, keys::PROFILE] {
+            let kept: Vec<String> =
+                self.words(list).into_iter().filter(|entry| split(entry).0 != name).map(str::to_owned).collect();
+            self.set_words(list, kept);
+        }
+        Ok(())
+    }
+
+    /// `KEY` or `KEY=LOW:HIGH`. An end that is left out is that of the key's own range.
+    pub fn bounded(&self, entry: &str) -> Result<Free> {
+        let (key, bounds) = split(entry);
+        let (_, limits) = self.parameter(&key)?;
+        let asked = interval(&bounds.unwrap_or(":").replace('−', "-").into()).map(|asked| {
+            let own = |end: f64, limit: f64| if end.is_infinite() { limit } else { end };
+            Interval::new(own(asked.low, limits.low), own(asked.high, limits.high))
+        });
+        // A bound of 0 on a positive parameter, or of 1 on a velocity, means as far as it goes.
+        let bounds = asked.map(|asked| Interval::new(asked.low.max(limits.low), asked.high.min(limits.high)));
+        let bounds = bounds.filter(|bounds| bounds.low < bounds.high).ok_or_else(|| {
+            let remedy =
+                format!("write KEY=LOW:HIGH with LOW below HIGH, where the key takes {}", Kind::Real(limits).allowed());
+            Error::new(format!("`{entry}` leaves no room to fit in"), remedy)
+        })?;
+        Ok(Free { key, bounds, size: limits.size, followers: Vec::new() })
+    }
+
+    /// Each follower, and the parameter that it follows.
+    pub fn ties(&self) -> Result<Vec<(String, String)>> {
+        let tie = |entry: &str| {
+            let (follower, leader) = split(entry);
+            let leader = leader.map(|leader| split(leader).0).filter(|leader| *leader != follower);
+            let leader = leader
+                .ok_or_else(|| Error::new(format!("`{entry}` is not a tie"), "write KEY=LEADER, with two keys"))?;
+            self.parameter(&follower).and(self.parameter(&leader))?;
+            Ok((follower, leader))
+        };
+        let ties: Vec<(String, String)> = self.words(keys::TIED).into_iter().map(tie).collect::<Result<_>>()?;
+        let tangled = |(follower, leader): &&(String, String)| {
+            ties.iter().any(|other| other.0 == *leader || (other.0 == *follower && other.1 != *leader))
+        };
+        match ties.iter().find(tangled) {
+            Some((follower, _)) => Err(Error::new(
+                format!("the ties of {follower} form a chain or a fork"),
+                "tie each key straight to one leader",
+            )),
+            None => Ok(ties),
+        }
+    }
+
+    /// A key that follows another is not free itself.
+    pub fn free_parameters(&self) -> Result<Vec<Free>> {
+        let (ties, mut list) = (self.ties()?, Vec::<Free>::new());
+        for entry in self.words(keys::FREE) {
+            let mut free = self.bounded(entry).map_err(|error| error.within("fit.free"))?;
+            if list.iter().any(|other| other.key == free.key) {
+                return Err(Error::new(format!("fit.free lists {} twice", free.key), "keep one"));
+            }
+            for (follower, _) in ties.iter().filter(|(_, leader)| *leader == free.key) {
+                let own = self.bounded(follower)?.bounds;
+                free.bounds = Interval::new(free.bounds.low.max(own.low), free.bounds.high.min(own.high));
+                free.followers.push(follower.clone());
+            }
+            if free.bounds.width() <= 0.0 {
+                return Err(Error::new(
+                    format!("{} and the keys tied to it share no range", free.key),
+                    "tie parameters of one kind",
+                ));
+            }
+            if !ties.iter().any(|(follower, _)| *follower == free.key) {
+                list.push(free);
+            }
+        }
+        Ok(list)
+    }
+}

@@ -1,0 +1,128 @@
+//! Every key, declared once. Parsing, checking, `--set`, the fit and the manual's table all read this list.
+
+use super::value::{Kind, Limits};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub(super) kind: Kind,
+    /// As it would be written after `--set KEY=`.
+    pub(super) default: &'static str,
+    meaning: &'static str,
+}
+
+macro_rules! keys {
+    ($($constant:ident $name:literal = $default:literal, $kind:expr, $meaning:literal;)*) => {
+        $(pub const $constant: Key = Key { name: $name, kind: $kind, default: $default, meaning: $meaning };)*
+        pub(super) const ALL: &[Key] = &[$($constant),*];
+    };
+}
+
+const fn real(low: f64, high: f64) -> Limits {
+    Limits { low, high, also: None, word: None, size: 0.0 }
+}
+
+/// A parameter of the model, which a fit may vary. `size` is its order of magnitude.
+const fn parameter(low: f64, high: f64, size: f64) -> Limits {
+    Limits { size, ..real(low, high) }
+}
+
+const fn or(word: &'static str, limits: Limits) -> Limits {
+    Limits { word: Some(word), ..limits }
+}
+
+use Kind::{Choice, Count, Edges, Flag, Real, Reals, Window, Words};
+
+const MULTIPLICITY: Kind = Real(parameter(0.0, 1e9, 100.0));
+const D_L: Kind = Real(parameter(0.0, 1e6, 0.3));
+const D_T: Kind = Real(Limits { also: Some(f64::INFINITY), ..parameter(0.0, 1e6, 1.0) });
+const FLOW: Kind = Real(or("beam", parameter(0.0, 20.0, 1.0)));
+pub(super) const MASS: Limits = parameter(1e-6, 100.0, 0.1);
+pub(super) const FRACTION: Limits = parameter(0.0, 1.0, 0.05);
+
+keys! {
+    SQRT_S_NN "collision.sqrt_s_nn" = "2760", Real(parameter(3.0, 1e6, 10.0)), "√s_NN in GeV";
+    MASS_NUMBER "collision.mass_number" = "208", Count(real(1.0, 400.0)), "A";
+    CHARGE_NUMBER "collision.charge_number" = "82", Count(real(0.0, 400.0)), "Z, for the beams in event files";
+    SATURATION_EXPONENT "saturation.exponent" = "0.2", Real(parameter(0.0, 1.0, 0.1)), "λ";
+    SATURATION_SCALE "saturation.scale" = "0.2025", Real(parameter(1e-3, 100.0, 0.1)), "Q0² x0^λ in GeV²";
+    TEMPERATURE "equilibrium.temperature" = "0.1", Real(parameter(1e-3, 1e4, 0.05)), "T in GeV";
+    SURFACE_VELOCITY "equilibrium.surface_velocity" = "0.6405", Real(parameter(0.0, 0.999, 0.3)), "β_s";
+    FLOW_EXPONENT "equilibrium.flow_exponent" = "0.7", Real(parameter(0.0, 10.0, 0.5)), "ν";
+    TAIL_EXPONENT "equilibrium.tail_exponent" = "-8",
+        Real(Limits { also: Some(f64::NEG_INFINITY), ..parameter(f64::MIN, (-3.0_f64).next_down(), 1.0) }), "n";
+    CENTRAL_N "central.multiplicity" = "15860", MULTIPLICITY, "N_gg";
+    CENTRAL_D_L "central.longitudinal_diffusivity" = "0.59", D_L, "D_L Δt of gg";
+    CENTRAL_D_T "central.transverse_diffusivity" = "inf", D_T, "D_T Δt of gg";
+    CENTRAL_FLOW "central.flow_rapidity" = "beam", FLOW, "y_s of gg";
+    FRAGMENTATION_N "fragmentation.multiplicity" = "440", MULTIPLICITY, "N_qg, for each of qg and gq";
+    FRAGMENTATION_D_L "fragmentation.longitudinal_diffusivity" = "0.769", D_L, "D_L Δt of qg and gq";
+    FRAGMENTATION_D_T "fragmentation.transverse_diffusivity" = "inf", D_T, "D_T Δt of qg and gq";
+    FRAGMENTATION_FLOW "fragmentation.flow_rapidity" = "1.02", FLOW, "y_s of qg and gq";
+
+    ETA "binning.eta" = "auto", Edges(real(-100.0, 100.0)), "The bins of dndeta.csv";
+    JOINT_ETA "binning.joint_eta" = "auto", Edges(real(-100.0, 100.0)), "The η bins of pt_eta.csv";
+    PT "binning.pt" = "auto", Edges(real(0.0, 1e6)), "The pT bins of pt_eta.csv, in GeV";
+
+    PARTICLES "run.particles" = "auto", Count(or("auto", real(1.0, 1e15))), "Particles in all, over every channel";
+    STEPS "run.steps" = "auto", Count(or("auto", real(1.0, 1_048_576.0))), "Steps from δ = 0 to 1";
+    SCHEME "run.scheme" = "heun", Choice(&["heun", "euler"]), "The integration scheme";
+    SEED "run.seed" = "1", Count(real(0.0, 18_446_744_073_709_551_615.0)), "The seed of every random stream";
+    ESTIMATOR "run.estimator" = "efficient", Choice(&["efficient", "histogram"]), "How particles become spectra";
+    PRECISION "run.precision" = "off", Real(or("off", real(1e-6, 0.5))), "Run until every used bin has this relative error";
+
+    RESOLUTION "grid.resolution" = "1", Real(real(0.25, 8.0)), "A factor on the numbers of cells and steps";
+    DENSITY_TIMES "grid.density_times" = "[]", Reals(real(0.0, 1.0)), "The times δ at which `solve` writes f(h, y)";
+
+    SIGNIFICANCE "validation.significance" = "0.001", Real(real(1e-12, 0.5)), "How often a right solution may fail";
+    TOLERANCE "validation.tolerance" = "auto", Real(or("auto", real(0.0, 0.1))), "The relative allowance for step bias and grid error";
+
+    ENGINE "fit.engine" = "mc", Choice(&["mc", "grid"]), "What computes the model in a fit";
+    THRESHOLD "fit.threshold" = "0.05", Real(real(0.0, 1.0)), "A point is used if it has this part of its data set's largest value; 0 uses all";
+    FREE "fit.free" = "[]", Words, "The free parameters, each `KEY` or `KEY=LOW:HIGH`; presets list the paper's";
+    TIED "fit.tied" = "[]", Words, "Each `KEY=LEADER` makes a parameter follow another";
+    PROFILE "fit.profile" = "[]", Words, "The parameters whose profile likelihood is scanned";
+    ITERATIONS "fit.iterations" = "60", Count(real(1.0, 1e4)), "A fit gives up after this many";
+
+    EVENTS "events.count" = "10", Count(real(1.0, 2_147_483_647.0)), "The number of events";
+    FORMAT "events.format" = "hepmc3", Choice(&["hepmc3", "oscar", "csv", "parquet"]), "The format of the event file";
+    GZIP "events.gzip" = "false", Flag, "Compress a text format";
+    FIXED_MULTIPLICITY "events.fixed_multiplicity" = "false", Flag, "Round each source's multiplicity, in place of a Poisson draw";
+    EVENT_ETA "events.eta" = "all", Window, "Keep only this range in η";
+    EVENT_PT "events.pt" = "all", Window, "Keep only this range in pT, in GeV";
+
+    TIMES "trajectories.times" = "21", Count(real(2.0, 1001.0)), "Recorded times, evenly from δ = 0 to 1";
+    PATHS "trajectories.paths" = "auto", Count(or("auto", real(0.0, 1e9))), "How many particles have their path written";
+    CHANNELS "trajectories.channels" = "[]", Words, "Sources, species or channels, such as `qg`, `pion`, `qg_proton`; none means all";
+    DURATION "trajectories.duration" = "off", Real(or("off", real(1e-6, 1e6))), "Δt in fm/c, which adds positions";
+    BARRIER "trajectories.barrier" = "0", Real(real(-100.0, 100.0)), "The rapidity whose first passage is timed";
+    END_Y "trajectories.end_y" = "all", Window, "Select particles that end in this range in y";
+    END_ETA "trajectories.end_eta" = "all", Window, "The same in η";
+    END_PT "trajectories.end_pt" = "all", Window, "The same in pT, in GeV";
+    SPACE "trajectories.space" = "rapidity", Choice(&["rapidity", "momentum"]), "The form of the SDE that is integrated";
+}
+
+/// An error for a name that is not among the known ones, with the nearest of them.
+pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
+    let name: String = name.chars().take(100).collect();
+    let likeness = |other: &str| {
+        strsim::normalized_damerau_levenshtein(&name, other) + strsim::jaro_winkler(&last(&name), &last(other))
+    };
+    let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
+    Error::new(format!("unknown {what} `{name}`"), format!("did you mean `{}`?", nearest.unwrap_or_default().1))
+}
+
+pub fn find(name: &str) -> Result<Key> {
+    let known = ALL.iter().map(|key| key.name).chain(["species", "data", "preset"]);
+    ALL.iter().copied().find(|key| key.name == name).ok_or_else(|| unknown("key", name, known))
+}
+
+/// The manual's table of keys, in Markdown.
+pub fn reference() -> String {
+    let row =
+        |key: &Key| format!("| `{}` | {} | `{}` | {} |\n", key.name, key.meaning, key.default, key.kind.allowed());
+    let head = "| Key | Meaning | Default | Allowed |\n|---|---|---|---|\n".to_owned();
+    std::iter::once(head).chain(ALL.iter().map(row)).collect()
+}

@@ -1,0 +1,226 @@
+//! The configuration: a preset, then a file, then single keys.
+
+mod binning;
+mod data;
+mod file;
+mod free;
+pub mod keys;
+mod presets;
+mod species;
+mod value;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use toml::Value;
+
+pub use data::{Data, check_species};
+pub use file::FORMAT_VERSION;
+pub use free::{Covariance, Free};
+use keys::Key;
+pub use value::{interval, real};
+
+use crate::monte_carlo::{Scheme, Settings, Techniques};
+use crate::physics::{Collision, InitialState, Model, Saturation, Species, Thermal, Transport};
+use crate::spectrum::Interval;
+use crate::{Error, Result};
+
+/// Everything that defines a run: the model's parameters, the bins, the data and the run's settings.
+///
+/// The manual's page on the configuration lists the keys.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Config {
+    /// Every key's value, checked and in its one canonical form.
+    values: HashMap<&'static str, Value>,
+    species: Vec<Species>,
+    data: Vec<Data>,
+    /// Left by a fit, for as long as its parameters stand.
+    covariance: Option<Covariance>,
+}
+
+impl Config {
+    /// A configuration that is compiled in, such as `pbpb2760` or `pbpb5020`.
+    pub fn preset(name: &str) -> Result<Self> {
+        Self::from_toml(presets::text(name)?, Path::new(""))
+    }
+
+    /// Reads a TOML file, which may give only what differs from a preset.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = crate::formats::text::read(path)?;
+        Self::from_toml(&text, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
+    }
+
+    /// Sets a key by its dotted name, as `--set KEY=VALUE` does.
+    pub fn set(&mut self, key: &str, value: impl std::fmt::Display) -> Result<()> {
+        self.assign(&key.trim().to_lowercase(), &value::from_text(&value.to_string()), Path::new(""))
+    }
+}
+
+#[doc(hidden)]
+impl Config {
+    /// A file if there is one of that name, and otherwise a preset.
+    pub fn find(name: &Path) -> Result<Self> {
+        let is_a_word = name.extension().is_none() && name.components().count() == 1;
+        match name.to_str() {
+            Some(word) if is_a_word && !name.is_file() && (presets::text(word).is_ok() || !name.exists()) => {
+                Self::preset(word)
+            }
+            _ if name.is_dir() && name.join("config.toml").is_file() => Self::load(name.join("config.toml")),
+            _ => Self::load(name),
+        }
+    }
+
+    /// Files are found from `folder`.
+    fn assign(&mut self, name: &str, value: &Value, folder: &Path) -> Result<()> {
+        let old = self.number(name).ok();
+        match name {
+            "species" => self.species = species::list(value)?,
+            "data" => self.set_data(data::list(value, folder)?),
+            _ if name.starts_with("data.") => data::assign(&mut self.data, name, value)?,
+            _ if name.starts_with("species.") => species::assign(&mut self.species, name, value)?,
+            _ => {
+                let key = keys::find(name)?;
+                self.values.insert(key.name, key.kind.canonical(value).map_err(|error| error.within(name))?);
+            }
+        }
+        let changed = name == "species" || self.number(name).ok() != old;
+        self.covariance.take_if(|covariance| changed && covariance.keys.iter().any(|key| key.starts_with(name)));
+        Ok(())
+    }
+
+    fn value(&self, key: Key) -> &Value {
+        &self.values[key.name]
+    }
+
+    /// Nothing if the key holds its word, such as `auto`.
+    pub fn optional(&self, key: Key) -> Option<f64> {
+        self.value(key).as_float()
+    }
+
+    /// Of a key that has no word.
+    pub fn real(&self, key: Key) -> f64 {
+        self.optional(key).unwrap_or(f64::NAN)
+    }
+
+    pub fn count(&self, key: Key) -> Option<u64> {
+        value::count(self.value(key))
+    }
+
+    pub fn word(&self, key: Key) -> &str {
+        self.value(key).as_str().unwrap_or_default()
+    }
+
+    pub fn flag(&self, key: Key) -> bool {
+        self.value(key).as_bool() == Some(true)
+    }
+
+    pub fn reals(&self, key: Key) -> Vec<f64> {
+        self.value(key).as_array().into_iter().flatten().filter_map(Value::as_float).collect()
+    }
+
+    pub fn words(&self, key: Key) -> Vec<&str> {
+        self.value(key).as_array().into_iter().flatten().filter_map(Value::as_str).collect()
+    }
+
+    pub fn set_words(&mut self, key: Key, words: impl IntoIterator<Item = String>) {
+        self.values.insert(key.name, Value::Array(words.into_iter().map(Value::String).collect()));
+    }
+
+    pub fn window(&self, key: Key) -> Option<Interval> {
+        <[f64; 2]>::try_from(self.reals(key)).ok().map(|[low, high]| Interval::new(low, high))
+    }
+
+    pub fn collision(&self) -> Collision {
+        let mass_number = self.count(keys::MASS_NUMBER).unwrap_or_default() as f64;
+        Collision { sqrt_s_nn: self.real(keys::SQRT_S_NN), mass_number }
+    }
+
+    /// The physics, after the checks that involve more than one key.
+    pub fn model(&self) -> Result<Model> {
+        let collision = self.collision();
+        let transport = |[longitudinal, transverse, flow]: [Key; 3]| Transport {
+            longitudinal_diffusivity: self.real(longitudinal),
+            transverse_diffusivity: self.real(transverse),
+            flow_rapidity: self.optional(flow).unwrap_or(collision.beam_rapidity()),
+        };
+        let model = Model {
+            collision,
+            saturation: Saturation {
+                exponent: self.real(keys::SATURATION_EXPONENT),
+                scale: self.real(keys::SATURATION_SCALE),
+            },
+            thermal: Thermal {
+                temperature: self.real(keys::TEMPERATURE),
+                surface_velocity: self.real(keys::SURFACE_VELOCITY),
+                flow_exponent: self.real(keys::FLOW_EXPONENT),
+                tail_exponent: self.real(keys::TAIL_EXPONENT),
+            },
+            transport: [
+                transport([keys::CENTRAL_D_L, keys::CENTRAL_D_T, keys::CENTRAL_FLOW]),
+                transport([keys::FRAGMENTATION_D_L, keys::FRAGMENTATION_D_T, keys::FRAGMENTATION_FLOW]),
+            ],
+            multiplicity: [self.real(keys::CENTRAL_N), self.real(keys::FRAGMENTATION_N)],
+            species: self.species.clone(),
+        };
+        for (Species { name, mass, .. }, process) in model.species.iter().zip(model.processes()) {
+            if InitialState::new(&process).rapidity_limit() < 0.5 {
+                let cause = format!("√s_NN = {} GeV is too little to make a {name} of {mass} GeV", collision.sqrt_s_nn);
+                return Err(Error::new(cause, "raise collision.sqrt_s_nn, or drop the species"));
+            }
+            let kappa = mass / model.thermal.temperature;
+            if !(1e-7..=1000.0).contains(&kappa) {
+                let cause = format!("mass / temperature is {kappa:.3e} for the {name}, outside 1e-7 to 1000");
+                return Err(Error::new(cause, "give both in GeV"));
+            }
+        }
+        self.data.iter().try_for_each(|data| data.check_species(&model))?;
+        Ok(model)
+    }
+
+    /// What is allowed, but probably not meant.
+    pub fn warnings(&self) -> Vec<String> {
+        let total: f64 = self.species.iter().map(|species| species.fraction).sum();
+        let fractions = ((total - 1.0).abs() > 1e-6).then(|| {
+            format!("the species' fractions add up to {total:.4}, so a source gives that many times its multiplicity")
+        });
+        let energy = self.real(keys::SQRT_S_NN);
+        let elsewhere =
+            self.data.iter().filter(|data| data.energy().is_some_and(|own| (own / energy - 1.0).abs() > 0.01));
+        let names: Vec<&str> = elsewhere.map(|data| data.name.as_str()).collect();
+        let energies = (!names.is_empty()).then(|| {
+            format!(
+                "not measured at {energy} GeV: {}; replace the data with --data, or drop them with --set data=[]",
+                names.join(", ")
+            )
+        });
+        let notices = self.data.iter().flat_map(|data| data.notices.iter().cloned());
+        notices.chain(fractions).chain(energies).collect()
+    }
+
+    pub fn settings(&self) -> Settings {
+        Settings {
+            particles: self.count(keys::PARTICLES),
+            steps: self.count(keys::STEPS).map(|steps| steps as usize),
+            scheme: if self.word(keys::SCHEME) == "euler" { Scheme::Euler } else { Scheme::Heun },
+            seed: self.count(keys::SEED).unwrap_or_default(),
+            techniques: if self.word(keys::ESTIMATOR) == "histogram" { Techniques::PLAIN } else { Techniques::BEST },
+        }
+    }
+
+    pub fn data(&self) -> &[Data] {
+        &self.data
+    }
+
+    /// Data sets of one name get a suffix, also on a file system that ignores case.
+    pub fn set_data(&mut self, data: Vec<Data>) {
+        self.data.clear();
+        for mut data in data {
+            let taken = |name: &String| self.data.iter().any(|other| other.name.to_lowercase() == name.to_lowercase());
+            let mut names =
+                std::iter::once(data.name.clone()).chain((2..u32::MAX).map(|n| format!("{}-{n}", data.name)));
+            data.name = names.find(|name| !taken(name)).unwrap_or_default();
+            self.data.push(data);
+        }
+    }
+}

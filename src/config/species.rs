@@ -1,0 +1,90 @@
+//! `[[species]]`, and keys such as `species.pion.mass`.
+
+use toml::{Table, Value};
+
+use super::keys::{FRACTION, MASS, unknown};
+use super::value::Kind;
+use crate::physics::Species;
+use crate::{Error, Result};
+
+const MOST_SPECIES: usize = 64;
+const EXAMPLE: &str = r#"write entries such as { name = "pion", mass = 0.13957, fraction = 0.83, pdg = 211 }"#;
+
+fn set(species: &mut Species, field: &str, value: &Value) -> Result<()> {
+    let real = |limits| Kind::Real(limits).canonical(value).map(|value| value.as_float().unwrap_or_default());
+    let mut assign = || {
+        match field {
+            "mass" => species.mass = real(MASS)?,
+            "fraction" => species.fraction = real(FRACTION)?,
+            "pdg" => {
+                let code =
+                    value.as_integer().and_then(|code| i32::try_from(code).ok()).filter(|&code| code != i32::MIN);
+                species.pdg =
+                    code.ok_or_else(|| Error::new(format!("{value} is not a PDG code"), "give a whole number"))?;
+            }
+            _ => return Err(unknown("key", field, ["name", "mass", "fraction", "pdg"].into_iter())),
+        }
+        Ok(())
+    };
+    assign().map_err(|error| error.within(format_args!("species.{}.{field}", species.name)))
+}
+
+fn entry(value: &Value) -> Result<Species> {
+    let table = value.as_table().ok_or_else(|| Error::new(format!("species: {value} is not a table"), EXAMPLE))?;
+    let missing = |field: &str| Error::new(format!("species: {value} has no {field}"), EXAMPLE);
+    let name = table.get("name").and_then(Value::as_str).ok_or_else(|| missing("name"))?.trim().to_lowercase();
+    // It becomes part of keys and of columns' names.
+    if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || "_+-".contains(c)) {
+        let remedy = "start with a letter, and go on with letters, digits, _, + and -";
+        return Err(Error::new(format!("species: {name:?} cannot be a name"), remedy));
+    }
+    let mut species = Species { name, mass: 0.0, fraction: 0.0, pdg: 0 };
+    table
+        .iter()
+        .filter(|(field, _)| *field != "name")
+        .try_for_each(|(field, value)| set(&mut species, field, value))?;
+    ["mass", "fraction"]
+        .into_iter()
+        .find(|field| !table.contains_key(*field))
+        .map_or(Ok(species), |field| Err(missing(field)))
+}
+
+pub fn list(value: &Value) -> Result<Vec<Species>> {
+    let entries = value.as_array().filter(|entries| (1..=MOST_SPECIES).contains(&entries.len()));
+    let entries = entries
+        .ok_or_else(|| Error::new(format!("species: must be a list of 1 to {MOST_SPECIES} entries"), EXAMPLE))?;
+    let list: Vec<Species> = entries.iter().map(entry).collect::<Result<_>>()?;
+    match list.iter().enumerate().find(|(i, species)| list[..*i].iter().any(|other| other.name == species.name)) {
+        Some((_, twice)) => {
+            Err(Error::new(format!("species: `{}` is listed twice", twice.name), "give each its own name"))
+        }
+        None => Ok(list),
+    }
+}
+
+/// The species and the field that `species.NAME.FIELD` names.
+pub fn locate<'a>(list: &[Species], key: &'a str) -> Result<(usize, &'a str)> {
+    let (name, field) = key.trim_start_matches("species.").split_once('.').ok_or_else(|| {
+        Error::new(
+            format!("`{key}` is not a key"),
+            "write species.NAME.mass, species.NAME.fraction or species.NAME.pdg",
+        )
+    })?;
+    let index = list.iter().position(|species| species.name == name);
+    Ok((index.ok_or_else(|| unknown("species", name, list.iter().map(|species| species.name.as_str())))?, field))
+}
+
+pub fn assign(list: &mut [Species], key: &str, value: &Value) -> Result<()> {
+    let (index, field) = locate(list, key)?;
+    set(&mut list[index], field, value)
+}
+
+pub fn to_toml(Species { name, mass, fraction, pdg }: &Species) -> Table {
+    let entries = [
+        ("name", name.as_str().into()),
+        ("mass", (*mass).into()),
+        ("fraction", (*fraction).into()),
+        ("pdg", (*pdg).into()),
+    ];
+    entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
+}

@@ -1,0 +1,119 @@
+//! The model on a list of bins, as a smooth function of its parameters.
+//!
+//! Random numbers, steps and meshes are fixed when the engine is made. A process is computed again only if one of
+//! its own parameters changed, so multiplicities and fractions cost nothing.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::config::{Config, keys};
+use crate::grid::{Mesh, Solution};
+use crate::monte_carlo::{Plan, Purpose, Settings, Techniques};
+use crate::physics::{Equilibrium, Fireballs, Model, Process};
+use crate::spectrum::{Bin, Binning, Probabilities};
+
+/// Few and large, for the sake of the quasi-random points. They only have to show the size of the noise.
+const REPLICAS: u64 = 16;
+
+enum Method {
+    MonteCarlo(Plan),
+    /// A mesh for each process.
+    Grid(Vec<Mesh>),
+}
+
+pub struct Engine {
+    method: Method,
+    binning: Binning,
+    fireballs: Fireballs,
+    /// The processes last used, each with its index and its replicas.
+    known: Vec<(usize, Process, Arc<Vec<Probabilities>>)>,
+}
+
+fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Method> {
+    if config.word(keys::ENGINE) == "grid" {
+        let (processes, resolution) = (model.processes(), config.real(keys::RESOLUTION));
+        let mesh = |(process, equilibrium)| Mesh::new(process, &equilibrium, resolution);
+        return Ok(Method::Grid(processes.iter().zip(fireballs.equilibria(&processes)).map(mesh).collect()));
+    }
+    let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, fireballs)?;
+    let enough = if model.is_instant() { 1.5e6 } else { 1e7 };
+    let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, 0.25));
+    plan.share_out(model, particles, (particles >> 24).max(REPLICAS))?;
+    plan.purpose = Purpose::Fit;
+    Ok(Method::MonteCarlo(plan))
+}
+
+impl Engine {
+    /// Fit for the parameters that the configuration has now.
+    pub fn new(config: &Config, bins: &[Bin]) -> Result<Self> {
+        let (model, fireballs) = (config.model()?, Fireballs::default());
+        let method = method(config, &model, &fireballs)?;
+        // Blurred edges give a point its width, so it can be as narrow as for a density.
+        let binning = Binning::new(bins, &model, Binning::DENSITY_POINT);
+        Ok(Self { method, binning, fireballs, known: Vec::new() })
+    }
+
+    /// Takes finer steps or meshes if the parameters have moved to where these are too coarse, and says whether it did.
+    pub fn refine(&mut self, config: &Config) -> Result<bool> {
+        let wanted = method(config, &config.model()?, &self.fireballs)?;
+        let work = |method: &Method| -> Vec<usize> {
+            match method {
+                Method::MonteCarlo(plan) => plan.numerics.iter().map(|numerics| numerics.schedule.steps()).collect(),
+                Method::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
+            }
+        };
+        let coarse = work(&wanted).iter().zip(work(&self.method)).any(|(&wanted, has)| 2 * wanted > 3 * has);
+        if coarse {
+            (self.method, self.known) = (wanted, Vec::new());
+        }
+        Ok(coarse)
+    }
+
+    fn compute(&self, model: &Model, index: usize, equilibrium: Equilibrium) -> Vec<Probabilities> {
+        let channel = model.channels()[index];
+        let process = model.process(channel);
+        match &self.method {
+            Method::Grid(meshes) => {
+                let mesh = Mesh::new(&process, &equilibrium, 1.0).divided_like(meshes[index]);
+                vec![Solution::new(&process, equilibrium, mesh, 1.0).probabilities(&self.binning, process.mass).value]
+            }
+            Method::MonteCarlo(plan) => {
+                let estimator = plan.estimator(model, index, equilibrium, &self.binning);
+                let replica =
+                    |r: u64| estimator.probabilities(plan.key(channel, r), plan.layout.part(index, &(r..r + 1)));
+                (0..plan.layout.replicas).into_par_iter().map(replica).collect()
+            }
+        }
+    }
+
+    /// The model in every bin, from each replica. The grid has one.
+    pub fn replicas(&mut self, model: &Model) -> Vec<Vec<f64>> {
+        let processes = model.processes();
+        let find = |index: usize| self.known.iter().find(|known| (known.0, known.1) == (index, processes[index]));
+        let fetch = |(index, equilibrium)| {
+            let replicas =
+                find(index).map_or_else(|| Arc::new(self.compute(model, index, equilibrium)), |known| known.2.clone());
+            (index, processes[index], replicas)
+        };
+        let equilibria = self.fireballs.equilibria(&processes);
+        let current: Vec<_> = equilibria.into_par_iter().enumerate().with_max_len(1).map(fetch).collect();
+        let spectrum = |replica: usize| {
+            let parts = self.binning.parts(model, |_, channel| &current[model.process_index(channel)].2[replica]);
+            parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
+        };
+        let spectra = (0..current[0].2.len()).map(spectrum).collect();
+        self.known.retain(|known| known.1 != processes[known.0]);
+        self.known.splice(..0, current);
+        self.known.truncate(10 * processes.len());
+        spectra
+    }
+
+    pub fn values(&mut self, model: &Model) -> Vec<f64> {
+        let replicas = self.replicas(model);
+        (0..self.binning.bins())
+            .map(|bin| replicas.iter().map(|values| values[bin]).sum::<f64>() / replicas.len() as f64)
+            .collect()
+    }
+}

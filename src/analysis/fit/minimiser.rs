@@ -1,0 +1,191 @@
+//! Least squares within bounds: Levenberg–Marquardt on the parameters that no bound holds, started afresh whenever
+//! that set changes.
+
+use std::cell::RefCell;
+
+use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
+use nalgebra::{DMatrix, DVector, Dyn, Owned};
+
+use super::objective::{Objective, scale};
+use crate::Result;
+use crate::config::Free;
+
+/// A fit has converged when a Gauss–Newton step promises χ² less than this: it is within 0.03 σ of the minimum.
+const CONVERGED: f64 = 1e-3;
+/// The same when no step gains anything, because the noise of the derivatives is all that is left.
+const CONVERGED_IN_NOISE: f64 = 0.1;
+/// Each parameter is taken as known to this many times its scale, which keeps flat directions finite.
+const PRIOR_WIDTH: f64 = 300.0;
+
+/// A point, and the linear model of the residuals there.
+#[derive(Debug, Clone)]
+pub struct Linearised {
+    pub point: Vec<f64>,
+    pub residuals: DVector<f64>,
+    pub jacobian: DMatrix<f64>,
+}
+
+impl Linearised {
+    fn new(objective: &mut Objective, point: Vec<f64>, held: Option<usize>) -> Result<Self> {
+        let residuals = objective.residuals(&point)?;
+        Ok(Self { jacobian: objective.jacobian(&point, &residuals, held)?, point, residuals })
+    }
+
+    pub fn chi2(&self) -> f64 {
+        self.residuals.norm_squared()
+    }
+
+    /// (JᵀJ)⁻¹ of the chosen parameters.
+    pub fn covariance(&self, parameters: &[Free], chosen: &[usize]) -> DMatrix<f64> {
+        let scales = DVector::from_iterator(chosen.len(), chosen.iter().map(|&i| scale(&parameters[i], self.point[i])));
+        let (scales, size) = (DMatrix::from_diagonal(&scales), chosen.len());
+        let scaled = self.jacobian.select_columns(chosen) * &scales;
+        let normal = scaled.tr_mul(&scaled);
+        // The second term keeps the matrix positive against rounding.
+        let ridge = DMatrix::from_diagonal(&normal.diagonal().map(|entry| PRIOR_WIDTH.powi(-2) + 1e-13 * entry));
+        let unknown = || DMatrix::identity(size, size) * PRIOR_WIDTH.powi(2);
+        &scales * (normal + ridge).cholesky().map_or_else(unknown, |factor| factor.inverse()) * &scales
+    }
+
+    /// The Gauss–Newton step in the chosen parameters, and the fall of χ² that it promises.
+    fn step(&self, parameters: &[Free], chosen: &[usize]) -> (DVector<f64>, f64) {
+        let descent = -self.jacobian.select_columns(chosen).tr_mul(&self.residuals);
+        let step = self.covariance(parameters, chosen) * &descent;
+        let promise = step.dot(&descent);
+        (step, promise)
+    }
+
+    /// Whether a move of this sign would take a parameter through a bound that it lies on.
+    fn is_blocked(&self, parameters: &[Free], index: usize, direction: f64) -> bool {
+        let (bounds, value) = (parameters[index].bounds, self.point[index]);
+        (value <= bounds.low && direction <= 0.0) || (value >= bounds.high && direction >= 0.0)
+    }
+
+    /// The parameters that χ² does not press against a bound.
+    fn movable(&self, parameters: &[Free], held: Option<usize>) -> Vec<usize> {
+        let gradient = self.jacobian.tr_mul(&self.residuals);
+        (0..parameters.len()).filter(|&i| Some(i) != held && !self.is_blocked(parameters, i, -gradient[i])).collect()
+    }
+}
+
+/// One run of the optimiser. It ends, by giving no Jacobian, at a bound, at the minimum, or out of iterations.
+struct Descent<'a, 'b> {
+    state: RefCell<State<'a, 'b>>,
+    chosen: Vec<usize>,
+    /// The start, and the unit of each chosen parameter.
+    origin: Vec<f64>,
+    units: Vec<f64>,
+    offsets: DVector<f64>,
+}
+
+struct State<'a, 'b> {
+    objective: &'a mut Objective<'b>,
+    best: Linearised,
+    held: Option<usize>,
+    iterations_left: usize,
+}
+
+impl Descent<'_, '_> {
+    /// The point within the bounds, and whether it had to be brought there. The optimiser sizes its first step by
+    /// the length of the start, so the offsets begin at 1.
+    fn point(&self, parameters: &[Free]) -> (Vec<f64>, bool) {
+        let (mut point, mut outside) = (self.origin.clone(), false);
+        for ((&index, unit), offset) in self.chosen.iter().zip(&self.units).zip(&self.offsets) {
+            let (bounds, value) = (parameters[index].bounds, self.origin[index] + unit * (offset - 1.0));
+            point[index] = value.clamp(bounds.low, bounds.high);
+            outside |= point[index] != value;
+        }
+        (point, outside)
+    }
+}
+
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_, '_> {
+    type ResidualStorage = Owned<f64, Dyn>;
+    type JacobianStorage = Owned<f64, Dyn, Dyn>;
+    type ParameterStorage = Owned<f64, Dyn>;
+
+    fn set_params(&mut self, offsets: &DVector<f64>) {
+        self.offsets.copy_from(offsets);
+    }
+
+    fn params(&self) -> DVector<f64> {
+        self.offsets.clone()
+    }
+
+    fn residuals(&self) -> Option<DVector<f64>> {
+        let State { objective, best, .. } = &mut *self.state.borrow_mut();
+        // Where the model does not exist the step is refused like any other bad one.
+        let residuals = objective.residuals(&self.point(&objective.parameters).0).ok().filter(|r| r.norm().is_finite());
+        Some(residuals.unwrap_or_else(|| 10.0 * &best.residuals))
+    }
+
+    fn jacobian(&self) -> Option<DMatrix<f64>> {
+        let State { objective, best, held, iterations_left } = &mut *self.state.borrow_mut();
+        let (point, outside) = self.point(&objective.parameters);
+        if point != best.point {
+            *best = Linearised::new(objective, point, *held).ok()?;
+            *iterations_left -= 1;
+            if outside || *iterations_left == 0 || best.step(&objective.parameters, &self.chosen).1 < CONVERGED {
+                return None;
+            }
+        }
+        Some(best.jacobian.select_columns(&self.chosen) * DMatrix::from_diagonal(&self.units.clone().into()))
+    }
+}
+
+/// The best point that was found, and why it is not the minimum if it is not.
+pub struct Minimum {
+    pub best: Linearised,
+    pub failure: Option<String>,
+}
+
+fn descend<'a, 'b>(state: State<'a, 'b>, mut chosen: Vec<usize>) -> State<'a, 'b> {
+    let (parameters, best) = (&state.objective.parameters, &state.best);
+    // A parameter may be drawn through its bound by the others, although its own gradient points inward.
+    let (step, _) = best.step(parameters, &chosen);
+    let unblocked = chosen.iter().zip(&step).filter(|(index, step)| !best.is_blocked(parameters, **index, **step));
+    let unblocked: Vec<usize> = unblocked.map(|(&index, _)| index).collect();
+    if best.step(parameters, &unblocked).1 >= CONVERGED {
+        chosen = unblocked;
+    }
+    let units = chosen.iter().map(|&index| scale(&parameters[index], best.point[index])).collect();
+    let (origin, offsets) = (best.point.clone(), DVector::repeat(chosen.len(), 1.0));
+    let descent = Descent { state: RefCell::new(state), chosen, origin, units, offsets };
+    let optimiser =
+        LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.3).with_xtol(1e-7).with_ftol(1e-9);
+    optimiser.minimize(descent).0.state.into_inner()
+}
+
+/// A parameter that is `held` keeps its starting value.
+pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>, iterations: usize) -> Result<Minimum> {
+    objective.refine(&start)?;
+    let best = Linearised::new(objective, start, held)?;
+    let (mut state, mut stalled) = (State { objective, best, held, iterations_left: iterations }, false);
+    loop {
+        let movable = state.best.movable(&state.objective.parameters, held);
+        let (_, promise) = state.best.step(&state.objective.parameters, &movable);
+        let converged = promise < if stalled { CONVERGED_IN_NOISE } else { CONVERGED };
+        if (converged || stalled) && state.objective.refine(&state.best.point)? {
+            (state.best, stalled) = (Linearised::new(state.objective, state.best.point, held)?, false);
+            continue;
+        }
+        let failure = if converged {
+            None
+        } else if stalled {
+            Some(format!(
+                "no step lowers χ², though its slope promises {promise:.2}: the model is too noisy or too curved here; \
+                 give more --particles, try --engine grid, or start elsewhere"
+            ))
+        } else if state.iterations_left == 0 {
+            Some(format!(
+                "after {iterations} iterations χ² could still fall by {promise:.3}; raise fit.iterations, or go on from the saved config.toml"
+            ))
+        } else {
+            let before = state.best.chi2();
+            state = descend(state, movable);
+            stalled = state.iterations_left > 0 && before - state.best.chi2() < 1e-6;
+            continue;
+        };
+        return Ok(Minimum { best: state.best, failure });
+    }
+}

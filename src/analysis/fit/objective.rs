@@ -1,0 +1,111 @@
+//! The residuals of a fit, and their derivatives.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::engine::Engine;
+use crate::analysis::comparison::Used;
+use crate::config::{Config, Free, keys};
+use crate::physics::Model;
+use crate::{Error, Result};
+
+/// The unit in which a parameter is measured near a value.
+pub fn scale(parameter: &Free, value: f64) -> f64 {
+    value.abs().max(parameter.size)
+}
+
+pub fn assign(config: &mut Config, parameter: &Free, value: f64) -> Result<()> {
+    parameter.followers.iter().chain([&parameter.key]).try_for_each(|key| config.set_number(key, value))
+}
+
+/// ∂f/∂parameter by a forward difference, or a backward one at the upper bound. `base` is f at the configuration.
+pub fn derivative(
+    config: &Config,
+    parameter: &Free,
+    base: &[f64],
+    f: impl FnOnce(&Model) -> Vec<f64>,
+) -> Result<Vec<f64>> {
+    let value = config.number(&parameter.key)?;
+    // Counts with blurred edges are rougher than the conditional estimator.
+    let relative = if config.model()?.is_instant() || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
+    let length = (relative * scale(parameter, value)).min(parameter.bounds.width() / 2.0);
+    let moved = |step: f64| {
+        let mut moved = config.clone();
+        assign(&mut moved, parameter, value + step).and_then(|()| moved.model()).map(|model| (model, step))
+    };
+    let step = if value + length <= parameter.bounds.high { length } else { -length };
+    let (model, step) = moved(step).or_else(|_| moved(-step))?;
+    Ok(f(&model).iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
+}
+
+pub struct Objective<'a> {
+    pub parameters: Vec<Free>,
+    config: Config,
+    used: Vec<Used>,
+    engine: Engine,
+    pub evaluations: usize,
+    /// Told χ² at every evaluation.
+    report: &'a dyn Fn(f64),
+}
+
+fn residuals(used: &[Used], mut values: &[f64]) -> Vec<f64> {
+    used.iter().flat_map(|used| used.residuals(values.split_off(..used.rows.len()).unwrap_or_default())).collect()
+}
+
+impl<'a> Objective<'a> {
+    pub fn new(config: &Config, parameters: Vec<Free>, report: &'a dyn Fn(f64)) -> Result<Self> {
+        let used: Vec<Used> = config.data().iter().map(|data| Used::new(data, config.real(keys::THRESHOLD))).collect();
+        let rows =
+            used.iter().zip(config.data()).flat_map(|(used, data)| used.rows.iter().map(|row| &data.set.points[row.0]));
+        let bins: Vec<_> = rows.map(|point| point.bin.clone()).collect();
+        if bins.len() < parameters.len() {
+            let cause = format!("{} measured points cannot fix {} free parameters", bins.len(), parameters.len());
+            return Err(Error::new(cause, "give data with --data, lower --threshold, or --fix some parameters"));
+        }
+        Ok(Self {
+            parameters,
+            engine: Engine::new(config, &bins)?,
+            config: config.clone(),
+            used,
+            evaluations: 0,
+            report,
+        })
+    }
+
+    pub fn config_at(&self, point: &[f64]) -> Result<Config> {
+        let mut config = self.config.clone();
+        self.parameters.iter().zip(point).try_for_each(|(parameter, &value)| assign(&mut config, parameter, value))?;
+        Ok(config)
+    }
+
+    /// See [`Engine::refine`].
+    pub fn refine(&mut self, point: &[f64]) -> Result<bool> {
+        self.engine.refine(&self.config_at(point)?)
+    }
+
+    fn evaluate(&mut self, model: &Model) -> Vec<f64> {
+        let residuals = residuals(&self.used, &self.engine.values(model));
+        self.evaluations += 1;
+        (self.report)(residuals.iter().map(|residual| residual * residual).sum());
+        residuals
+    }
+
+    pub fn residuals(&mut self, point: &[f64]) -> Result<DVector<f64>> {
+        Ok(self.evaluate(&self.config_at(point)?.model()?).into())
+    }
+
+    /// The residuals that each replica alone would give.
+    pub fn replica_residuals(&mut self, point: &[f64]) -> Result<Vec<DVector<f64>>> {
+        let replicas = self.engine.replicas(&self.config_at(point)?.model()?);
+        Ok(replicas.iter().map(|values| residuals(&self.used, values).into()).collect())
+    }
+
+    /// The column of a parameter that is `held` is left at zero.
+    pub fn jacobian(&mut self, point: &[f64], base: &DVector<f64>, held: Option<usize>) -> Result<DMatrix<f64>> {
+        let (config, mut jacobian) = (self.config_at(point)?, DMatrix::zeros(base.len(), point.len()));
+        for (index, parameter) in self.parameters.clone().iter().enumerate().filter(|(index, _)| Some(*index) != held) {
+            let slopes = derivative(&config, parameter, base.as_slice(), |model| self.evaluate(model))?;
+            jacobian.column_mut(index).copy_from_slice(&slopes);
+        }
+        Ok(jacobian)
+    }
+}

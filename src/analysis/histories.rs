@@ -1,0 +1,269 @@
+//! Statistics of particles' paths, gathered as they go by.
+
+use hdrhistogram::Histogram;
+use rayon::prelude::*;
+
+use crate::config::{Config, keys};
+use crate::monte_carlo::paths::{Path, Watch, trace};
+use crate::monte_carlo::{Block, Dynamics, Layout, Plan, Progress, Scheme, Settings, Techniques};
+use crate::physics::kinematics::pseudorapidity;
+use crate::physics::{Channel, Fireballs, Model};
+use crate::spectrum::Interval;
+use crate::{Error, Result};
+
+/// The width in y of the cells of the evolving density, which reach to ± this many of them.
+pub const CELL: f64 = 0.25;
+const CELLS_A_SIDE: usize = 128;
+
+/// The mean and the standard deviation of a stream of numbers.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Moments {
+    count: f64,
+    pub mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    fn add(&mut self, x: f64) {
+        let gap = x - self.mean;
+        self.count += 1.0;
+        self.mean += gap / self.count;
+        self.squares += gap * (x - self.mean);
+    }
+
+    pub fn deviation(self) -> f64 {
+        (self.squares / (self.count - 1.0).max(1.0)).sqrt()
+    }
+
+    pub fn error(self) -> f64 {
+        self.deviation() / self.count.sqrt()
+    }
+}
+
+/// Of a positive quantity with a long tail, to three digits at any size.
+#[derive(Debug, Clone)]
+pub struct Quantiles(Histogram<u64>);
+
+impl Quantiles {
+    const UNIT: f64 = 1e-6;
+
+    fn new() -> Self {
+        Self(Histogram::new(3).expect("three digits are within hdrhistogram's five"))
+    }
+
+    fn add(&mut self, x: f64) {
+        // It grows to take any value, and so cannot fail.
+        _ = self.0.record((x.min(1e9) / Self::UNIT) as u64);
+    }
+
+    pub fn count(&self) -> u64 {
+        self.0.len()
+    }
+
+    pub fn at(&self, quantile: f64) -> Option<f64> {
+        (!self.0.is_empty()).then(|| self.0.median_equivalent(self.0.value_at_quantile(quantile)) as f64 * Self::UNIT)
+    }
+}
+
+/// One channel's particles at one time.
+#[derive(Debug, Clone)]
+pub struct Snapshot {
+    pub y: Moments,
+    pub h: Moments,
+    cells: Vec<u64>,
+}
+
+impl Snapshot {
+    /// The lower edge and the count of each cell, from the first that has a particle to the last.
+    pub fn cells(&self) -> impl Iterator<Item = (f64, u64)> {
+        let is_filled = |count: &u64| *count > 0;
+        let (first, last) = (self.cells.iter().position(is_filled), self.cells.iter().rposition(is_filled));
+        (first.unwrap_or(1)..=last.unwrap_or(0))
+            .map(|cell| (CELL * (cell as f64 - CELLS_A_SIDE as f64), self.cells[cell]))
+    }
+}
+
+/// Of the selected particles of one channel.
+#[derive(Debug, Clone)]
+pub struct Statistics {
+    pub channel: Channel,
+    pub simulated: u64,
+    pub selected: u64,
+    pub snapshots: Vec<Snapshot>,
+    /// Of Y(1) − Y(0), from which the correlation follows.
+    shift: Moments,
+    pub passage: Quantiles,
+    pub excursion: Quantiles,
+}
+
+impl Statistics {
+    fn new(channel: Channel, simulated: u64, times: usize) -> Self {
+        let snapshots =
+            vec![Snapshot { y: Moments::default(), h: Moments::default(), cells: vec![0; 2 * CELLS_A_SIDE] }; times];
+        Self {
+            channel,
+            simulated,
+            selected: 0,
+            snapshots,
+            shift: Moments::default(),
+            passage: Quantiles::new(),
+            excursion: Quantiles::new(),
+        }
+    }
+
+    fn add(&mut self, path: &Path) {
+        self.selected += 1;
+        for (snapshot, state) in self.snapshots.iter_mut().zip(&path.states) {
+            snapshot.y.add(state.y.into());
+            snapshot.h.add(state.h.into());
+            snapshot.cells[((f64::from(state.y) / CELL + CELLS_A_SIDE as f64) as usize).min(2 * CELLS_A_SIDE - 1)] += 1;
+        }
+        self.shift.add(f64::from(path.states[path.states.len() - 1].y) - f64::from(path.states[0].y));
+        self.excursion.add(path.excursion);
+        if let Some(passage) = path.passage {
+            self.passage.add(passage);
+        }
+    }
+
+    /// Between the first and the last rapidity. It needs two particles.
+    pub fn correlation(&self) -> Option<f64> {
+        let (first, last) = (self.snapshots.first()?.y.squares, self.snapshots.last()?.y.squares);
+        Some((first + last - self.shift.squares) / (2.0 * (first * last).sqrt())).filter(|r| r.is_finite())
+    }
+}
+
+/// The channels that a list of sources, species and channels names. An empty list names all.
+fn chosen_channels(model: &Model, names: &[&str]) -> Result<Vec<Channel>> {
+    let aliases = |channel: Channel| {
+        let origin = ["central", "fragmentation"][channel.source.origin() as usize].to_owned();
+        [
+            model.channel_name(channel),
+            channel.source.name().to_owned(),
+            model.species[channel.species].name.clone(),
+            origin,
+        ]
+    };
+    let known: Vec<String> = model.channels().into_iter().flat_map(aliases).collect();
+    let names: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
+    if let Some(stranger) = names.iter().find(|name| !known.contains(name)) {
+        return Err(keys::unknown("channel", stranger, known.iter().map(String::as_str)));
+    }
+    let is_chosen = |channel: &Channel| names.is_empty() || aliases(*channel).iter().any(|alias| names.contains(alias));
+    Ok(model.channels().into_iter().filter(is_chosen).collect())
+}
+
+/// Heun has weak order 1 in momentum space: each step falls short of an exponential, by 3(D dt)²/2 on average.
+fn momentum_steps(model: &Model, channels: &[Channel]) -> Result<usize> {
+    let diffusivity = |&channel: &Channel| {
+        let transport = model.process(channel).transport;
+        transport.transverse_diffusivity.max(transport.longitudinal_diffusivity)
+    };
+    match channels.iter().map(diffusivity).fold(0.0, f64::max) {
+        f64::INFINITY => Err(Error::new(
+            "in the instant limit a momentum has no path",
+            "set a finite transverse_diffusivity, as the preset pbpb2760_finite does",
+        )),
+        largest => Ok(((750.0 * largest * largest) as usize).next_multiple_of(20).min(Plan::MOST_STEPS)),
+    }
+}
+
+/// A study of trajectories whose input has been checked.
+pub struct Histories {
+    pub model: Model,
+    /// Its shares are those of `channels`.
+    pub plan: Plan,
+    pub channels: Vec<Channel>,
+    pub watch: Watch,
+    /// How many paths are handed out, in all.
+    pub paths: u64,
+    /// The cuts on the last y, η and pT.
+    ends: [Option<Interval>; 3],
+    dynamics: Vec<Dynamics>,
+    pub warnings: Vec<String>,
+}
+
+impl Histories {
+    const DEFAULT_PATHS: u64 = 2000;
+    const MOST_AUTOMATIC_PATHS: u64 = 200_000;
+
+    pub fn new(config: &Config) -> Result<Self> {
+        let (model, fireballs) = (config.model()?, Fireballs::default());
+        let channels = chosen_channels(&model, &config.words(keys::CHANNELS))?;
+        let count = config.count(keys::TIMES).unwrap_or_default();
+        let watch = Watch {
+            times: (0..count).map(|time| time as f64 / (count - 1) as f64).collect(),
+            barrier: config.real(keys::BARRIER),
+            positions: config.optional(keys::DURATION).is_some(),
+            in_momentum_space: config.word(keys::SPACE) == "momentum",
+        };
+        let settings = Settings { techniques: Techniques::PLAIN, ..config.settings() };
+        let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, &fireballs)?;
+        let mut warnings = Vec::from_iter(plan.warning(&model));
+        if watch.in_momentum_space {
+            let steps = momentum_steps(&model, &channels)?.max(plan.steps());
+            plan = Plan::new(&model, Settings { steps: settings.steps.or(Some(steps)), ..plan.settings }, &fireballs)?;
+            if settings.scheme == Scheme::Euler {
+                warnings.push(
+                    "Euler in momentum space is the Itô reading, which is not this model; Heun is right".to_owned(),
+                );
+            } else if 2 * plan.steps() < steps {
+                warnings.push(format!("{} steps are too coarse for momentum space, which needs {steps}", plan.steps()));
+            }
+        }
+        let effort = if watch.in_momentum_space { 0.01 } else { 0.1 };
+        let particles = settings.particles.unwrap_or_else(|| plan.affordable(&model, 1e5, effort));
+        let yields: Vec<f64> = channels.iter().map(|&channel| model.hadrons(channel) + f64::MIN_POSITIVE).collect();
+        let fractions: Vec<f64> = yields.iter().map(|hadrons| hadrons / yields.iter().sum::<f64>()).collect();
+        plan.layout = Layout::new(&fractions, particles, plan.replicas_for(&model, particles), true)?;
+        let automatic = settings.particles.map_or(Self::DEFAULT_PATHS, |asked| asked.min(Self::MOST_AUTOMATIC_PATHS));
+        let paths = config.count(keys::PATHS).unwrap_or(automatic).min(particles);
+        let ends = [keys::END_Y, keys::END_ETA, keys::END_PT].map(|key| config.window(key));
+        let dynamics = plan.all_dynamics(&model, &fireballs);
+        Ok(Self { model, plan, channels, watch, paths, ends, dynamics, warnings })
+    }
+
+    fn is_selected(&self, channel: Channel, path: &Path) -> bool {
+        let end = path.states[path.states.len() - 1];
+        let (h, y) = (f64::from(end.h), f64::from(end.y));
+        let values = [y, pseudorapidity(h, y), self.model.species[channel.species].mass * h.sinh()];
+        self.ends.into_iter().zip(values).all(|(cut, value)| Interval::admits(cut, value))
+    }
+
+    /// Hands the first selected paths of each channel to `keep`, with the particle's number in the run. Channels get
+    /// their part of them by their particles.
+    pub fn run(
+        &self,
+        mut keep: impl FnMut(u64, Channel, &Path) -> Result<()>,
+        progress: Progress,
+    ) -> Result<Vec<Statistics>> {
+        let (layout, mut id, mut all) = (&self.plan.layout, 0, Vec::new());
+        let batch = rayon::current_num_threads() * (512 / self.watch.times.len()).clamp(1, 16);
+        let paths_before =
+            |particles: u64| (u128::from(self.paths) * u128::from(particles) / u128::from(layout.particles())) as u64;
+        for (share, &channel) in self.channels.iter().enumerate() {
+            let mut statistics = Statistics::new(channel, layout.shares[share], self.watch.times.len());
+            let quota = paths_before(id + layout.shares[share]) - paths_before(id);
+            let blocks_of =
+                |replica| Block::split(self.plan.key(channel, replica), layout.part(share, &(replica..replica + 1)));
+            let mut blocks = (0..layout.replicas).flat_map(blocks_of).peekable();
+            while blocks.peek().is_some() {
+                let dynamics = &self.dynamics[self.model.process_index(channel)];
+                let batch: Vec<_> = blocks.by_ref().take(batch).collect();
+                let traced: Vec<Vec<Path>> =
+                    batch.into_par_iter().map(|(key, len)| trace(dynamics, key, len, &self.watch)).collect();
+                for path in traced.iter().flatten() {
+                    if self.is_selected(channel, path) {
+                        statistics.add(path);
+                        if statistics.selected <= quota {
+                            keep(id, channel, path)?;
+                        }
+                    }
+                    id += 1;
+                }
+                progress(id as f64 / layout.particles() as f64);
+            }
+            all.push(statistics);
+        }
+        Ok(all)
+    }
+}

@@ -1,0 +1,106 @@
+//! The spectra that a configuration asks for, from either engine.
+
+use super::comparison::Comparison;
+use super::run::Run;
+use crate::config::{Config, keys};
+use crate::monte_carlo::Shard;
+use crate::spectrum::{Bin, Estimate};
+use crate::{Result, grid};
+
+/// Bins, each with the model's value.
+pub type Table = Vec<(Bin, Estimate)>;
+
+/// The result of [`simulate`] or [`solve`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Spectra {
+    /// dN/dη
+    pub dndeta: Table,
+    /// d²N/dpT dη in 1/GeV, pT running fastest.
+    pub pt_eta: Table,
+    /// One for each data set.
+    pub comparisons: Vec<Comparison>,
+    /// What limits the accuracy, if anything does.
+    pub warnings: Vec<String>,
+}
+
+/// The bins of dN/dη, of d²N/dpT dη and of each data set, one after the other.
+pub fn all_bins(config: &Config) -> Result<Vec<Bin>> {
+    let measured = config.data().iter().flat_map(|data| &data.set.points).map(|point| point.bin.clone());
+    Ok(config.bins()?.into_iter().flatten().chain(measured).collect())
+}
+
+impl Spectra {
+    /// From the estimates for [`all_bins`].
+    #[doc(hidden)]
+    pub fn new(config: &Config, estimates: Vec<Estimate>) -> Result<Self> {
+        let mut estimates = estimates.into_iter();
+        let mut table = |bins: Vec<Bin>| -> Table { bins.into_iter().zip(&mut estimates).collect() };
+        let [dndeta, pt_eta] = config.bins()?.map(&mut table);
+        let comparisons = config.data().iter().map(|data| {
+            let bins = data.set.points.iter().map(|point| point.bin.clone()).collect();
+            Comparison::new(data, config.real(keys::THRESHOLD), table(bins))
+        });
+        Ok(Self { dndeta, pt_eta, comparisons: comparisons.collect(), warnings: Vec::new() })
+    }
+
+    /// Summed over the data sets.
+    pub fn chi2(&self) -> f64 {
+        self.comparisons.iter().fold(0.0, |sum, comparison| sum + comparison.chi2)
+    }
+
+    /// The number of points in χ².
+    pub fn points(&self) -> usize {
+        self.comparisons.iter().map(|comparison| comparison.points).sum()
+    }
+
+    /// The estimates whose precision matters: those that enter χ², and every row that only asks for the model.
+    /// Without any, dN/dη down to 1 % of its peak.
+    #[doc(hidden)]
+    pub fn used(&self) -> Vec<&Estimate> {
+        let rows = self.comparisons.iter().flat_map(|comparison| {
+            let rows = comparison.model.iter().zip(&comparison.used);
+            rows.filter(|(_, used)| **used || comparison.points == 0).map(|((_, estimate), _)| estimate)
+        });
+        let used: Vec<&Estimate> = rows.collect();
+        if used.is_empty() { self.bulk() } else { used }
+    }
+
+    fn bulk(&self) -> Vec<&Estimate> {
+        let estimates = self.dndeta.iter().map(|(_, estimate)| estimate);
+        let peak = estimates.clone().map(|estimate| estimate.value).fold(0.0, f64::max);
+        estimates.filter(|estimate| estimate.value >= 0.01 * peak).collect()
+    }
+
+    /// The largest relative error of a used bin. One that no particle reached counts as 1.
+    #[doc(hidden)]
+    pub fn precision(&self) -> f64 {
+        largest_error(&self.used())
+    }
+}
+
+fn largest_error(estimates: &[&Estimate]) -> f64 {
+    estimates.iter().filter(|e| e.error > 0.0).map(|e| (e.error / e.value).min(1.0)).fold(0.0, f64::max)
+}
+
+/// Runs the Monte Carlo, on the threads of the current `rayon` pool.
+pub fn simulate(config: &Config) -> Result<Spectra> {
+    let mut run = Run::new(config, Shard::WHOLE)?;
+    while run.advance()? {}
+    run.spectra()
+}
+
+/// Solves the Fokker–Planck equation on a grid.
+pub fn solve(config: &Config) -> Result<Spectra> {
+    let resolution = config.real(keys::RESOLUTION);
+    let mut spectra = Spectra::new(config, grid::spectrum(&config.model()?, &all_bins(config)?, resolution))?;
+    let error = largest_error(&spectra.bulk());
+    if error > 2e-3 {
+        let percent = 100.0 * error;
+        spectra.warnings.push(format!(
+            "the grid's error reaches {percent:.2} % in dN/dη; --resolution {} would lower it",
+            (2.0 * resolution).min(8.0)
+        ));
+    }
+    Ok(spectra)
+}

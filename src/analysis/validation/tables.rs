@@ -1,0 +1,135 @@
+//! Tests of a table of bins against plainly counted particles.
+
+use std::collections::HashMap;
+
+use super::statistics::{Chi2, Counts, Test, poisson};
+use crate::monte_carlo::{Plan, Progress, Simulation};
+use crate::physics::{Fireballs, Model};
+use crate::spectrum::{Bin, Binning, Estimate, Interval};
+
+/// A χ² takes at most this many bins, since its cost grows as their cube. A longer table gets several.
+const MOST_BINS: usize = 400;
+
+/// A solution's value in a bin.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Claim {
+    /// The name of the table that it belongs to.
+    pub table: String,
+    pub bin: Bin,
+    pub model: f64,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Row {
+    pub claim: Claim,
+    pub particles: Estimate,
+    /// The error that the count would have if the claim were right.
+    pub expected_error: f64,
+    /// Of this bin alone, with the tolerance.
+    pub p_value: f64,
+}
+
+impl Row {
+    pub fn pull(&self) -> f64 {
+        let difference = self.particles.value - self.claim.model;
+        if difference == 0.0 { 0.0 } else { difference / self.expected_error }
+    }
+}
+
+/// Where both bins count a particle.
+fn overlap(a: &Bin, b: &Bin) -> Option<Bin> {
+    let shared = |a: Interval, b: Interval| {
+        Some(Interval::new(a.low.max(b.low), a.high.min(b.high))).filter(|i| i.width() > 0.0)
+    };
+    let pt = match (a.pt, b.pt) {
+        (Some(a), Some(b)) => Some(shared(a, b)?),
+        (a, b) => a.or(b),
+    };
+    let species = match (&a.species, &b.species) {
+        (Some(a), Some(b)) if a != b => return None,
+        (a, b) => a.clone().or_else(|| b.clone()),
+    };
+    Some(Bin { species, ..Bin::new(a.axis, shared(a.rapidity, b.rapidity)?, pt) })
+}
+
+pub struct Outcome {
+    pub rows: Vec<Row>,
+    pub tests: Vec<Test>,
+    /// Of each χ², with the tolerance.
+    pub chi2: Vec<Chi2>,
+}
+
+/// The claims of a table must follow each other, and share their axis.
+pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, progress: Progress) -> Outcome {
+    let mut bins: Vec<Bin> = claims.iter().map(|claim| claim.bin.widened(Binning::COUNTED_POINT)).collect();
+    let indices: Vec<usize> = (0..claims.len()).collect();
+    let groups: Vec<&[usize]> = indices
+        .chunk_by(|&a, &b| claims[a].table == claims[b].table)
+        .flat_map(|table| table.chunks(MOST_BINS))
+        .collect();
+    // The covariance of two bins follows from the count in their overlap, which is one more bin.
+    let (mut overlaps, mut distinct) = (HashMap::new(), HashMap::new());
+    for (&a, &b) in groups
+        .iter()
+        .flat_map(|group| group.iter().flat_map(|a| group.iter().take_while(move |b| *b < a).map(move |b| (a, b))))
+    {
+        if let Some(shared) = overlap(&bins[a], &bins[b]) {
+            let index = distinct.entry(format!("{shared:?}")).or_insert_with(|| {
+                bins.push(shared);
+                bins.len() - 1
+            });
+            overlaps.insert((a, b), *index);
+        }
+    }
+    let simulation = Simulation::new(model, plan.clone(), &bins, &Fireballs::default());
+    let estimates = simulation.spectrum(progress);
+
+    // A channel's particles each stand for `weights` hadrons. They are nearly equal, and the largest is the unit.
+    let (channels, particles) = (model.channels(), plan.layout.effective_particles(model, plan.layout.replicas));
+    let weights: Vec<f64> = channels.iter().zip(&particles).map(|(&channel, n)| model.hadrons(channel) / n).collect();
+    let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let to_count = |bin: usize| bins[bin].size() / unit;
+    let observed = |bin: usize| estimates[bin].value * to_count(bin);
+    let expected = |bin: usize| claims[bin].model * to_count(bin);
+    // Multinomial in each channel: n (P(a ∩ b) − P(a) P(b)).
+    let counted_covariance = |a: usize, b: usize| -> f64 {
+        let both = if a == b { Some(a) } else { overlaps.get(&(a.max(b), a.min(b))).copied() };
+        let count = |bin: usize, channel: usize| estimates[bin].parts[channel] * to_count(bin);
+        let term = |c: usize| {
+            weights[c] / unit * both.map_or(0.0, |both| count(both, c)) - count(a, c) * count(b, c) / particles[c]
+        };
+        (0..channels.len()).map(term).sum()
+    };
+    // Variances are scaled to what the claim expects, since a count that fell low must not shrink its own error.
+    let stretch = |bin: usize| if observed(bin) > 0.0 { (expected(bin).max(0.0) / observed(bin)).sqrt() } else { 0.0 };
+
+    let (mut tests, mut chi2) = (Vec::new(), Vec::new());
+    for group in &groups {
+        let covariance =
+            |a: usize, b: usize| counted_covariance(group[a], group[b]) * stretch(group[a]) * stretch(group[b]);
+        let [observed, expected] =
+            [&observed as &dyn Fn(usize) -> f64, &expected].map(|f| group.iter().map(|&bin| f(bin)).collect());
+        let (table, first) = (
+            &claims[group[0]].table,
+            group[0] - claims.iter().position(|c| c.table == claims[group[0]].table).unwrap_or(0),
+        );
+        let name = format!("{table}: χ² of rows {} to {}", first + 1, first + group.len());
+        if let Some((test, statistic)) = (Counts { observed, expected, covariance }).test(&name, tolerance) {
+            tests.push(test);
+            chi2.push(statistic);
+        }
+    }
+    // Every bin is also tested alone, by its Poisson tails, which hold however few particles it has.
+    let p_values = |tolerance: f64| -> Vec<f64> {
+        indices.iter().map(|&bin| poisson(observed(bin), expected(bin), tolerance)).collect()
+    };
+    let corrected = |p_values: &[f64]| (p_values.iter().copied().fold(1.0, f64::min) * p_values.len() as f64).min(1.0);
+    let allowing = p_values(tolerance);
+    let (raw_p_value, p_value) = (corrected(&p_values(0.0)), corrected(&allowing));
+    tests.push(Test { name: "the worst single bin".to_owned(), raw_p_value, p_value, conservative: true });
+    let errors: Vec<f64> = indices.iter().map(|&bin| expected(bin).max(1.0).sqrt() / to_count(bin)).collect();
+    let rows = claims.into_iter().zip(estimates).zip(errors.into_iter().zip(allowing));
+    let rows =
+        rows.map(|((claim, particles), (expected_error, p_value))| Row { claim, particles, expected_error, p_value });
+    Outcome { rows: rows.collect(), tests, chi2 }
+}

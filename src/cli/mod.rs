@@ -1,0 +1,114 @@
+//! The command line: one file a subcommand, and what they share.
+
+mod arguments;
+mod cluster;
+mod console;
+mod events;
+mod fit;
+mod import;
+mod job;
+mod merge;
+mod output;
+mod plot;
+mod predict;
+mod simulate;
+mod solve;
+mod trajectories;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use rdm_mc::Result;
+
+/// Monte Carlo for the relativistic diffusion model of heavy-ion collisions.
+///
+/// Exit status: 0 done, 1 a validation or a fit failed, 2 bad input.
+#[derive(Parser)]
+#[command(name = "rdm-mc", version, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// The number of threads [default: the cores of the batch allocation, or of the machine]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+
+    /// Print only warnings and errors
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Monte Carlo spectra, and their χ² against data
+    Simulate(simulate::Simulate),
+    /// The same from the Fokker–Planck equation on a grid
+    Solve(solve::Solve),
+    /// Test the grid, or anyone's table of bins, against particles
+    Validate(validate::Validate),
+    /// Fit parameters to data by least squares
+    Fit(fit::Fit),
+    /// Carry a configuration or a fit to another energy
+    Predict(predict::Predict),
+    /// Write unweighted events
+    Events(events::Events),
+    /// Record particles' histories, and their statistics
+    Trajectories(trajectories::Trajectories),
+    /// Join the shards of a run
+    Merge(merge::Merge),
+    /// Draw the figures of a result folder
+    Plot(plot::Plot),
+    /// Print a HEPData or YODA table in the project's CSV form
+    Import(import::Import),
+}
+
+/// How a command ends when its input was good.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done,
+    /// A validation or a fit.
+    Failed,
+    /// By this signal, with a checkpoint written.
+    Interrupted(u8),
+}
+
+/// What every command may ask of its surroundings.
+struct Context<'a> {
+    console: console::Console,
+    /// Those of the subcommand, for the order of its arguments.
+    matches: &'a clap::ArgMatches,
+}
+
+fn run() -> Result<Status> {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = matches.subcommand().map_or(&matches, |(_, matches)| matches);
+    let context = Context { console: console::Console { quiet: cli.quiet }, matches };
+    cluster::start_threads(cli.threads.map(usize::from))?;
+    job::survive_file_size_limit();
+    match cli.command {
+        Command::Simulate(command) => command.run(&context),
+        Command::Solve(command) => command.run(&context),
+        Command::Validate(command) => command.run(&context),
+        Command::Fit(command) => command.run(&context),
+        Command::Predict(command) => command.run(&context),
+        Command::Events(command) => command.run(&context),
+        Command::Trajectories(command) => command.run(&context),
+        Command::Merge(command) => command.run(&context),
+        Command::Plot(command) => command.run(&context),
+        Command::Import(command) => command.run(&context),
+    }
+}
+
+pub fn main() -> ExitCode {
+    match run() {
+        Ok(Status::Done) => ExitCode::SUCCESS,
+        Ok(Status::Failed) => ExitCode::from(1),
+        Ok(Status::Interrupted(signal)) => ExitCode::from(128 + signal),
+        Err(error) => {
+            console::note("error", error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! One row a hadron, as Parquet.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use parquet::basic::Compression;
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type};
+use parquet::errors::ParquetError;
+use parquet::file::properties::WriterProperties;
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use parquet::schema::parser::parse_message_type;
+
+use super::table;
+use crate::monte_carlo::events::{Event, Hadron};
+use crate::physics::{Model, Source};
+
+/// A row group ends with the event that takes it past this many rows.
+const GROUP_ROWS: usize = 200_000;
+
+const SCHEMA: &str = "message events {
+    required int64 event; required binary source (STRING); required binary species (STRING);
+    required int32 pdg; required int32 charge; required double mass; required double energy;
+    required double px; required double py; required double pz; required double pt; required double eta; required double y;
+}";
+
+pub struct ParquetWriter<W: Write + Send> {
+    file: SerializedFileWriter<W>,
+    species: Vec<ByteArray>,
+    rows: Vec<(u64, Hadron)>,
+}
+
+/// The error of the disk or the pipe, where that is the cause.
+fn cause(error: ParquetError) -> io::Error {
+    match error {
+        ParquetError::External(inner) => inner.downcast().map_or_else(io::Error::other, |error| *error),
+        other => io::Error::other(other),
+    }
+}
+
+fn column<T: DataType, W: Write + Send>(
+    group: &mut SerializedRowGroupWriter<W>,
+    values: impl Iterator<Item = T::T>,
+) -> Result<(), ParquetError> {
+    let mut column = group.next_column()?.ok_or_else(|| ParquetError::General("a column is missing".to_owned()))?;
+    column.typed::<T>().write_batch(&values.collect::<Vec<_>>(), None, None)?;
+    column.close()
+}
+
+impl<W: Write + Send> ParquetWriter<W> {
+    pub fn new(out: W, model: &Model) -> io::Result<Self> {
+        // Random numbers gain nothing from a dictionary.
+        let properties = ["energy", "px", "py", "pz", "pt", "eta", "y"]
+            .into_iter()
+            .fold(WriterProperties::builder().set_compression(Compression::SNAPPY), |builder, name| {
+                builder.set_column_dictionary_enabled(name.into(), false)
+            });
+        let schema = Arc::new(parse_message_type(SCHEMA).map_err(cause)?);
+        let file = SerializedFileWriter::new(out, schema, Arc::new(properties.build())).map_err(cause)?;
+        Ok(Self {
+            file,
+            species: model.species.iter().map(|species| species.name.as_str().into()).collect(),
+            rows: Vec::new(),
+        })
+    }
+
+    pub fn add(&mut self, event: &Event) -> io::Result<()> {
+        self.rows.extend(event.hadrons.iter().map(|hadron| (event.number, *hadron)));
+        if self.rows.len() >= GROUP_ROWS { self.write_group().map_err(cause) } else { Ok(()) }
+    }
+
+    fn write_group(&mut self) -> Result<(), ParquetError> {
+        let (mut group, hadrons) = (self.file.next_row_group()?, self.rows.iter().map(|row| &row.1));
+        let sources = Source::ALL.map(|source| ByteArray::from(source.name()));
+        column::<Int64Type, W>(&mut group, self.rows.iter().map(|row| row.0 as i64))?;
+        column::<ByteArrayType, W>(
+            &mut group,
+            hadrons.clone().map(|hadron| sources[hadron.channel.source as usize].clone()),
+        )?;
+        column::<ByteArrayType, W>(
+            &mut group,
+            hadrons.clone().map(|hadron| self.species[hadron.channel.species].clone()),
+        )?;
+        column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.pdg))?;
+        column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.charge))?;
+        for index in 0..8 {
+            column::<DoubleType, W>(&mut group, hadrons.clone().map(|hadron| table::reals(hadron)[index]))?;
+        }
+        self.rows.clear();
+        group.close().map(drop)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        if !self.rows.is_empty() {
+            self.write_group().map_err(cause)?;
+        }
+        self.file.close().map(drop).map_err(cause)
+    }
+}

@@ -1,0 +1,7 @@
+//! The `rdm-mc` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

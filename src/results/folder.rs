@@ -1,0 +1,271 @@
+//! A folder that one run holds at a time, and into which results come whole or not at all.
+//!
+//! Files are written to a hidden folder inside it and renamed when all are there, `summary.json` last.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use super::state::{CHECKPOINT, SHARD};
+use crate::{Error, Result};
+
+const LOCK: &str = ".lock";
+const STAGING: &str = ".partial";
+/// Lists what a run wrote, so that `--force` removes that and nothing else.
+const MANIFEST: &str = ".manifest";
+const SUMMARY: &str = "summary.json";
+
+/// The stems of everything that any command writes at the top of a folder.
+const RESULT_STEMS: [&str; 18] = [
+    "summary",
+    "config",
+    "dndeta",
+    "pt_eta",
+    "compare",
+    "drift",
+    "density",
+    "spectra",
+    "hepdata",
+    "figures",
+    "fit",
+    "validation",
+    "events",
+    "trajectories",
+    "moments",
+    "evolution",
+    "shard",
+    "checkpoint",
+];
+const RESULT_EXTENSIONS: [&str; 9] = ["", "json", "toml", "csv", "yoda", "hepmc", "oscar", "parquet", "bin"];
+
+/// What to do about results that are there already.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Claim {
+    Refuse,
+    Replace,
+    /// Replace them, but keep what an interrupted run has staged.
+    Resume,
+    /// Add to them.
+    Amend,
+}
+
+#[derive(Debug)]
+pub struct Folder {
+    pub path: PathBuf,
+    claim: Claim,
+    staged: Vec<String>,
+    /// Whether this run made the folder, and so removes it if it comes to nothing.
+    made: bool,
+    /// Whether the checkpoint and the staged files outlive this run.
+    resumable: bool,
+    _lock: File,
+}
+
+/// The next number under `results/`. Making a folder is atomic, so two runs never get the same.
+fn numbered() -> Result<PathBuf> {
+    let parent = Path::new("results");
+    let entries = fs::create_dir_all(parent)
+        .and_then(|()| fs::read_dir(parent))
+        .map_err(|error| Error::writing(parent, &error))?;
+    let mut number = entries
+        .flatten()
+        .filter_map(|entry| entry.file_name().to_str()?.parse::<u32>().ok())
+        .max()
+        .map_or(0, u64::from);
+    loop {
+        number += 1;
+        let path = parent.join(format!("{number:03}"));
+        match fs::create_dir(&path) {
+            Ok(()) => return Ok(path),
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            Err(error) => return Err(Error::writing(&path, &error)),
+        }
+    }
+}
+
+#[cfg(unix)]
+fn is_same_file(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().is_ok_and(|open| path.metadata().is_ok_and(|named| open.ino() == named.ino()))
+}
+
+#[cfg(not(unix))]
+fn is_same_file(_: &File, path: &Path) -> bool {
+    path.exists()
+}
+
+/// The system releases the lock however its holder ends.
+fn lock(folder: &Path) -> Result<File> {
+    let path = folder.join(LOCK);
+    let busy = |remedy: String| Error::new(format!("another run is writing to {}", folder.display()), remedy);
+    loop {
+        let (file, fresh) = match File::create_new(&path) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                (File::options().append(true).create(true).open(&path), false)
+            }
+            other => (other, true),
+        };
+        let file = file.map_err(|error| Error::writing(folder, &error))?;
+        match file.try_lock() {
+            // Its last holder removed it in the meantime.
+            Ok(()) if !is_same_file(&file, &path) => {}
+            Err(TryLockError::WouldBlock) => {
+                return Err(busy("wait for it, or choose another folder with --out".to_owned()));
+            }
+            // Some cluster file systems have no locks. There the file itself is the lock.
+            Err(TryLockError::Error(_)) if !fresh => {
+                return Err(busy(format!("if it has died, remove {}", path.display())));
+            }
+            _ => return Ok(file),
+        }
+    }
+}
+
+fn first_result(folder: &Path) -> Option<String> {
+    let is_result = |name: &String| {
+        let name = name.trim_end_matches(".gz");
+        let (stem, extension) = name.split_once('.').unwrap_or((name, ""));
+        RESULT_STEMS.contains(&stem) && RESULT_EXTENSIONS.contains(&extension)
+    };
+    fs::read_dir(folder)
+        .ok()?
+        .flatten()
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .filter(is_result)
+        .min()
+}
+
+fn remove(path: &Path) -> Result<()> {
+    fs::remove_file(path).or_else(|error| {
+        if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(Error::writing(path, &error)) }
+    })
+}
+
+impl Folder {
+    /// Takes the folder, or a new numbered one, and shows that it can be written.
+    pub fn claim(path: Option<&Path>, claim: Claim) -> Result<Self> {
+        let made = path.is_none_or(|path| !path.exists());
+        let path = path.map_or_else(numbered, |path| Ok(path.to_owned()))?;
+        fs::create_dir_all(&path).map_err(|error| Error::writing(&path, &error))?;
+        let mut folder = Self { _lock: lock(&path)?, path, claim, staged: Vec::new(), made, resumable: true };
+        let interrupted = folder.path.join(CHECKPOINT).exists();
+        if let Some(name) = first_result(&folder.path).filter(|_| claim == Claim::Refuse) {
+            let (shown, others) =
+                (folder.path.display(), "replace it with --force, or choose another folder with --out");
+            return Err(if interrupted {
+                Error::new(format!("{shown} holds an interrupted run"), format!("go on with --resume, {others}"))
+            } else {
+                Error::new(format!("{shown} already holds a result ({name})"), others)
+            });
+        }
+        if claim == Claim::Amend && interrupted {
+            return Err(Error::new(
+                format!("{} holds an interrupted run", folder.path.display()),
+                "finish it with --resume",
+            ));
+        }
+        if claim != Claim::Resume || !interrupted {
+            folder.resumable = false;
+            folder.clear();
+        }
+        fs::create_dir_all(folder.staging()).map_err(|error| Error::writing(&folder.path, &error))?;
+        Ok(folder)
+    }
+
+    fn clear(&self) {
+        _ = fs::remove_file(self.path.join(CHECKPOINT));
+        _ = fs::remove_dir_all(self.staging());
+    }
+
+    /// Where the files are until they are committed.
+    pub fn staging(&self) -> PathBuf {
+        self.path.join(STAGING)
+    }
+
+    /// An error in writing the file of this name.
+    pub fn failed(&self, name: &str, error: &io::Error) -> Error {
+        Error::writing(&self.path.join(name), error)
+    }
+
+    /// A file to be written bit by bit. What an interrupted run wrote to it is still there.
+    pub fn open(&mut self, name: &str) -> Result<File> {
+        let path = self.staging().join(name);
+        let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
+        let file =
+            parent.and_then(|()| File::options().read(true).write(true).create(true).truncate(false).open(&path));
+        self.staged.push(name.to_owned());
+        file.map_err(|error| self.failed(name, &error))
+    }
+
+    pub fn write(&mut self, name: &str, contents: impl AsRef<[u8]>) -> Result<()> {
+        let mut file = self.open(name)?;
+        file.set_len(0).and_then(|()| file.write_all(contents.as_ref())).map_err(|error| self.failed(name, &error))
+    }
+
+    /// Replaces the checkpoint at once. If it holds work, it outlives a failure of this run.
+    pub fn checkpoint(&mut self, bytes: &[u8], holds_work: bool) -> Result<()> {
+        let draft = self.staging().join(CHECKPOINT);
+        let written = File::create(&draft).and_then(|mut file| {
+            file.write_all(bytes)?;
+            if holds_work { file.sync_all() } else { Ok(()) }
+        });
+        written
+            .and_then(|()| fs::rename(&draft, self.path.join(CHECKPOINT)))
+            .map_err(|error| self.failed(CHECKPOINT, &error))?;
+        self.resumable |= holds_work;
+        Ok(())
+    }
+
+    /// What the last run wrote here.
+    fn manifest(&self) -> Vec<String> {
+        let is_inside = |name: &&str| {
+            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        fs::read_to_string(self.path.join(MANIFEST))
+            .unwrap_or_default()
+            .lines()
+            .filter(is_inside)
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// Moves the staged files into place, and returns the folder's path.
+    pub fn commit(mut self) -> Result<PathBuf> {
+        let (mut listed, mut staged) = (self.manifest(), std::mem::take(&mut self.staged));
+        if self.claim != Claim::Amend {
+            for name in [SUMMARY, SHARD].map(str::to_owned).into_iter().chain(listed.drain(..)) {
+                remove(&self.path.join(&name))?;
+                // It goes only if that left it empty.
+                _ = name.rsplit_once('/').map(|(parent, _)| fs::remove_dir(self.path.join(parent)));
+            }
+        }
+        listed.extend(staged.iter().cloned());
+        listed.sort();
+        listed.dedup();
+        self.write(MANIFEST, listed.join("\n") + "\n")?;
+        staged.sort_by_key(|name| (name == SUMMARY, name == SHARD));
+        for name in self.staged.iter().chain(&staged) {
+            let path = self.path.join(name);
+            let moved = path
+                .parent()
+                .map_or(Ok(()), fs::create_dir_all)
+                .and_then(|()| fs::rename(self.staging().join(name), &path));
+            moved.map_err(|error| Error::writing(&path, &error))?;
+        }
+        self.resumable = false;
+        Ok(self.path.clone())
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        if !self.resumable {
+            self.clear();
+        }
+        _ = fs::remove_file(self.path.join(LOCK));
+        if self.made {
+            // It goes only if it is empty.
+            _ = fs::remove_dir(&self.path);
+        }
+    }
+}

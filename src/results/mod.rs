@@ -1,0 +1,15 @@
+//! The result folder, and the files in it.
+
+mod event_stream;
+mod folder;
+pub mod reports;
+mod shards;
+mod state;
+mod summary;
+pub mod tables;
+
+pub use event_stream::EventStream;
+pub use folder::{Claim, Folder};
+pub use shards::Shards;
+pub use state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
+pub use summary::{Effort, Summary};

@@ -1,0 +1,100 @@
+//! The JSON files of single commands.
+
+use serde_json::{Map, Value, json};
+
+use crate::analysis::Spectra;
+use crate::analysis::fit::Fit;
+use crate::analysis::histories::{Histories, Quantiles, Statistics};
+use crate::analysis::validation::Verdict;
+use crate::config::{Config, FORMAT_VERSION, keys};
+
+fn text(value: &Value) -> String {
+    format!("{value:#}\n")
+}
+
+pub(super) fn data_sets(config: &Config, spectra: &Spectra) -> Value {
+    let entries = config.data().iter().zip(&spectra.comparisons).map(|(data, comparison)| {
+        json!({
+            "name": data.name,
+            "label": data.label,
+            "chi2": comparison.chi2,
+            "points": comparison.points,
+            "normalisation_shift": comparison.normalisation_shift,
+        })
+    });
+    entries.collect()
+}
+
+/// `fit.json`. `spectra` are those of the best point, from fresh random numbers.
+pub fn fit(fit: &Fit, spectra: &Spectra) -> String {
+    let size = fit.parameters.len();
+    let correlation = |i: usize, j: usize| fit.covariance[i][j] / (fit.covariance[i][i] * fit.covariance[j][j]).sqrt();
+    // JSON has no NaN, so the correlations of a parameter without an error come out as null.
+    let correlations: Vec<Vec<f64>> = (0..size).map(|i| (0..size).map(|j| correlation(i, j)).collect()).collect();
+    text(&json!({
+        "format_version": FORMAT_VERSION,
+        "converged": fit.failure.is_none(),
+        "failure": fit.failure,
+        "engine": fit.config.word(keys::ENGINE),
+        "evaluations": fit.evaluations,
+        "chi2": spectra.chi2(),
+        "chi2_minimised": fit.chi2,
+        "points": spectra.points(),
+        "ndf": spectra.points().saturating_sub(size),
+        "data_sets": data_sets(&fit.config, spectra),
+        "parameters": fit.parameters.iter().map(|p| (p.key.clone(), json!(p))).collect::<Map<_, _>>(),
+        "keys": fit.parameters.iter().map(|p| &p.key).collect::<Vec<_>>(),
+        "covariance": fit.covariance,
+        "correlation": correlations,
+        "profiles": fit.profiles.iter().map(|(key, profile)| (key.clone(), json!(profile))).collect::<Map<_, _>>(),
+    }))
+}
+
+/// `validation.json`. `against` names the table that was tested in place of the grid.
+pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
+    let worst = verdict.worst_row().map(|row| {
+        json!({
+            "table": row.claim.table,
+            "bin": row.claim.bin.to_string(),
+            "model": row.claim.model,
+            "particles": row.particles.value,
+            "pull": row.pull(),
+        })
+    });
+    text(&json!({
+        "format_version": FORMAT_VERSION,
+        "passed": verdict.passed,
+        "against": against,
+        "p_value": verdict.p_value,
+        "significance": verdict.significance,
+        "tolerance": verdict.tolerance,
+        "largest_difference": worst,
+        "detectable_in_one_bin": verdict.detectable_in_one_bin,
+        "detectable_overall": verdict.detectable_overall,
+        "tests": verdict.tests,
+    }))
+}
+
+/// `trajectories.json`
+pub fn trajectories(histories: &Histories, statistics: &[Statistics], notes: &[&str]) -> String {
+    let quantiles = |of: &Quantiles| -> Map<String, Value> {
+        [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999].into_iter().map(|q| (q.to_string(), json!(of.at(q)))).collect()
+    };
+    let channel = |statistics: &Statistics| {
+        let entry = json!({
+            "particles": statistics.simulated,
+            "selected": statistics.selected,
+            "correlation": statistics.correlation(),
+            "passed_barrier": statistics.passage.count() as f64 / statistics.selected as f64,
+            "first_passage": quantiles(&statistics.passage),
+            "largest_excursion": quantiles(&statistics.excursion),
+        });
+        (histories.model.channel_name(statistics.channel), entry)
+    };
+    text(&json!({
+        "format_version": FORMAT_VERSION,
+        "notes": notes,
+        "barrier": histories.watch.barrier,
+        "channels": statistics.iter().map(channel).collect::<Map<_, _>>(),
+    }))
+}

@@ -1,0 +1,108 @@
+//! Tables of bins.
+
+use super::fields::drift;
+use super::{csv, error, flag, names, value};
+use crate::Result;
+use crate::analysis::validation::Verdict;
+use crate::analysis::{Spectra, Table};
+use crate::config::{Config, Data};
+use crate::formats::export;
+use crate::formats::measurement::ModelRow;
+use crate::physics::Model;
+use crate::results::Folder;
+use crate::spectrum::{Axis, Bin, Estimate};
+
+/// The columns that some bins need.
+struct BinColumns {
+    axis: Axis,
+    pt: bool,
+    species: bool,
+}
+
+impl BinColumns {
+    fn new<'a>(mut bins: impl Iterator<Item = &'a Bin> + Clone) -> Self {
+        let (pt, species) = (bins.clone().any(|bin| bin.pt.is_some()), bins.clone().any(|bin| bin.species.is_some()));
+        Self { axis: bins.next().map_or(Axis::Eta, |bin| bin.axis), pt, species }
+    }
+
+    fn pick(&self, [species, low, high, pt_low, pt_high]: [String; 5]) -> Vec<String> {
+        let pt = [pt_low, pt_high].into_iter().filter(|_| self.pt);
+        [low, high].into_iter().chain(pt).chain(self.species.then_some(species)).collect()
+    }
+
+    fn header(&self) -> Vec<String> {
+        let axis = self.axis.name();
+        self.pick(["species".into(), format!("{axis}_low"), format!("{axis}_high"), "pt_low".into(), "pt_high".into()])
+    }
+
+    fn cells(&self, bin: &Bin) -> Vec<String> {
+        let [pt_low, pt_high] = bin.pt.map(|pt| [pt.low, pt.high].map(|edge| edge.to_string())).unwrap_or_default();
+        self.pick([
+            bin.species.clone().unwrap_or_default(),
+            bin.rapidity.low.to_string(),
+            bin.rapidity.high.to_string(),
+            pt_low,
+            pt_high,
+        ])
+    }
+}
+
+fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[bool])>, band: Option<&[f64]>) -> Vec<u8> {
+    let columns = BinColumns::new(table.iter().map(|(bin, _)| bin));
+    let measured = measured.filter(|(data, _)| data.set.points.iter().any(|point| point.measured.is_some()));
+    let mut header = [columns.header(), names("model,model_error")].concat();
+    header.extend(measured.iter().flat_map(|_| names("value,error,pull,used")));
+    header.extend(model.channels().into_iter().map(|channel| model.channel_name(channel)));
+    header.extend(["unreached".to_owned()].into_iter().chain(band.map(|_| "band".to_owned())));
+    let row = |(index, (bin, estimate)): (usize, &(Bin, Estimate))| {
+        let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
+        if let Some((data, used)) = measured {
+            let cells = data.set.points[index].measured.map(|point| {
+                [point.value.to_string(), point.error.to_string(), value((point.value - estimate.value) / point.error)]
+            });
+            row.extend(cells.unwrap_or_default().into_iter().chain([flag(used[index])]));
+        }
+        row.extend(estimate.parts.iter().map(|&part| value(part)).chain([flag(estimate.unreached)]));
+        row.extend(band.map(|band| error(band[index])));
+        row
+    };
+    csv(&header, table.iter().enumerate().map(row))
+}
+
+/// The spectra in every form. `band` has a value for each bin of all tables in turn.
+pub fn write_spectra(folder: &mut Folder, config: &Config, spectra: &Spectra, mut band: Option<&[f64]>) -> Result<()> {
+    let (model, mut exported) = (config.model()?, Vec::new());
+    let own = [("dndeta", "dN/deta", &spectra.dndeta), ("pt_eta", "d2N/dpT deta", &spectra.pt_eta)];
+    let own = own.map(|(name, label, table)| (name, label, table, None));
+    let compared = config.data().iter().zip(&spectra.comparisons);
+    let compared =
+        compared.map(|(data, c)| (data.name.as_str(), data.label.as_str(), &c.model, Some((data, &c.used[..]))));
+    for (name, label, table, measured) in own.into_iter().chain(compared) {
+        let band = band.as_mut().and_then(|band| band.split_off(..table.len()));
+        let parent = if measured.is_some() { "compare/" } else { "" };
+        folder.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured, band))?;
+        let rounded = |text: String| text.parse().unwrap_or_default();
+        let rows = table.iter().map(|(bin, e)| ModelRow {
+            bin: bin.clone(),
+            model: rounded(value(e.value)),
+            model_error: Some(rounded(error(e.error))),
+        });
+        exported.push(export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() });
+    }
+    folder.write("spectra.yoda", export::yoda(&exported, model.collision.sqrt_s_nn))?;
+    for (name, text) in export::hepdata(&exported, model.collision.sqrt_s_nn) {
+        folder.write(&format!("hepdata/{name}"), text)?;
+    }
+    folder.write("drift.csv", drift(&model))
+}
+
+pub fn validation(verdict: &Verdict) -> Vec<u8> {
+    let columns = BinColumns { axis: Axis::Eta, pt: true, species: true };
+    let rows = verdict.rows.iter().map(|row| {
+        let numbers =
+            vec![value(row.claim.model), value(row.particles.value), error(row.expected_error), error(row.pull())];
+        [vec![row.claim.table.clone(), row.claim.bin.axis.name().to_owned()], columns.cells(&row.claim.bin), numbers]
+            .concat()
+    });
+    csv(&names("table,axis,low,high,pt_low,pt_high,species,model,particles,particles_error,pull"), rows)
+}

@@ -10,8 +10,8 @@ use super::objective::{Objective, scale};
 use crate::Result;
 use crate::config::Free;
 
-/// A fit has converged when a Gauss–Newton step promises χ² less than this: it is within 0.03 σ of the minimum.
-const CONVERGED: f64 = 1e-3;
+/// A fit has converged when a Gauss–Newton step promises χ² less than this: it is within 0.04 σ of the minimum.
+const CONVERGED: f64 = 1.5e-3;
 /// The same when no step gains anything, because the noise of the derivatives is all that is left.
 const CONVERGED_IN_NOISE: f64 = 0.1;
 /// Each parameter is taken as known to this many times its scale, which keeps flat directions finite.
@@ -28,7 +28,11 @@ pub struct Linearised {
 impl Linearised {
     fn new(objective: &mut Objective, point: Vec<f64>, held: Option<usize>) -> Result<Self> {
         let residuals = objective.residuals(&point)?;
-        Ok(Self { jacobian: objective.jacobian(&point, &residuals, held)?, point, residuals })
+        let new = Self { jacobian: objective.jacobian(&point, &residuals, held)?, point, residuals };
+        let movable = new.movable(&objective.parameters, held);
+        let variances = new.covariance(&objective.parameters, &movable).diagonal();
+        movable.iter().zip(&variances).for_each(|(&index, variance)| objective.errors[index] = variance.sqrt());
+        Ok(new)
     }
 
     pub fn chi2(&self) -> f64 {
@@ -55,6 +59,16 @@ impl Linearised {
         (step, promise)
     }
 
+    /// Where residuals are large, Gauss–Newton overshoots and zigzags. This is the lowest point of the parabola
+    /// through χ² here, its slope here and χ² at `end`, if that lies well short of `end` and is better.
+    fn shortened(&self, objective: &mut Objective, end: &[f64]) -> Option<Vec<f64>> {
+        let step = DVector::from_column_slice(end) - DVector::from_column_slice(&self.point);
+        let (slope, chi2) = (2.0 * self.residuals.dot(&(&self.jacobian * &step)), objective.residuals(end).ok()?.norm_squared());
+        let share = Some(-slope / (2.0 * (chi2 - self.chi2() - slope))).filter(|share| (0.1..0.85).contains(share))?;
+        let point: Vec<f64> = self.point.iter().zip(&step).map(|(value, step)| value + share * step).collect();
+        (objective.residuals(&point).ok()?.norm_squared() < chi2).then_some(point)
+    }
+
     /// Whether a move of this sign would take a parameter through a bound that it lies on.
     fn is_blocked(&self, parameters: &[Free], index: usize, direction: f64) -> bool {
         let (bounds, value) = (parameters[index].bounds, self.point[index]);
@@ -68,7 +82,8 @@ impl Linearised {
     }
 }
 
-/// One run of the optimiser. It ends, by giving no Jacobian, at a bound, at the minimum, or out of iterations.
+/// One run of the optimiser. It ends, by giving no Jacobian, at the minimum, out of iterations, or when the best
+/// point is not the one that it asked for.
 struct Descent<'a, 'b> {
     state: RefCell<State<'a, 'b>>,
     chosen: Vec<usize>,
@@ -123,9 +138,11 @@ impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_, '_> {
         let State { objective, best, held, iterations_left } = &mut *self.state.borrow_mut();
         let (point, outside) = self.point(&objective.parameters);
         if point != best.point {
-            *best = Linearised::new(objective, point, *held).ok()?;
+            let shortened = if outside { None } else { best.shortened(objective, &point) };
+            let elsewhere = outside || shortened.is_some();
+            *best = Linearised::new(objective, shortened.unwrap_or(point), *held).ok()?;
             *iterations_left -= 1;
-            if outside || *iterations_left == 0 || best.step(&objective.parameters, &self.chosen).1 < CONVERGED {
+            if elsewhere || *iterations_left == 0 || best.step(&objective.parameters, &self.chosen).1 < CONVERGED {
                 return None;
             }
         }
@@ -150,9 +167,10 @@ fn descend<'a, 'b>(state: State<'a, 'b>, mut chosen: Vec<usize>) -> State<'a, 'b
     }
     let units = chosen.iter().map(|&index| scale(&parameters[index], best.point[index])).collect();
     let (origin, offsets) = (best.point.clone(), DVector::repeat(chosen.len(), 1.0));
+    let chi2 = best.chi2();
     let descent = Descent { state: RefCell::new(state), chosen, origin, units, offsets };
     let optimiser =
-        LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.3).with_xtol(1e-7).with_ftol(1e-9);
+        LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.3).with_xtol(1e-6).with_ftol(CONVERGED / 4.0 / chi2.max(1.0));
     optimiser.minimize(descent).0.state.into_inner()
 }
 
@@ -183,7 +201,7 @@ pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>,
         } else {
             let before = state.best.chi2();
             state = descend(state, movable);
-            stalled = state.iterations_left > 0 && before - state.best.chi2() < 1e-6;
+            stalled = state.iterations_left > 0 && before - state.best.chi2() < CONVERGED / 4.0;
             continue;
         };
         return Ok(Minimum { best: state.best, failure });

@@ -18,16 +18,21 @@ pub fn assign(config: &mut Config, parameter: &Free, value: f64) -> Result<()> {
 }
 
 /// ∂f/∂parameter by a forward difference, or a backward one at the upper bound. `base` is f at the configuration.
+///
+/// A longer difference averages over more of the Monte Carlo's fine structure, and shifts the minimum by at most half
+/// its length. So it is a small part of the parameter's error, as far as that is known.
 pub fn derivative(
     config: &Config,
     parameter: &Free,
+    error: f64,
     base: &[f64],
     f: impl FnOnce(&Model) -> Vec<f64>,
 ) -> Result<Vec<f64>> {
     let value = config.number(&parameter.key)?;
     // Counts with blurred edges are rougher than the conditional estimator.
-    let relative = if config.model()?.is_instant() || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
-    let length = (relative * scale(parameter, value)).min(parameter.bounds.width() / 2.0);
+    let shortest = if config.model()?.is_instant() || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
+    let unit = scale(parameter, value);
+    let length = (0.03 * error).clamp(shortest * unit, 0.03 * unit).min(parameter.bounds.width() / 2.0);
     let moved = |step: f64| {
         let mut moved = config.clone();
         assign(&mut moved, parameter, value + step).and_then(|()| moved.model()).map(|model| (model, step))
@@ -42,6 +47,8 @@ pub struct Objective<'a> {
     config: Config,
     used: Vec<Used>,
     engine: Engine,
+    /// The parameters' errors at the last point, or 0.
+    pub errors: Vec<f64>,
     pub evaluations: usize,
     /// Told χ² at every evaluation.
     report: &'a dyn Fn(f64),
@@ -61,9 +68,8 @@ impl<'a> Objective<'a> {
             let cause = format!("{} measured points cannot fix {} free parameters", bins.len(), parameters.len());
             return Err(Error::new(cause, "give data with --data, lower --threshold, or --fix some parameters"));
         }
-        Ok(Self {
-            parameters,
-            engine: Engine::new(config, &bins)?,
+        let (errors, engine) = (vec![0.0; parameters.len()], Engine::new(config, &bins)?);
+        Ok(Self { parameters, errors, engine,
             config: config.clone(),
             used,
             evaluations: 0,
@@ -103,7 +109,7 @@ impl<'a> Objective<'a> {
     pub fn jacobian(&mut self, point: &[f64], base: &DVector<f64>, held: Option<usize>) -> Result<DMatrix<f64>> {
         let (config, mut jacobian) = (self.config_at(point)?, DMatrix::zeros(base.len(), point.len()));
         for (index, parameter) in self.parameters.clone().iter().enumerate().filter(|(index, _)| Some(*index) != held) {
-            let slopes = derivative(&config, parameter, base.as_slice(), |model| self.evaluate(model))?;
+            let slopes = derivative(&config, parameter, self.errors[index], base.as_slice(), |model| self.evaluate(model))?;
             jacobian.column_mut(index).copy_from_slice(&slopes);
         }
         Ok(jacobian)

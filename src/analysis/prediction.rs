@@ -40,7 +40,12 @@ pub fn band(config: &Config) -> Result<Option<Vec<f64>>> {
     for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {
         let mut parameter = config.bounded(key)?;
         parameter.followers = ties.iter().filter(|tie| tie.1 == *key).map(|tie| tie.0.clone()).collect();
-        slopes.push((index, derivative(config, &parameter, covariance.matrix[index][index].sqrt(), &base, |model| engine.values(model))?));
+        slopes.push((
+            index,
+            derivative(config, &parameter, covariance.matrix[index][index].sqrt(), &base, |model| {
+                engine.values(model)
+            })?,
+        ));
     }
     let variance = |bin: usize| -> f64 {
         let row = |(i, a): &(usize, Vec<f64>)| -> f64 {

@@ -106,10 +106,14 @@ impl Events {
         let (config, shard) = (job.config.clone(), job.shard);
         let mut stream = EventStream::new(&config, shard)?;
         let name = stream.work.file.clone();
+        let resumed = match job.resumed.clone() {
+            Some(State { work: Work::Events(work), effort, .. }) => Some((work, effort)),
+            Some(_) => return Err(job.other_command()),
+            None => None,
+        };
         let mut file = job.folder.open(&name)?;
-        if let Some(state) = &job.resumed {
-            let Work::Events(work) = &state.work else { return Err(job.other_command()) };
-            stream.restore(work, state.effort, &mut file, &job.folder.staging().join(&name))?;
+        if let Some((work, effort)) = resumed {
+            stream.restore(&work, effort, &mut file, &job.folder.staging().join(&name))?;
         }
         job.begin(&state(&stream, &config, shard))?;
         warn(stream.step_warning());

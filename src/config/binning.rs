@@ -19,7 +19,7 @@ fn equal_edges(low: f64, high: f64, count: usize) -> Vec<f64> {
 
 fn automatic_pt() -> Vec<f64> {
     let tail = [2.25, 2.5, 2.75, 3.0, 3.5, 4.0, 5.0, 6.0, 8.0, 10.0, 13.0, 16.0, 20.0, 25.0, 32.0, 40.0, 50.0];
-    equal_edges(0.0, 2.0, 20).into_iter().chain(tail).collect()
+    equal_edges(0.0, 0.5, 10).into_iter().chain(equal_edges(0.6, 2.0, 14)).chain(tail).collect()
 }
 
 #[doc(hidden)]

@@ -172,15 +172,17 @@ pub(super) fn list(value: &Value, folder: &Path) -> Result<Vec<Data>> {
 /// `data.NAME.label` or `data.NAME.normalisation_error`.
 pub(super) fn assign(list: &mut [Data], key: &str, value: &Value) -> Result<()> {
     let fields = ["label", "normalisation_error"];
-    let (name, field) =
-        key.trim_start_matches("data.").rsplit_once('.').filter(|(_, field)| fields.contains(field)).ok_or_else(
-            || {
-                Error::new(
-                    format!("`{key}` is not a key"),
-                    "write data.NAME.label or data.NAME.normalisation_error, or list data sets under [[data]]",
-                )
-            },
-        )?;
+    let (name, field) = key
+        .strip_prefix("data.")
+        .unwrap_or(key)
+        .rsplit_once('.')
+        .filter(|(_, field)| fields.contains(field))
+        .ok_or_else(|| {
+            Error::new(
+                format!("`{key}` is not a key"),
+                "write data.NAME.label or data.NAME.normalisation_error, or list data sets under [[data]]",
+            )
+        })?;
     let index = list.iter().position(|data| data.name.to_lowercase() == name);
     let index = index.ok_or_else(|| unknown("data set", name, list.iter().map(|data| data.name.as_str())))?;
     let mut table = list[index].to_toml();

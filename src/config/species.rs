@@ -64,7 +64,7 @@ pub fn list(value: &Value) -> Result<Vec<Species>> {
 
 /// The species and the field that `species.NAME.FIELD` names.
 pub fn locate<'a>(list: &[Species], key: &'a str) -> Result<(usize, &'a str)> {
-    let (name, field) = key.trim_start_matches("species.").split_once('.').ok_or_else(|| {
+    let (name, field) = key.strip_prefix("species.").unwrap_or(key).split_once('.').ok_or_else(|| {
         Error::new(
             format!("`{key}` is not a key"),
             "write species.NAME.mass, species.NAME.fraction or species.NAME.pdg",

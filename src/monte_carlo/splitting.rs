@@ -11,19 +11,19 @@ use super::stream::{Draw, Key, Purpose};
 use super::vector::BLOCK;
 use crate::physics::kinematics::transverse_rapidity;
 
-/// One particle in 32 lies above the first threshold, and a quarter as many above each further one.
-const FIRST_FRACTION: f64 = 1.0 / 32.0;
-const THINNING: f64 = 4.0;
+/// One particle in 24 lies above the first threshold, and 3.6 times fewer above each further one.
+const FIRST_FRACTION: f64 = 1.0 / 24.0;
+const THINNING: f64 = 3.6;
 /// Each level multiplies by less than the thinning, so that the copies stay fewer than the originals.
 const FACTOR: usize = 3;
-const LEVELS: usize = 12;
+const LEVELS: usize = 13;
 /// A particle climbs at most this many levels in one check, which bounds the size of a brood.
 const LONGEST_CLIMB: u8 = 3;
 /// No threshold lies above this pT, in GeV.
 const HIGHEST_PT: f64 = 50.0;
 /// H forgets its past within this much D_T·δ, so splitting earlier would gain nothing.
 const MEMORY: f64 = 1.25;
-const CHECKS: f64 = 16.0;
+const CHECKS: f64 = 28.0;
 
 #[derive(Debug, Clone, Copy)]
 struct Walker {

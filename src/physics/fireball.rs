@@ -92,6 +92,8 @@ pub struct Fireball {
     pub thermal_width: f64,
     /// k ∝ exp(−decay · h) as h → ∞.
     decay: f64,
+    /// Beyond this h, which is past the flow's own and at 20 times the blue-shifted temperature, k is a plain tail.
+    knee: f64,
     h_axis: Stretched,
     /// The profile of k / sinh h at each node in h.
     rows: Vec<Profile>,
@@ -104,13 +106,15 @@ impl Fireball {
         let thermal_width = emission.kappa.max(1.0).sqrt().recip();
         let refinement = (0.25 / thermal_width).max(1.0);
         let h_axis = Stretched::new(0.06 / refinement, (84.0 * refinement) as usize);
-        let xi_axis = Stretched::new(0.016 / refinement, (80.0 * refinement.sqrt()) as usize);
+        let xi_axis = Stretched::new(0.016 / refinement, (128.0 * refinement.sqrt()) as usize);
         let cosh_xi: Vec<f64> = (0..xi_axis.nodes).map(|node| xi_axis.at(node).cosh()).collect();
         let row = |node| Profile::integrate(xi_axis, &emission.row(h_axis.at(node), &cosh_xi));
         let rows: Vec<Profile> = (0..h_axis.nodes).into_par_iter().map(row).collect();
 
         let (decay, marginal) = (-(thermal.tail_exponent + 3.0), rows[0].clone());
-        let mut fireball = Self { thermal_width, decay, h_axis, rows, marginal };
+        let knee =
+            (20.0 * thermal.surface_velocity.atanh().exp() / emission.kappa).asinh() + thermal.surface_velocity.atanh();
+        let mut fireball = Self { thermal_width, decay, knee, h_axis, rows, marginal };
         let rule = fireball.transverse_rule(0.0, f64::INFINITY, thermal_width.min(0.5));
         let profiles: Vec<(Profile, f64)> = rule.into_iter().map(|(h, w)| (fireball.profile(h), w.ln())).collect();
         for (node, ln_tail) in fireball.marginal.ln_tail.iter_mut().enumerate() {
@@ -155,7 +159,7 @@ impl Fireball {
         let end = if high.is_finite() { high } else { Stretched::END.max(low) };
         let (mut rule, mut from) = (Vec::new(), low);
         while from < end {
-            let to = (from + from.max(width / 16384.0).min(width * (from / 4.0).max(1.0).powi(2))).min(end);
+            let to = (from + from.max(width / 16384.0).min(width * (1.0 + (from - self.knee).max(0.0)))).min(end);
             let steepness = if high.is_finite() { self.ln_weight_near(from) - self.ln_weight_near(to) } else { 0.0 };
             let order = if to - from < from.min(width) / 8.0 { 2.9 } else { 4.0 } + steepness.abs().min(24.0) / 1.5;
             rule.extend(gauss(order.round() as usize, from, to));

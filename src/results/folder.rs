@@ -58,6 +58,8 @@ pub struct Folder {
     made: bool,
     /// Whether the checkpoint and the staged files outlive this run.
     resumable: bool,
+    /// They are those of a run that this one replaces.
+    stale: bool,
     _lock: File,
 }
 
@@ -147,7 +149,8 @@ impl Folder {
         let made = path.is_none_or(|path| !path.exists());
         let path = path.map_or_else(numbered, |path| Ok(path.to_owned()))?;
         fs::create_dir_all(&path).map_err(|error| Error::writing(&path, &error))?;
-        let mut folder = Self { _lock: lock(&path)?, path, claim, staged: Vec::new(), made, resumable: true };
+        let mut folder =
+            Self { _lock: lock(&path)?, path, claim, staged: Vec::new(), made, resumable: true, stale: false };
         let interrupted = folder.path.join(CHECKPOINT).exists();
         if let Some(name) = first_result(&folder.path).filter(|_| claim == Claim::Refuse) {
             let (shown, others) =
@@ -164,7 +167,8 @@ impl Folder {
                 "finish it with --resume",
             ));
         }
-        if claim != Claim::Resume || !interrupted {
+        folder.stale = interrupted && claim == Claim::Replace;
+        if !interrupted {
             folder.resumable = false;
             folder.clear();
         }
@@ -175,6 +179,17 @@ impl Folder {
     fn clear(&self) {
         _ = fs::remove_file(self.path.join(CHECKPOINT));
         _ = fs::remove_dir_all(self.staging());
+    }
+
+    /// An interrupted run that is to be replaced stays until its successor, whose input is then known to be good,
+    /// first writes.
+    fn supersede(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.stale) {
+            self.resumable = false;
+            self.clear();
+            fs::create_dir_all(self.staging()).map_err(|error| Error::writing(&self.path, &error))?;
+        }
+        Ok(())
     }
 
     /// Where the files are until they are committed.
@@ -189,6 +204,7 @@ impl Folder {
 
     /// A file to be written bit by bit. What an interrupted run wrote to it is still there.
     pub fn open(&mut self, name: &str) -> Result<File> {
+        self.supersede()?;
         let path = self.staging().join(name);
         let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
         let file =
@@ -204,6 +220,7 @@ impl Folder {
 
     /// Replaces the checkpoint at once. If it holds work, it outlives a failure of this run.
     pub fn checkpoint(&mut self, bytes: &[u8], holds_work: bool) -> Result<()> {
+        self.supersede()?;
         let draft = self.staging().join(CHECKPOINT);
         let written = File::create(&draft).and_then(|mut file| {
             file.write_all(bytes)?;

@@ -63,7 +63,8 @@ impl Linearised {
     /// through χ² here, its slope here and χ² at `end`, if that lies well short of `end` and is better.
     fn shortened(&self, objective: &mut Objective, end: &[f64]) -> Option<Vec<f64>> {
         let step = DVector::from_column_slice(end) - DVector::from_column_slice(&self.point);
-        let (slope, chi2) = (2.0 * self.residuals.dot(&(&self.jacobian * &step)), objective.residuals(end).ok()?.norm_squared());
+        let (slope, chi2) =
+            (2.0 * self.residuals.dot(&(&self.jacobian * &step)), objective.residuals(end).ok()?.norm_squared());
         let share = Some(-slope / (2.0 * (chi2 - self.chi2() - slope))).filter(|share| (0.1..0.85).contains(share))?;
         let point: Vec<f64> = self.point.iter().zip(&step).map(|(value, step)| value + share * step).collect();
         (objective.residuals(&point).ok()?.norm_squared() < chi2).then_some(point)
@@ -169,8 +170,11 @@ fn descend<'a, 'b>(state: State<'a, 'b>, mut chosen: Vec<usize>) -> State<'a, 'b
     let (origin, offsets) = (best.point.clone(), DVector::repeat(chosen.len(), 1.0));
     let chi2 = best.chi2();
     let descent = Descent { state: RefCell::new(state), chosen, origin, units, offsets };
-    let optimiser =
-        LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.3).with_xtol(1e-6).with_ftol(CONVERGED / 4.0 / chi2.max(1.0));
+    let optimiser = LevenbergMarquardt::new()
+        .with_scale_diag(false)
+        .with_stepbound(0.3)
+        .with_xtol(1e-6)
+        .with_ftol(CONVERGED / 4.0 / chi2.max(1.0));
     optimiser.minimize(descent).0.state.into_inner()
 }
 

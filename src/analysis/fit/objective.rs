@@ -69,12 +69,7 @@ impl<'a> Objective<'a> {
             return Err(Error::new(cause, "give data with --data, lower --threshold, or --fix some parameters"));
         }
         let (errors, engine) = (vec![0.0; parameters.len()], Engine::new(config, &bins)?);
-        Ok(Self { parameters, errors, engine,
-            config: config.clone(),
-            used,
-            evaluations: 0,
-            report,
-        })
+        Ok(Self { parameters, errors, engine, config: config.clone(), used, evaluations: 0, report })
     }
 
     pub fn config_at(&self, point: &[f64]) -> Result<Config> {
@@ -109,7 +104,8 @@ impl<'a> Objective<'a> {
     pub fn jacobian(&mut self, point: &[f64], base: &DVector<f64>, held: Option<usize>) -> Result<DMatrix<f64>> {
         let (config, mut jacobian) = (self.config_at(point)?, DMatrix::zeros(base.len(), point.len()));
         for (index, parameter) in self.parameters.clone().iter().enumerate().filter(|(index, _)| Some(*index) != held) {
-            let slopes = derivative(&config, parameter, self.errors[index], base.as_slice(), |model| self.evaluate(model))?;
+            let slopes =
+                derivative(&config, parameter, self.errors[index], base.as_slice(), |model| self.evaluate(model))?;
             jacobian.column_mut(index).copy_from_slice(&slopes);
         }
         Ok(jacobian)

@@ -1,0 +1,134 @@
+//! Shards, merging, and runs that are killed.
+
+use crate::{Desk, SMALL, number};
+
+#[test]
+fn shards_merge_into_the_unsharded_run_in_any_order() {
+    for (options, count) in [("", 3), ("--estimator histogram", 3), ("pbpb2760_finite", 3), ("--particles 100", 6)] {
+        let desk = Desk::new();
+        let run = format!("simulate {SMALL} --set run.particles=1e5 --no-figures {options}");
+        desk.run(&format!("{run} --out whole"));
+        let names: Vec<String> = (0..count).rev().map(|shard| format!("s{shard}")).collect();
+        (0..count).for_each(|shard| drop(desk.run(&format!("{run} --shard {shard}/{count} --out s{shard}"))));
+        desk.run(&format!("merge {} --no-figures --out merged", names.join(" ")));
+        for table in ["dndeta.csv", "pt_eta.csv", "compare/alice_pbpb2760_pt.csv"] {
+            desk.assert_same_values(&format!("whole/{table}"), &format!("merged/{table}"));
+        }
+        assert_eq!(desk.json("merged/summary.json")["particles"], desk.json("whole/summary.json")["particles"]);
+        assert_eq!(desk.text("merged/config.toml"), desk.text("whole/config.toml"));
+    }
+}
+
+#[test]
+fn merge_refuses_what_is_not_one_whole_run() {
+    let desk = Desk::new();
+    let run = format!("simulate {SMALL} --particles 1e5 --estimator histogram");
+    for task in 1..=4 {
+        let array = [("ID", task), ("MIN", 1), ("MAX", 4), ("COUNT", 4)]
+            .map(|(name, value)| (format!("SLURM_ARRAY_TASK_{name}"), value.to_string()));
+        assert!(desk.command(&format!("{run} -q --shard auto --out all")).envs(array).status().unwrap().success());
+    }
+    desk.run(&format!("{run} --shard 1/4 --seed 2 --out other"));
+    desk.refuses("merge all/shard-0000 other", "`seed = 1` against `seed = 2`");
+    desk.refuses("merge all all/shard-0002", "shard 2/4 is given twice");
+    desk.refuses("merge all/shard-0001", "these are missing: 0,2-3");
+    desk.refuses("merge all --out all/shard-0001 --force", "would replace the shard");
+
+    desk.run("merge all --no-figures --out four");
+    desk.run("merge all/shard-0001 --allow-missing --no-figures --out one");
+    assert_eq!(desk.json("one/summary.json")["missing_shards"], serde_json::json!([0, 2, 3]));
+    let [one, four] = ["one", "four"].map(|name| desk.rows(&format!("{name}/dndeta.csv")).remove(6));
+    assert!((number(&one, "model_error") / number(&four, "model_error") - 2.0).abs() < 0.1);
+    assert!((number(&one, "model") - number(&four, "model")).abs() < 5.0 * number(&one, "model_error"));
+
+    let path = desk.path("all/shard-0003/shard.bin");
+    let mut bytes = std::fs::read(&path).unwrap();
+    *bytes.iter_mut().nth_back(100).unwrap() ^= 1;
+    std::fs::write(&path, bytes).unwrap();
+    desk.refuses("merge all", "shard.bin is damaged");
+}
+
+#[cfg(unix)]
+mod signals {
+    use std::process::{Child, Command, Stdio};
+    use std::time::{Duration, Instant};
+
+    use rand::{RngExt, SeedableRng};
+
+    use crate::{Desk, SMALL};
+
+    fn start(desk: &Desk, arguments: &str) -> Child {
+        desk.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    }
+
+    fn send(signal: &str, child: &Child) {
+        // It may have ended by itself.
+        drop(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).output().unwrap());
+    }
+
+    /// Starts a run that is far too long to end, and waits until it has a checkpoint.
+    fn start_endless(desk: &Desk, arguments: &str) -> Child {
+        let mut child = start(desk, arguments);
+        while !desk.path("out/checkpoint.bin").exists() {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        child
+    }
+
+    #[test]
+    fn a_run_that_is_killed_at_random_moments_ends_with_the_same_bytes() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        let runs = [
+            format!("simulate {SMALL} --no-figures --particles 3e7"),
+            format!("simulate {SMALL} --no-figures --precision 6e-3 --estimator histogram"),
+            "events --events 40 --format oscar --gzip".to_owned(),
+        ];
+        for run in runs {
+            let (desk, begun) = (Desk::new(), Instant::now());
+            desk.run(&format!("{run} --out calm"));
+            let (duration, resume) =
+                (begun.elapsed(), format!("{run} --out out --resume --checkpoint-every 0 --threads 1"));
+            let mut stopped = 0;
+            for signal in ["KILL", "TERM", "KILL", "INT", "KILL", "KILL"] {
+                let mut child = start(&desk, &resume);
+                std::thread::sleep(duration.mul_f64(random.random_range(0.0..0.5)));
+                send(signal, &child);
+                stopped += u32::from(!child.wait().unwrap().success());
+                assert!(
+                    !desk.path("out/summary.json").exists()
+                        || desk.text("out/summary.json") == desk.text("calm/summary.json")
+                );
+            }
+            assert!(stopped > 0);
+            desk.run(&format!("{run} --out out --resume"));
+            desk.assert_same_files("calm", "out");
+        }
+    }
+
+    #[test]
+    fn a_running_or_interrupted_run_keeps_its_folder() {
+        let desk = Desk::new();
+        let run = format!("simulate {SMALL} --particles 1e13 --out out");
+        let mut child = start_endless(&desk, &run);
+        let intruders = ["solve --out out --force", "simulate --out out --resume"]
+            .map(|arguments| desk.command(arguments).output().unwrap());
+        send("TERM", &child);
+        assert_eq!(child.wait().unwrap().code(), Some(143));
+        for output in intruders {
+            assert!(
+                output.status.code() == Some(2)
+                    && String::from_utf8_lossy(&output.stderr).contains("another run is writing")
+            );
+        }
+
+        let saved = desk.files("out");
+        desk.refuses(&run, "go on with --resume");
+        desk.refuses(&format!("{run} --resume --seed 2"), "`seed = 1` against `seed = 2`");
+        desk.refuses("events --out out --resume", "another command");
+        desk.refuses("simulate --out out --force --particles 3", "too few");
+        assert!(saved == desk.files("out"));
+        desk.write("out/checkpoint.bin", "rdm-mc state 1\n");
+        desk.refuses("simulate --out out --resume", "checkpoint.bin is damaged");
+    }
+}

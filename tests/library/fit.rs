@@ -1,0 +1,241 @@
+//! Fits and predictions.
+
+use std::fmt::Write;
+
+use nalgebra::{DMatrix, DVector};
+use rand::{RngExt, SeedableRng};
+use rayon::prelude::*;
+use rdm_mc::analysis::fit::{Engine, Fit, Fitter};
+use rdm_mc::analysis::{all_bins, band, predict};
+use rdm_mc::{Config, solve};
+
+use crate::{PIONS, SIGMAS, assert_within, config, configured, deviation, mean, with_rows};
+
+fn fit(config: &Config) -> Fit {
+    Fitter::new(config, &|_| ()).unwrap().run().unwrap()
+}
+
+/// The independent refits: each parameter's value and error, in the presets' order. T ends at its bound.
+const REFIT_2760: [(f64, f64); 6] =
+    [(15802.0, 350.0), (466.0, 130.0), (0.63, 0.48), (0.697, 0.067), (0.978, 0.077), (0.6422, 0.0029)];
+const REFIT_5020: [(f64, f64); 4] = [(19972.0, 546.0), (494.0, 189.0), (0.97, 0.11), (0.6889, 0.0034)];
+
+fn assert_lands_on(config: &Config, refit: &[(f64, f64)], chi2: f64) -> Fit {
+    let fit = fit(config);
+    assert_eq!(fit.failure, None);
+    assert_within(fit.chi2, chi2, 0.5, "χ²");
+    for (parameter, &(value, error)) in fit.parameters.iter().zip(refit) {
+        assert_within(parameter.value, value, error / 4.0, &parameter.key);
+        assert_within(parameter.error.unwrap(), error, 0.2 * error, &parameter.key);
+    }
+    let temperature = &fit.parameters[refit.len()];
+    assert!(temperature.value == 0.1 && temperature.at_bound && temperature.constrained && temperature.error.is_none());
+    fit
+}
+
+#[test]
+fn the_presets_land_on_the_independent_refits_with_any_seed() {
+    let [first, second] = [1, 2].map(|seed| assert_lands_on(&config(&format!("run.seed={seed}")), &REFIT_2760, 100.1));
+    for (a, b) in first.parameters.iter().zip(&second.parameters).take(6) {
+        assert_within(a.value, b.value, 0.1 * a.error.unwrap(), &a.key);
+        assert!(a.monte_carlo_error.unwrap() < 0.03 * a.error.unwrap());
+    }
+    assert_lands_on(&configured("pbpb5020", "fit.engine=grid"), &REFIT_5020, 87.8);
+}
+
+#[test]
+fn a_start_that_is_a_factor_of_two_off_lands_there_too() {
+    let off = "central.multiplicity=8000 fragmentation.multiplicity=880 fragmentation.flow_rapidity=0.5 equilibrium.surface_velocity=0.33 equilibrium.temperature=0.16";
+    assert_lands_on(&configured("pbpb5020", off), &REFIT_5020, 87.8);
+    assert_lands_on(
+        &config(&format!(
+            "{off} fit.engine=grid central.longitudinal_diffusivity=0.3 fragmentation.longitudinal_diffusivity=1.5"
+        )),
+        &REFIT_2760,
+        100.1,
+    );
+}
+
+/// A small model, and data drawn from it with errors of 2 %. Seed 0 leaves the noise out.
+fn synthetic(settings: &str, seed: u64) -> Config {
+    let config = config(&format!(
+        "{PIONS} data=[] binning.eta=0:7:14 binning.joint_eta=0,1 binning.pt=0.1:2:10 fit.threshold=0 run.particles=2e5 {settings}"
+    ));
+    let (truth, mut random) = (solve(&config).unwrap(), rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(seed));
+    let mut rows = "eta_low,eta_high,pt_low,pt_high,value,total\n".to_owned();
+    for (bin, estimate) in truth.dndeta.iter().chain(&truth.pt_eta) {
+        let pt = bin.pt.map_or(",".to_owned(), |pt| format!("{},{}", pt.low, pt.high));
+        let noise = if seed == 0 { 0.0 } else { random.sample::<f64, _>(rand_distr::StandardNormal) };
+        writeln!(
+            rows,
+            "{},{},{pt},{},{}",
+            bin.rapidity.low,
+            bin.rapidity.high,
+            estimate.value * (1.0 + 0.02 * noise),
+            0.02 * estimate.value
+        )
+        .unwrap();
+    }
+    with_rows(config, &rows)
+}
+
+fn amended(mut config: Config, settings: &[(&str, &str)]) -> Config {
+    settings.iter().for_each(|(key, value)| config.set(key, value).unwrap());
+    config
+}
+
+#[test]
+fn known_parameters_are_recovered_with_errors_that_cover() {
+    const TOYS: u64 = 40;
+    let distance = |seed: u64| {
+        let fit = fit(&synthetic(
+            &format!("fit.free=central.multiplicity,equilibrium.temperature,saturation.exponent run.seed={seed}"),
+            seed,
+        ));
+        assert_eq!(fit.failure, None);
+        let miss = DVector::from_iterator(
+            3,
+            fit.parameters.iter().zip([15860.0, 0.1, 0.2]).map(|(parameter, truth)| parameter.value - truth),
+        );
+        miss.dot(&(DMatrix::from_vec(3, 3, fit.covariance.concat()).try_inverse().unwrap() * &miss))
+    };
+    // The sum of the squared distances, in units of the covariance, is a χ² of 3 degrees a toy.
+    let (sum, degrees) = ((1..=TOYS).into_par_iter().map(distance).sum::<f64>(), 3.0 * TOYS as f64);
+    assert_within(sum, degrees, 3.5 * (2.0 * degrees).sqrt(), "the coverage");
+}
+
+#[test]
+fn the_model_is_smooth_in_every_kind_of_parameter() {
+    let keys = [
+        "saturation.scale",
+        "collision.sqrt_s_nn",
+        "equilibrium.tail_exponent",
+        "species.pion.mass",
+        "fragmentation.longitudinal_diffusivity",
+    ];
+    for (settings, keys, step, noisiest) in
+        [("", &keys[..], 1e-3, 0.03), ("D_T=1", &["central.transverse_diffusivity"][..], 1e-2, 0.3)]
+    {
+        let config = synthetic(&format!("{settings} run.particles=1e6"), 0);
+        let bins = &all_bins(&config).unwrap()[..24];
+        let mut engines = ["mc", "grid"]
+            .map(|engine| Engine::new(&amended(config.clone(), &[("fit.engine", engine)]), bins).unwrap());
+        for key in keys {
+            let mut moved = config.clone();
+            moved.set_number(key, config.number(key).unwrap() * (1.0 + step)).unwrap();
+            let [particles, grid] = engines
+                .each_mut()
+                .map(|engine| [&config, &moved].map(|config| engine.replicas(&config.model().unwrap())));
+            for bin in 0..bins.len() {
+                let slopes = |[before, after]: &[Vec<Vec<f64>>; 2]| -> Vec<f64> {
+                    before
+                        .iter()
+                        .zip(after)
+                        .map(|(before, after)| (after[bin] - before[bin]) / grid[0][0][bin] / step)
+                        .collect()
+                };
+                // Fresh random numbers would give these logarithmic slopes an error of about 1, or of 2 when counted.
+                let (noisy, error) = (slopes(&particles), deviation(&slopes(&particles)) / 4.0);
+                assert!(error < noisiest, "{key}: {error}");
+                assert_within(mean(&noisy), slopes(&grid)[0], (SIGMAS + 1.0) * error + 1e-3, key);
+            }
+        }
+    }
+}
+
+#[test]
+fn tied_parameters_move_together() {
+    let settings = [
+        ("fit.free", "central.longitudinal_diffusivity"),
+        ("fit.tied", "fragmentation.longitudinal_diffusivity=central.longitudinal_diffusivity"),
+        ("central.longitudinal_diffusivity", "0.4"),
+    ];
+    let model = fit(&amended(synthetic("D_L=0.9 fit.engine=grid", 0), &settings)).config.model().unwrap();
+    model.transport.iter().for_each(|transport| assert_within(transport.longitudinal_diffusivity, 0.9, 2e-3, "D_L"));
+}
+
+#[test]
+fn what_the_data_do_not_constrain_is_named() {
+    for engine in ["mc", "grid"] {
+        let free = "equilibrium.temperature,central.flow_rapidity,central.multiplicity,species.pion.fraction=0.1:1";
+        let settings = format!(
+            "fit.engine={engine} fragmentation.multiplicity=0 central.flow_rapidity=18 species.pion.fraction=0.5 fit.free={free}"
+        );
+        let fit = fit(&synthetic(&settings, 1));
+        assert_eq!(fit.failure, None);
+        assert_eq!(
+            fit.parameters.iter().map(|p| (p.constrained, p.error.is_some())).collect::<Vec<_>>(),
+            [(true, true), (false, false), (false, false), (false, false)]
+        );
+    }
+}
+
+#[test]
+fn a_profile_gives_the_interval_or_the_limit() {
+    // The model is linear in a multiplicity, so its profile is a parabola.
+    let config = synthetic("fit.engine=grid fit.free=central.multiplicity fit.profile=fragmentation.multiplicity", 0);
+    let inside = fit(&config);
+    let (error, profile) = (inside.parameters[1].error.unwrap(), &inside.profiles[0].1);
+    assert_within(profile.low.unwrap(), 440.0 - error, 0.01 * error, "the lower end");
+    assert_within(profile.high.unwrap(), 440.0 + error, 0.01 * error, "the upper end");
+    let bounded = fit(&amended(config, &[("fit.free", "central.multiplicity,fragmentation.multiplicity=440:")]));
+    let profile = &bounded.profiles[0].1;
+    assert_eq!((profile.low, profile.lower_limit), (None, None));
+    assert_within(profile.upper_limit.unwrap(), 440.0 + 1.645 * error, 0.01 * error, "the limit");
+}
+
+#[test]
+fn a_normalisation_error_widens_the_error_of_the_scale() {
+    let config = synthetic("fit.engine=grid fragmentation.multiplicity=0 fit.free=central.multiplicity", 0);
+    let fit = fit(&amended(config, &[("data.data.normalisation_error", "0.05")]));
+    assert_within(
+        fit.parameters[0].error.unwrap() / 15860.0,
+        0.05_f64.hypot(0.02 / 24.0_f64.sqrt()),
+        2e-4,
+        "the relative error",
+    );
+}
+
+#[test]
+fn a_fit_that_runs_out_of_iterations_says_so_and_keeps_its_best_point() {
+    let start = amended(
+        synthetic("fit.engine=grid fit.free=equilibrium.temperature fit.iterations=1", 0),
+        &[("equilibrium.temperature", "0.3")],
+    );
+    let fit = fit(&start);
+    assert!(fit.failure.unwrap().contains("1 iterations") && fit.chi2 < 0.9 * solve(&start).unwrap().chi2());
+}
+
+#[test]
+fn the_preset_at_5360_is_the_prediction_from_5020() {
+    let (predicted, preset) = (predict(&configured("pbpb5020", ""), "5360").unwrap(), configured("pbpb5360", ""));
+    assert!(predicted.data().is_empty() && preset.data().is_empty() && band(&predicted).unwrap().is_none());
+    let ratio = (5360.0_f64 / 1.878).acosh() / (5020.0_f64 / 1.878).acosh();
+    let rules = [
+        ("central.multiplicity", 20180.0 * ratio.powi(3)),
+        ("central.longitudinal_diffusivity", 0.63 * ratio),
+        ("fragmentation.longitudinal_diffusivity", 0.827 * ratio),
+        ("fragmentation.multiplicity", 420.0),
+    ];
+    for (key, expected) in rules {
+        for config in [&predicted, &preset] {
+            assert_within(config.number(key).unwrap(), expected, 1e-6 * expected, key);
+        }
+    }
+}
+
+#[test]
+fn the_band_carries_the_covariance_to_the_new_energy() {
+    let fit = fit(&amended(
+        synthetic("fragmentation.multiplicity=0 fit.free=central.multiplicity", 0),
+        &[("fit.engine", "grid")],
+    ));
+    let predicted = predict(&amended(fit.config.clone(), &[("binning.pt", "0,1")]), "13000").unwrap();
+    for ((bin, estimate), band) in solve(&predicted).unwrap().dndeta.iter().zip(band(&predicted).unwrap().unwrap()) {
+        assert_within(band / estimate.value, fit.parameters[0].error.unwrap() / 15860.0, 1e-6, bin);
+    }
+    assert!(
+        amended(fit.config, &[("central.multiplicity", "1e4")]).covariance().is_none(),
+        "it is stale once a fitted value changes"
+    );
+}

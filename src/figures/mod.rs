@@ -1,10 +1,54 @@
 //! Figures, drawn from the tables of a result folder.
+//!
+//! Data flows one way: `input` reads the tables, `plots` says what each figure shows, `chart` lays that out through
+//! plotters, and `render` turns the recorded shapes into files.
 
+mod chart;
+mod input;
+mod plots;
+mod render;
+
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::Result;
+use rayon::prelude::*;
 
-/// The name and the contents of each file for `figures/`.
-pub fn draw(_folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
-    Ok(Vec::new())
+use crate::{Error, Result};
+use chart::Figure;
+use input::Results;
+
+/// The name and the contents of each file for `figures/`. The same tables give the same bytes.
+pub fn draw(folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
+    let results = Results::read(folder)?;
+    let figures = plots::all(&results);
+    if figures.is_empty() {
+        let remedy = match results.summary.command.as_str() {
+            "events" => "events have no figures: run `simulate` with the same configuration",
+            _ => "give a folder with tables, and join shards with `merge` first",
+        };
+        return Err(Error::new(format!("{} holds nothing to draw", folder.display()), remedy));
+    }
+    let collision = plots::symbols::energy(results.summary.sqrt_s_nn);
+    let files = |(figure, stem): (&Figure, String)| {
+        let sheet = figure.draw(&collision)?;
+        Ok([(format!("{stem}.svg"), render::svg(&sheet)), (format!("{stem}.png"), render::png(&sheet)?)])
+    };
+    let pairs = figures.par_iter().zip(stems(&figures)).with_max_len(1).map(files).collect::<Result<Vec<_>>>()?;
+    Ok(pairs.into_iter().flatten().collect())
+}
+
+/// Distinct file names that any file system takes, although a species' name may be part of them.
+fn stems(figures: &[Figure]) -> Vec<String> {
+    let mut taken = BTreeSet::new();
+    let stem = |figure: &Figure| {
+        let safe = |letter: char| if letter.is_ascii_alphanumeric() { letter.to_ascii_lowercase() } else { '_' };
+        let plain: String = figure.name.chars().take(60).map(safe).collect();
+        let (mut stem, mut count) = (plain.clone(), 1);
+        while !taken.insert(stem.clone()) {
+            count += 1;
+            stem = format!("{plain}_{count}");
+        }
+        stem
+    };
+    figures.iter().map(stem).collect()
 }

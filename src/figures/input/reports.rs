@@ -1,0 +1,97 @@
+//! The JSON files of a result.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+
+use super::table::{damaged, open};
+use crate::config::FORMAT_VERSION;
+use crate::{Error, Result};
+
+/// The contents of a file, or `None` if there is none.
+pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    #[derive(Deserialize)]
+    struct Stamp {
+        format_version: u64,
+    }
+    let Some(mut file) = open(path)? else { return Ok(None) };
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes).map_err(|error| Error::reading(path, &error))?;
+    let explain = |error: serde_json::Error| {
+        let message = error.to_string();
+        damaged(path, error.line() as u64, message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
+    };
+    // The version comes first, because the rest of a newer file may have any shape.
+    let Stamp { format_version } = serde_json::from_slice(&bytes).map_err(explain)?;
+    if format_version > FORMAT_VERSION {
+        let cause = format!("format_version is {format_version}, and this program reads up to {FORMAT_VERSION}");
+        return Err(Error::new(cause, "use a newer rdm-mc").within(path.display()));
+    }
+    serde_json::from_slice(&bytes).map(Some).map_err(explain)
+}
+
+#[derive(Deserialize)]
+pub struct Summary {
+    pub command: String,
+    pub sqrt_s_nn: f64,
+    pub beam_rapidity: f64,
+    #[serde(default)]
+    pub data_sets: Vec<Credit>,
+}
+
+#[derive(Deserialize)]
+pub struct Credit {
+    pub name: String,
+    pub label: String,
+}
+
+impl Summary {
+    pub(super) fn read(folder: &Path) -> Result<Self> {
+        let refuse = |cause: &str| {
+            let remedy = "give the folder that a command such as `simulate` wrote";
+            Error::new(format!("{} {cause}", folder.display()), remedy)
+        };
+        if !folder.metadata().map_err(|error| Error::reading(folder, &error))?.is_dir() {
+            return Err(refuse("is not a folder"));
+        }
+        read(&folder.join("summary.json"))?.ok_or_else(|| refuse("is not a result: it has no summary.json"))
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Verdict {
+    pub passed: bool,
+    /// The table that was tested in place of the grid.
+    pub against: Option<String>,
+}
+
+/// JSON has `null` for a number that is not finite, hence the options.
+#[derive(Deserialize)]
+pub struct Fit {
+    pub converged: bool,
+    pub chi2: Option<f64>,
+    pub ndf: u64,
+    pub keys: Vec<String>,
+    pub parameters: BTreeMap<String, Parameter>,
+    pub correlation: Vec<Vec<Option<f64>>>,
+    #[serde(default)]
+    pub profiles: BTreeMap<String, Profile>,
+}
+
+#[derive(Deserialize)]
+pub struct Parameter {
+    pub value: Option<f64>,
+    pub error: Option<f64>,
+}
+
+#[derive(Deserialize)]
+pub struct Profile {
+    /// The ends of the 68 % interval, where it has them.
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    pub values: Vec<Option<f64>>,
+    pub delta_chi2: Vec<Option<f64>>,
+}

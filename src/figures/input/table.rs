@@ -1,0 +1,116 @@
+//! A CSV file, read one line at a time, whose errors name the file and the line.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use csv::StringRecord;
+
+use crate::{Error, Result};
+
+/// The file, or `None` if there is none.
+pub fn open(path: &Path) -> Result<Option<File>> {
+    match path.metadata() {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        // Opening a named pipe would wait for ever.
+        Ok(kind) if !kind.is_file() => Err(Error::new(format!("{} is not a file", path.display()), REMEDY)),
+        _ => File::open(path).map(Some).map_err(|error| Error::reading(path, &error)),
+    }
+}
+
+const REMEDY: &str = "restore the file, or repeat the run from the folder's config.toml";
+
+pub fn damaged(path: &Path, line: u64, cause: impl Into<String>) -> Error {
+    Error::new(cause, REMEDY).within(format_args!("{}, line {line}", path.display()))
+}
+
+fn unreadable(path: &Path, error: &csv::Error) -> Error {
+    let cause = match error.kind() {
+        csv::ErrorKind::Io(error) => return Error::reading(path, error),
+        csv::ErrorKind::UnequalLengths { expected_len, len, .. } => {
+            format!("the header has {expected_len} cells, and this row has {len}")
+        }
+        _ => "this is not UTF-8 text".to_owned(),
+    };
+    damaged(path, error.position().map_or(1, csv::Position::line), cause)
+}
+
+pub struct Table {
+    path: PathBuf,
+    reader: csv::Reader<File>,
+    header: StringRecord,
+    header_line: u64,
+}
+
+impl Table {
+    pub fn open(path: &Path) -> Result<Option<Self>> {
+        let Some(file) = open(path)? else { return Ok(None) };
+        let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(file);
+        let header = reader.headers().map_err(|error| unreadable(path, &error))?.clone();
+        let header_line = reader.position().line().saturating_sub(1).max(1);
+        Ok(Some(Self { path: path.to_owned(), reader, header, header_line }))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.header.iter()
+    }
+
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.names().position(|column| column == name)
+    }
+
+    pub fn require<const N: usize>(&self, names: [&str; N]) -> Result<[usize; N]> {
+        let mut columns = [0; N];
+        for (column, name) in columns.iter_mut().zip(names) {
+            let missing = || damaged(&self.path, self.header_line, format!("the column `{name}` is missing"));
+            *column = self.find(name).ok_or_else(missing)?;
+        }
+        Ok(columns)
+    }
+
+    /// Columns that come together: if the first is there, all must be.
+    pub fn optional<const N: usize>(&self, names: [&str; N]) -> Result<Option<[usize; N]>> {
+        self.find(names[0]).map(|_| self.require(names)).transpose()
+    }
+
+    pub fn for_each(mut self, mut take: impl FnMut(&Line) -> Result<()>) -> Result<()> {
+        let mut cells = StringRecord::new();
+        while self.reader.read_record(&mut cells).map_err(|error| unreadable(&self.path, &error))? {
+            take(&Line { table: &self, cells: &cells })?;
+        }
+        Ok(())
+    }
+
+    pub fn collect<T>(self, read: impl Fn(&Line) -> Result<T>) -> Result<Vec<T>> {
+        let mut rows = Vec::new();
+        self.for_each(|line| read(line).map(|row| rows.push(row)))?;
+        Ok(rows)
+    }
+}
+
+pub struct Line<'a> {
+    table: &'a Table,
+    cells: &'a StringRecord,
+}
+
+impl Line<'_> {
+    pub fn text(&self, column: usize) -> &str {
+        self.cells.get(column).unwrap_or_default().trim()
+    }
+
+    /// NaN and infinities are numbers too: charts leave them out.
+    pub fn number(&self, column: usize) -> Result<f64> {
+        self.text(column).parse().map_err(|_| self.is_not(column, "a number"))
+    }
+
+    pub fn word(&self, column: usize, known: &[&str]) -> Result<&str> {
+        let word = Some(self.text(column)).filter(|word| known.contains(word));
+        word.ok_or_else(|| self.is_not(column, &format!("one of {}", known.join(", "))))
+    }
+
+    fn is_not(&self, column: usize, expected: &str) -> Error {
+        let (name, shown) = (&self.table.header[column], self.text(column).chars().take(40).collect::<String>());
+        let line = self.cells.position().map_or(1, csv::Position::line);
+        damaged(&self.table.path, line, format!("`{name}` is {shown:?}, which is not {expected}"))
+    }
+}

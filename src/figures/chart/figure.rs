@@ -12,6 +12,7 @@ use crate::{Error, Result};
 
 const WIDTH: f64 = 640.0;
 const RIGHT: f64 = 20.0;
+const GUTTER: f64 = 12.0;
 const HEADING: f64 = 32.0;
 const BOTTOM: f64 = 8.0;
 
@@ -82,13 +83,13 @@ impl Figure {
         let (mut frames, mut top) = (Vec::new(), HEADING);
         for row in &self.rows {
             let most = |length: fn(&Panel) -> f64| row.iter().map(length).fold(0.0, f64::max);
-            let pitch = (WIDTH - RIGHT) / row.len() as f64;
+            let pitch = (WIDTH - RIGHT + GUTTER) / row.len() as f64;
             top += most(Panel::room_above);
             for (index, panel) in row.iter().enumerate() {
                 frames.push(Frame {
                     left: left + index as f64 * pitch,
                     top,
-                    width: pitch - left,
+                    width: pitch - left - GUTTER,
                     height: panel.height,
                 });
             }

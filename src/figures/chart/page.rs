@@ -9,7 +9,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::figures::render::{Sheet, units};
 
-/// Font sizes. At the width of a journal's column they come out at about 6 and 7 pt.
+/// Font sizes: of tick labels and legends, and of the titles of axes.
 pub const SMALL: f64 = 13.0;
 pub const LARGE: f64 = 15.0;
 

@@ -47,7 +47,7 @@ impl Panel {
 
     pub(super) fn room_below(&self) -> f64 {
         match (self.shares_x, self.x.title.is_empty()) {
-            (true, _) => 11.0,
+            (true, _) => 14.0,
             (false, true) => 36.0,
             (false, false) => 56.0,
         }
@@ -59,7 +59,12 @@ impl Panel {
     }
 
     fn y_ticks(&self) -> Vec<Tick> {
-        self.y.ticks((self.height / 34.0).max(5.0))
+        let mut ticks = self.y.ticks((self.height / 34.0).max(5.0));
+        // Minor ticks this close would run together.
+        if self.height < 5.0 * ticks.len() as f64 {
+            ticks.retain(|tick| tick.label.is_some());
+        }
+        ticks
     }
 
     /// As many as have room for their labels.

@@ -58,7 +58,7 @@ impl<'a> Comparison<'a> {
         let band = self.band(|row, band| [row.model - band, row.model + band]);
         let mut series: Vec<Series> = band.map(|band| band.labelled("fit uncertainty (±1*σ*)")).into_iter().collect();
         series.push(Series::line(self.curve(|row| row.model), MODEL, 2.0, Dash::Solid).labelled("model, all sources"));
-        series.extend(self.sources().into_iter().chain(notes));
+        series.extend(self.sources(&y).into_iter().chain(notes));
         for (index, (set, points)) in self.data.iter().zip(points).enumerate() {
             series.push(Series::points(points, Marker::cycle(index)).labelled(set.label()));
         }
@@ -73,14 +73,14 @@ impl<'a> Comparison<'a> {
             .collect()
     }
 
-    /// The central source by species, and the two fragmentation sources. A part that is zero throughout is left out.
-    fn sources(&self) -> Vec<Series> {
+    /// The central source by species, and the two fragmentation sources. A part that never shows is left out.
+    fn sources(&self, y: &Axis) -> Vec<Series> {
         let channels = |source: &'static str| {
             self.spectrum.channels.iter().enumerate().filter(move |(_, channel)| channel.source == source)
         };
         let sum = |indices: &[usize]| {
             let curve = self.curve(|row| indices.iter().filter_map(|&index| row.parts.get(index)).sum());
-            curve.iter().any(|&(_, value)| value > 0.0).then_some(curve)
+            curve.iter().any(|&(_, value)| y.fraction(value) > 0.0).then_some(curve)
         };
         let central = channels("gg").enumerate().filter_map(|(rank, (index, channel))| {
             let (colour, dash) = (DISTINCT[rank % DISTINCT.len()], Dash::cycle(rank / DISTINCT.len()));
@@ -109,14 +109,11 @@ impl<'a> Comparison<'a> {
     }
 
     fn pulls(&self, x: &Axis) -> Option<Panel> {
-        /// Points that χ² leaves out may lie far off, and must not flatten the others.
-        const FARTHEST_UNUSED: f64 = 8.0;
         let pull =
             |row: &&Row| row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) });
         let sets: Vec<Vec<Point>> = self.data.iter().map(|set| set.rows.iter().filter_map(pull).collect()).collect();
-        let size = |point: &Point| if point.filled { point.y.abs() } else { point.y.abs().min(FARTHEST_UNUSED) };
-        let reach = extent(sets.iter().flatten().map(size))?.1.max(2.0);
-        let y = Axis::linear("pull", [-reach, reach]).padded(0.12, 0.12);
+        let (low, high) = extent(sets.iter().flatten().map(|point| point.y))?;
+        let y = Axis::linear("pull", [low, high, -2.0, 2.0]).padded(0.12, 0.12);
         let guides =
             [Series::band(x.ends().map(|x| (x, [-1.0, 1.0])), PALE), Series::level(x.ends(), 0.0, Dash::Solid)];
         let points = sets.into_iter().enumerate().map(|(index, points)| Series::points(points, Marker::cycle(index)));

@@ -1,5 +1,7 @@
 //! d²N/dpT dη as a colour map, with the bins of joint measurements as boxes coloured by their pull.
 
+use plotters::style::RGBColor;
+
 use super::selection::{self, Selection, UNUSED};
 use super::symbols::{self, PT_AXIS};
 use crate::figures::chart::palette::{BLACK, MAGNITUDE, SIGNED};
@@ -23,6 +25,7 @@ pub fn figure(results: &Results) -> Option<Figure> {
     let y = pt_axis(&own, extent(measured().map(|row| row.bin.span().high)).map_or(0.0, |(_, highest)| highest));
     let shown = own.rows.iter().filter(|row| y.fraction(row.bin.span().low) < 1.0 && row.model > 0.0);
     let (least, most) = extent(shown.clone().map(|row| row.model)).unwrap_or((1.0, 1.0));
+    // Hard particles are rarer by many decades.
     let contrast = if y.ends()[1] > 2.0 * SOFT { CONTRAST.powi(3) } else { CONTRAST };
     let density = Axis::logarithmic(symbols::density(own.bin()), [least.max(most / contrast), most]);
     let reach = extent(measured().filter_map(|row| row.measured.filter(|m| m.used)).map(|m| m.pull.abs()));
@@ -53,7 +56,7 @@ fn pt_axis(own: &Selection, highest_measured: f64) -> Axis {
     }
 }
 
-fn tile(row: &Row, colour: plotters::style::RGBColor) -> Tile {
+fn tile(row: &Row, colour: RGBColor) -> Tile {
     Tile { x: row.bin.rapidity.edges(), y: row.bin.span().edges(), colour }
 }
 

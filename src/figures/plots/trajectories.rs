@@ -10,7 +10,7 @@ use crate::figures::chart::{Axis, Dash, Figure, Panel, Series, Tile, extent};
 use crate::figures::input::History;
 
 /// Cells below this part of the peak look white, and do not widen the axis.
-const FAINT: f64 = 0.005;
+const FAINT: f64 = 0.02;
 
 pub fn figure(histories: &[History]) -> Option<Figure> {
     let x = Axis::linear("time *δ* = *t*/Δ*t*", [0.0, 1.0]);

@@ -1,0 +1,267 @@
+//! The figures, as a user gets them from the command line.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use assert_cmd::Command;
+use assert_cmd::assert::Assert;
+use serde_json::{Value, json};
+use tempfile::TempDir;
+use tiny_skia::Pixmap;
+
+const SPECTRA: [&str; 6] = ["dndeta", "drift", "eta_slices", "pt", "pt_eta", "pt_log"];
+
+/// A working folder, with the result in `out/`.
+struct Run(TempDir);
+
+impl Run {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A result of which only the summary is there yet. It lists a data set for each label.
+    fn by_hand(labels: &[&str]) -> Self {
+        let sets: Value =
+            labels.iter().enumerate().map(|(i, label)| json!({"name": i.to_string(), "label": label})).collect();
+        let summary =
+            json!({"format_version": 1, "command": "solve", "sqrt_s_nn": 200, "beam_rapidity": 5.4, "data_sets": sets});
+        let run = Self::new();
+        run.write("out/summary.json", summary.to_string());
+        run
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn command(&self, line: &str) -> Assert {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rdm-mc"));
+        command.current_dir(self.0.path()).args(line.split(' ')).timeout(Duration::from_secs(120)).assert()
+    }
+
+    fn make(self, line: &str) -> Self {
+        self.command(&format!("{line} --out out --quiet")).success();
+        self
+    }
+
+    fn plot(self) -> Self {
+        self.command("plot out").success();
+        self
+    }
+
+    fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        let entries = fs::read_dir(self.path("out/figures")).unwrap().map(Result::unwrap);
+        entries.map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap())).collect()
+    }
+
+    fn svg(&self, stem: &str) -> String {
+        fs::read_to_string(self.path(&format!("out/figures/{stem}.svg"))).unwrap()
+    }
+
+    /// The labels that are drawn, as the SVG spells them.
+    fn labels(&self, stem: &str) -> Vec<String> {
+        self.svg(stem).split("<title>").skip(1).map(|rest| rest.split_once("</title>").unwrap().0.to_owned()).collect()
+    }
+
+    #[track_caller]
+    fn shows(&self, stem: &str, expected: &[&str]) {
+        let labels = self.labels(stem);
+        for label in expected {
+            assert!(labels.iter().any(|found| found == label), "{stem} lacks {label:?}: {labels:?}");
+        }
+    }
+
+    /// Just these figures are there in both formats, and each picture has ink, but none at its edges.
+    #[track_caller]
+    fn has(&self, stems: &[&str]) {
+        let mut expected: Vec<String> = stems.iter().flat_map(|s| [format!("{s}.png"), format!("{s}.svg")]).collect();
+        expected.sort();
+        let files = self.files();
+        assert_eq!(files.keys().cloned().collect::<Vec<_>>(), expected);
+        for stem in stems {
+            let picture = Pixmap::decode_png(&files[&format!("{stem}.png")]).unwrap();
+            let (width, height) = (picture.width() as usize, picture.height() as usize);
+            let pixels = picture.data().chunks_exact(4).enumerate();
+            let ink: Vec<usize> = pixels.filter(|(_, pixel)| *pixel != [255; 4]).map(|(index, _)| index).collect();
+            let is_clear =
+                |index: &usize| (4..width - 4).contains(&(index % width)) && (4..height - 4).contains(&(index / width));
+            assert!(ink.len() > 10_000, "{stem} is nearly blank");
+            assert!(ink.iter().all(is_clear), "{stem} is cut off");
+        }
+    }
+
+    #[track_caller]
+    fn refuses(&self, expected: &[&str]) {
+        let outcome = self.command("plot out").code(2);
+        let message = String::from_utf8_lossy(&outcome.get_output().stderr);
+        assert!(expected.iter().all(|part| message.contains(part)), "{message}");
+        assert!(!self.path("out/figures").exists());
+    }
+}
+
+#[test]
+fn simulate_draws_the_figures_of_the_paper_and_plot_repeats_them() {
+    let run = Run::new().make("simulate --particles 1e5");
+    run.has(&SPECTRA);
+    run.shows("dndeta", &["dN/dη", "√s_NN = 2.76 TeV", "−y_b", "y_b", "pull", "ALICE, PLB 726 (2013) 610"]);
+    run.shows("dndeta", &["central source (gg), kaons", "forward source (qg)", "backward source (gq)"]);
+    run.shows("pt", &["p_T (GeV)", "d^2N/dp_Tdη (GeV^−1)", "charged hadrons, |η| &lt; 0.8"]);
+    run.shows("pt_log", &["10^−4", "not counted in χ^2"]);
+    run.shows("pt_eta", &["pull", "ATLAS, JHEP 09 (2015) 050"]);
+    run.shows("eta_slices", &["0.5 &lt; p_T &lt; 0.573 GeV", "1.7 &lt; p_T &lt; 1.95 GeV"]);
+    run.shows("drift", &["−∂Φ/∂h", "−∂Φ/∂y", "h = 4"]);
+
+    let later = Run::new().make("simulate --particles 1e5 --no-figures");
+    assert!(!later.path("out/figures").exists());
+    later.command("plot out --threads 1").success();
+    assert!(later.files() == run.files(), "the same tables gave other bytes");
+}
+
+#[test]
+fn without_data_the_model_stands_alone() {
+    let run =
+        Run::new().make("simulate --particles 1e5 --estimator histogram --set collision.sqrt_s_nn=200 --set data=[]");
+    run.has(&SPECTRA);
+    run.shows("pt", &["√s_NN = 200 GeV", "charged hadrons, 0 &lt; η &lt; 0.5"]);
+    assert!(SPECTRA.iter().all(|stem| !run.svg(stem).contains("pull")));
+}
+
+#[test]
+fn one_file_may_hold_single_points_of_several_spectra() {
+    let run = Run::new();
+    run.write("few.csv", "eta_low,eta_high,pt_low,pt_high,species,value,total\n0,0,,,,1600,60\n-1,1,3,4,kaon,1,0.1\n");
+    let run = run.make("simulate --particles 1e5 --data few.csv");
+    run.has(&[&SPECTRA[..], &["pt_log_kaon"]].concat());
+    run.shows("dndeta", &["few", "pull"]);
+    run.shows("pt_log_kaon", &["few", "kaons, |η| &lt; 1"]);
+}
+
+#[test]
+fn trajectories_have_a_panel_for_each_source() {
+    let run = Run::new().make("trajectories --particles 2000 --channels qg,gq");
+    run.has(&["trajectories"]);
+    run.shows("trajectories", &["forward source (qg)", "backward source (gq)", "one particle", "mean of all"]);
+    assert!(!run.svg("trajectories").contains("central"));
+}
+
+#[test]
+fn a_validation_names_its_outcome_and_its_rival() {
+    let run = Run::by_hand(&[]);
+    run.write("out/validation.json", r#"{"format_version": 1, "passed": false, "against": "theirs.csv"}"#);
+    let header = "table,axis,low,high,pt_low,pt_high,species,model,particles,particles_error,pull";
+    run.write("out/validation.csv", format!("{header}\na,y,0,1,,,,10,12,0.1,20\na,y,0,1,1,2,,0,0,0,NaN\n"));
+    let run = run.plot();
+    run.has(&["validation", "validation_pt", "validation_pulls"]);
+    run.shows("validation", &["validation failed: charged hadrons", "particles / table", "dN/dy"]);
+}
+
+#[test]
+fn a_fit_shows_symbols_and_copes_with_a_parameter_at_its_bound() {
+    let (run, keys) = (Run::by_hand(&[]), ["equilibrium.surface_velocity", "equilibrium.temperature"]);
+    let fit = json!({
+        "format_version": 1, "converged": true, "chi2": 12.5, "ndf": 10, "keys": keys,
+        "parameters": {keys[0]: {"value": 0.6, "error": 0.01}, keys[1]: {"value": 0.1, "error": null}},
+        "correlation": [[1.0, null], [null, null]],
+        "profiles": {keys[1]: {"low": null, "high": 0.11, "values": [0.1, 0.11, 0.12], "delta_chi2": [0, 1, null]}},
+    });
+    run.write("out/fit.json", fit.to_string());
+    let run = run.plot();
+    run.has(&["correlation", "profiles"]);
+    run.shows("correlation", &["β_s", "T", "1.00", "–", "fit: χ^2/ndf = 12.5/10"]);
+    run.shows("profiles", &["T (GeV)", "Δχ^2", "68 % interval"]);
+}
+
+#[test]
+fn a_band_is_drawn_where_the_table_has_one() {
+    let run = Run::by_hand(&[]);
+    run.write("out/dndeta.csv", "eta_low,eta_high,model,band\n-1,0,100,5\n0,1,100,5\n");
+    run.plot().shows("dndeta", &["fit uncertainty (±1σ)", "band (%)"]);
+}
+
+#[test]
+fn labels_stay_text_however_long_and_many() {
+    let long = "word ".repeat(25) + &"W".repeat(500);
+    let labels = [&[r#"<b>&"x_{1}^{2} *a* \"#, "bell\u{7} 中", &long][..], &["another"; 30]].concat();
+    let run = Run::by_hand(&labels);
+    for index in 0..labels.len() {
+        let table = format!("eta_low,eta_high,model,value,error,pull,used\n0,1,9,{index},1,1,1\n");
+        run.write(&format!("out/compare/{index}.csv"), table);
+    }
+    let run = run.plot();
+    run.has(&["dndeta"]);
+    run.shows("dndeta", &[r"&lt;b&gt;&amp;&quot;x_{1}^{2} *a* \", "bell  中"]);
+    assert_eq!(run.labels("dndeta").iter().filter(|label| *label == "another").count(), 30);
+    assert!(run.labels("dndeta").iter().any(|label| label.ends_with("WW…")));
+    assert!(run.svg("dndeta").contains(&long), "the description keeps the whole label");
+}
+
+#[test]
+fn a_species_cannot_choose_where_its_figure_goes() {
+    let run = Run::by_hand(&["odd"]);
+    run.write("out/compare/0.csv", "y_low,y_high,species,model\n0,1,../K*,1\n0,1,../k+,2\n");
+    run.plot().has(&["dndy____k_", "dndy____k__2"]);
+}
+
+#[test]
+fn any_numbers_can_be_drawn() {
+    for [a, b] in [["0", "0"], ["NaN", "inf"], ["-1.7e308", "1.7e308"], ["5e-324", "1e-300"], ["1", "1.0000000001"]] {
+        let run = Run::by_hand(&["extreme"]);
+        let rows = format!("{a},{b},,,{a},{b},{b},{a},1,{b},{a}\n{b},{a},,,{b},{a},{a},{b},0,{a},{b}\n");
+        let rows = rows.clone() + &rows.replace(",,,", ",0,1,");
+        let table = format!("eta_low,eta_high,pt_low,pt_high,model,value,error,pull,used,gg_pion,band\n{rows}");
+        for name in ["dndeta", "pt_eta", "compare/0"] {
+            run.write(&format!("out/{name}.csv"), &table);
+        }
+        let run = run.plot();
+        let files = run.files();
+        let stems: Vec<&str> = files.keys().filter_map(|name| name.strip_suffix(".svg")).collect();
+        assert!(["dndeta", "pt", "pt_eta", "pt_log"].iter().all(|stem| stems.contains(stem)), "{a}, {b}: {stems:?}");
+        run.has(&stems);
+    }
+}
+
+#[test]
+fn very_many_bins_give_a_small_file() {
+    let run = Run::by_hand(&[]);
+    let rows: Vec<String> = (0..100_000).map(|i| format!("{i},{},{}", i + 1, 100 + i % 7)).collect();
+    run.write("out/dndeta.csv", format!("eta_low,eta_high,model\n{}\n", rows.join("\n")));
+    let run = run.plot();
+    run.has(&["dndeta"]);
+    assert!(run.svg("dndeta").len() < 200_000);
+}
+
+#[test]
+fn a_damaged_table_is_named_with_its_line() {
+    let cases: [(&[u8], [&str; 2]); 5] = [
+        (b"# note\neta_low,eta_high,model\n0,1,2\n1,2,many\n", ["dndeta.csv, line 4", "`model` is \"many\""]),
+        (b"eta_low,eta_high,model\n0,1,2\n1,2", ["dndeta.csv, line 3", "this row has 2"]),
+        (b"# note\neta_low,eta_high\n0,1\n", ["dndeta.csv, line 2", "`model` is missing"]),
+        (b"eta_low,eta_high,model\n0,1,\xff\n", ["dndeta.csv, line 2", "UTF-8"]),
+        (b"", ["dndeta.csv, line 1", "repeat the run"]),
+    ];
+    for (table, expected) in cases {
+        let run = Run::by_hand(&[]);
+        run.write("out/dndeta.csv", table);
+        run.refuses(&expected);
+    }
+}
+
+#[test]
+fn a_folder_that_cannot_be_drawn_is_refused() {
+    let run = Run::new();
+    run.refuses(&["cannot read out", "check the path"]);
+    run.write("out/notes.txt", "");
+    run.refuses(&["is not a result", "summary.json"]);
+    run.write("out/summary.json", "{\n\"format_version\": 1,\n");
+    run.refuses(&["summary.json, line 3"]);
+    run.write("out/summary.json", r#"{"format_version": 999}"#);
+    run.refuses(&["format_version is 999", "newer"]);
+    Run::by_hand(&[]).refuses(&["nothing to draw", "merge"]);
+}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::spectra::{Spectra, all_bins};
-use crate::config::{Config, keys};
+use crate::config::Config;
 use crate::monte_carlo::{Plan, Shard, Simulation};
 use crate::physics::Fireballs;
 use crate::spectrum::Tally;
@@ -34,7 +34,7 @@ impl Run {
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
         let (model, bins, fireballs) = (config.model()?, all_bins(config)?, Fireballs::default());
         let mut plan = Plan::new(&model, config.settings(), &fireballs)?;
-        let target = config.optional(keys::PRECISION);
+        let target = plan.settings.precision;
         if let Some(target) = target {
             if shard.count > 1 {
                 return Err(Error::new(
@@ -80,7 +80,7 @@ impl Run {
 
     pub fn precision(&self) -> Result<Option<Precision>> {
         let reach = |target| Ok(Precision { target, reached: self.bare_spectra()?.precision() });
-        self.config.optional(keys::PRECISION).map(reach).transpose()
+        self.simulation.plan.settings.precision.map(reach).transpose()
     }
 
     /// Known before the first round.

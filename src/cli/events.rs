@@ -22,8 +22,8 @@ pub struct Events {
     setup: Setup,
 
     /// The number of events [default: 10]
-    #[arg(long, value_name = "N", allow_hyphen_values = true, conflicts_with = "particles")]
-    events: Option<String>,
+    #[arg(long = "events", value_name = "N", allow_hyphen_values = true, conflicts_with = "particles")]
+    count: Option<String>,
 
     /// [default: hepmc3]
     #[arg(long, value_name = "hepmc3|oscar|csv|parquet")]
@@ -139,7 +139,7 @@ impl Events {
 
     pub fn run(self, context: &Context) -> Result<Status> {
         let own = [
-            ("--events", keys::EVENTS, self.events.as_deref()),
+            ("--events", keys::EVENTS, self.count.as_deref()),
             ("--format", keys::FORMAT, self.format.as_deref()),
             ("--eta", keys::EVENT_ETA, self.eta.as_deref()),
             ("--pt", keys::EVENT_PT, self.pt.as_deref()),

@@ -151,7 +151,7 @@ impl Fit {
             fit.chi2,
             fit.evaluations
         ));
-        lines.extend(comparison_lines(&spectra));
+        lines.extend(comparison_lines(&spectra, effort));
         lines.push(self.output.finish(folder, &fit.config, summary)?);
         context.console.report(&lines)?;
         let Some(failure) = fit.failure else { return Ok(Status::Done) };

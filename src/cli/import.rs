@@ -29,7 +29,9 @@ impl Import {
             return print(&measurement::list(&self.file)?).map(|()| Status::Done);
         }
         let (table, notices) = measurement::import(&self.file, &self.reading.choices(context.matches, &[0])?[0])?;
-        notices.iter().for_each(|notice| note("note", notice));
+        for notice in notices {
+            note("note", notice);
+        }
         print(&table).map(|()| Status::Done)
     }
 }

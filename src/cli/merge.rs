@@ -73,7 +73,7 @@ impl Merge {
                 let summary = Summary::new("merge", config, effort).with("estimator", config.word(keys::ESTIMATOR));
                 (
                     summary.with_spectra(config, &spectra),
-                    [vec![headline(config, effort)], comparison_lines(&spectra)].concat(),
+                    [vec![headline(config, effort)], comparison_lines(&spectra, effort)].concat(),
                     !self.output.no_figures,
                 )
             }

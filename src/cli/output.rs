@@ -43,7 +43,7 @@ pub fn finish(mut folder: Folder, config: &Config, summary: Summary, with_figure
         // The tables are worth more than their figures.
         match figures::draw(&folder.staging()) {
             Ok(figures) => {
-                figures.into_iter().try_for_each(|(name, bytes)| folder.write(&format!("figures/{name}"), bytes))?
+                figures.into_iter().try_for_each(|(name, bytes)| folder.write(&format!("figures/{name}"), bytes))?;
             }
             Err(error) => super::console::note("warning", format_args!("no figures were drawn: {error}")),
         }
@@ -68,7 +68,7 @@ pub fn headline(config: &Config, effort: Effort) -> String {
 }
 
 /// χ² for each data set, and how precise the model is.
-pub fn comparison_lines(spectra: &Spectra) -> Vec<String> {
+pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
     let row = |name: &str, chi2: f64, points: usize| {
         vec![name.to_owned(), "χ² =".to_owned(), format!("{chi2:.1}"), "for".to_owned(), format!("{points} points")]
     };
@@ -82,7 +82,15 @@ pub fn comparison_lines(spectra: &Spectra) -> Vec<String> {
     lines.extend(
         centre.map(|(bin, estimate)| format!("dN/dη = {:.2} ± {:.2} for {bin}", estimate.value, estimate.error)),
     );
-    lines.push(format!("The model's error is at most {} in the bins that are used", percent(spectra.precision())));
+    let bias = if effort.step_bias > 0.0 {
+        format!(", and its step bias at most about {}", percent(effort.step_bias.min(1.0)))
+    } else {
+        String::new()
+    };
+    lines.push(format!(
+        "In the bins that are used, the model's error is at most {}{bias}",
+        percent(spectra.precision())
+    ));
     let unreached = spectra.used().iter().filter(|estimate| estimate.unreached).count();
     lines.extend(
         (unreached > 0).then(|| format!("No particle reached {unreached} of them; the column `unreached` marks those")),

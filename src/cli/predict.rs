@@ -57,7 +57,7 @@ impl Predict {
                 format!("{:.4}", config.real(key)),
             ]
         });
-        let mut lines = [vec![headline(&config, effort)], columns(&rows), comparison_lines(&spectra)].concat();
+        let mut lines = [vec![headline(&config, effort)], columns(&rows), comparison_lines(&spectra, effort)].concat();
         lines.push(match band {
             Some(_) => "The column `band` is one standard deviation from the fit's covariance".to_owned(),
             None => {

@@ -116,7 +116,7 @@ impl Simulate {
             warn(&spectra.warnings[usize::from(run.step_warning().is_some())..]);
             tables::write_spectra(&mut folder, &config, &spectra, None)?;
             summary = summary.with_spectra(&config, &spectra);
-            lines.extend(comparison_lines(&spectra));
+            lines.extend(comparison_lines(&spectra, effort(&run)));
         }
         if let Some(precision) = run.precision()? {
             summary = summary.with("precision", precision.target);

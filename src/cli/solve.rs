@@ -50,7 +50,8 @@ impl Solve {
         tables::write_spectra(&mut folder, &config, &spectra, None)?;
         let summary = Summary::new("solve", &config, Effort::default()).with_spectra(&config, &spectra);
         let place = self.output.finish(folder, &config, summary)?;
-        let lines = [vec![headline(&config, Effort::default())], comparison_lines(&spectra), vec![place]];
+        let lines =
+            [vec![headline(&config, Effort::default())], comparison_lines(&spectra, Effort::default()), vec![place]];
         context.console.report(&lines.concat()).map(|()| Status::Done)
     }
 }

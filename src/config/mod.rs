@@ -202,6 +202,7 @@ impl Config {
         Settings {
             particles: self.count(keys::PARTICLES),
             steps: self.count(keys::STEPS).map(|steps| steps as usize),
+            precision: self.optional(keys::PRECISION),
             scheme: if self.word(keys::SCHEME) == "euler" { Scheme::Euler } else { Scheme::Heun },
             seed: self.count(keys::SEED).unwrap_or_default(),
             techniques: if self.word(keys::ESTIMATOR) == "histogram" { Techniques::PLAIN } else { Techniques::BEST },

@@ -61,7 +61,9 @@ impl Density {
 
     fn normalised(mesh: Mesh, mut mass: Vec<f64>) -> Self {
         let total: f64 = mass.iter().sum();
-        mass.iter_mut().for_each(|mass| *mass /= total);
+        for mass in &mut mass {
+            *mass /= total;
+        }
         Self { mesh, mass }
     }
 
@@ -103,7 +105,7 @@ impl Density {
     /// No linear step of second order keeps a density non-negative: TR-BDF2 undershoots a little in cells that
     /// empty within one step. They are set to zero, and the others pay for it in proportion.
     fn remove_undershoot(&mut self) {
-        if self.mass.iter().fold(false, |found, &mass| found | (mass < 0.0)) {
+        if self.mass.iter().any(|&mass| mass < 0.0) {
             let deficit: f64 = self.mass.iter().filter(|&&mass| mass < 0.0).sum();
             let scale = (1.0 - deficit).recip();
             self.mass.iter_mut().for_each(|mass| *mass = mass.max(0.0) * scale);

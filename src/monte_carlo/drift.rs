@@ -6,7 +6,7 @@ use crate::physics::{Equilibrium, InitialState, Process};
 #[derive(Debug, Clone)]
 pub enum Drift {
     /// D_L Φ_Y′(|y|), in the instant limit.
-    Longitudinal(Cubic),
+    Longitudinal(Box<Cubic>),
     /// D_T (∂Φ/∂h + 1/h) and D_L ∂Φ/∂y at (h, |y|). The noise across the transverse vector supplies the 1/h.
     Both(Plane),
 }
@@ -18,7 +18,7 @@ impl Drift {
     pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
         let y_max = equilibrium.rapidity_reach(process, Self::FALL);
         if process.transport.is_instant() {
-            Self::Longitudinal(longitudinal(process, equilibrium, y_max))
+            Self::Longitudinal(Box::new(longitudinal(process, equilibrium, y_max)))
         } else {
             Self::Both(both(process, equilibrium, y_max))
         }

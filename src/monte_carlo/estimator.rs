@@ -75,7 +75,9 @@ impl Estimator {
             }
         };
         if self.even {
-            probabilities.iter_mut().for_each(|images| *images = [images[0].midpoint(images[1]); 2]);
+            for images in &mut probabilities {
+                *images = [images[0].midpoint(images[1]); 2];
+            }
         }
         probabilities
     }

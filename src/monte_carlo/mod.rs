@@ -27,7 +27,7 @@ pub use drift::Drift;
 pub use dynamics::Dynamics;
 pub use estimator::Estimator;
 pub use layout::Layout;
-pub use plan::{Numerics, Plan, Settings, Techniques, step_tolerance};
+pub use plan::{Numerics, Plan, Settings, Techniques};
 pub use schedule::Schedule;
 pub use scheme::Scheme;
 pub use shard::Shard;

@@ -57,6 +57,8 @@ pub struct Settings {
     /// In all, over every channel. `None` leaves it to the plan, as for `steps`.
     pub particles: Option<u64>,
     pub steps: Option<usize>,
+    /// The relative error that is aimed at, if one is. The step bias is then kept below it too.
+    pub precision: Option<f64>,
     pub scheme: Scheme,
     pub seed: u64,
     pub techniques: Techniques,
@@ -84,7 +86,7 @@ pub struct Plan {
 }
 
 /// The step bias that the default steps stay below.
-pub fn step_tolerance(transport: Transport) -> f64 {
+fn step_tolerance(transport: Transport) -> f64 {
     if transport.is_instant() { 3e-4 } else { 2e-3 }
 }
 
@@ -103,7 +105,8 @@ impl Plan {
         let processes = model.processes();
         let numerics = |(process, equilibrium): (&Process, Equilibrium)| {
             let (stiffness, scheme) = (Stiffness::new(process, &equilibrium), settings.scheme);
-            let needed_steps = stiffness.steps_for(scheme, step_tolerance(process.transport));
+            let needed_steps =
+                stiffness.steps_for(scheme, step_tolerance(process.transport).min(settings.precision.unwrap_or(1.0)));
             let steps = settings.steps.unwrap_or(needed_steps.min(Self::MOST_STEPS));
             let (schedule, spacing) = (Schedule::new(steps, stiffness), Response::spacing(&equilibrium));
             Numerics { schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) }

@@ -73,7 +73,9 @@ impl Simulation {
         for first in replicas.clone().step_by(batch) {
             let batch: Vec<u64> = (first..replicas.end).take(batch).collect();
             let done: Vec<Tally> = batch.par_iter().with_max_len(1).map(|&replica| self.replica(replica)).collect();
-            done.iter().for_each(|replica| tally.join(replica));
+            for replica in &done {
+                tally.join(replica);
+            }
         }
     }
 

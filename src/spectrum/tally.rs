@@ -61,7 +61,9 @@ mod tests {
     fn joined_tallies_give_the_textbook_mean_and_error() {
         let gather = |values: &[f64]| {
             let mut tally = Tally::empty(1, 2);
-            values.iter().for_each(|&x| tally.join(&Tally::of(1, vec![x, 2.0 * x])));
+            for &x in values {
+                tally.join(&Tally::of(1, vec![x, 2.0 * x]));
+            }
             tally
         };
         let mut tally = gather(&[1.0, 2.0]);

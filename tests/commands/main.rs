@@ -98,7 +98,9 @@ impl Desk {
     fn assert_same_files(&self, a: &str, b: &str) {
         let (a, b) = (self.files(a), self.files(b));
         assert_eq!(a.keys().collect::<Vec<_>>(), b.keys().collect::<Vec<_>>());
-        a.iter().for_each(|(name, bytes)| assert!(*bytes == b[name], "{} differs", name.display()));
+        for (name, bytes) in a {
+            assert!(bytes == b[&name], "{} differs", name.display());
+        }
     }
 
     /// To the digits that are written.

@@ -80,7 +80,9 @@ fn synthetic(settings: &str, seed: u64) -> Config {
 }
 
 fn amended(mut config: Config, settings: &[(&str, &str)]) -> Config {
-    settings.iter().for_each(|(key, value)| config.set(key, value).unwrap());
+    for (key, value) in settings {
+        config.set(key, value).unwrap();
+    }
     config
 }
 

@@ -151,7 +151,9 @@ pub fn test(
     let pieces: Vec<Vec<Sample>> = (0..PIECES).into_par_iter().map(piece).collect();
     let of = |(index, expectation): (usize, &Expectation)| {
         let mut sample = Sample::EMPTY;
-        pieces.iter().for_each(|piece| sample.join(&piece[index]));
+        for piece in &pieces {
+            sample.join(&piece[index]);
+        }
         let delta = dynamics.schedule.times[expectation.step];
         let name = format!("{}, {:?} at δ = {delta:.2}", model.channel_name(channel), expectation.variable);
         tests(&name, expectation, &sample, particles, tolerance)

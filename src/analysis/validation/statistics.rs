@@ -59,7 +59,7 @@ pub struct Counts<F> {
 }
 
 pub struct Chi2 {
-    pub chi2: f64,
+    pub value: f64,
     pub degrees: usize,
     /// What χ² would gain if every expected count were off by its own size.
     pub sensitivity: f64,
@@ -86,13 +86,13 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
                 factor.push((bin, row));
             }
         }
-        Chi2 { chi2: dot(&residuals, &residuals), degrees: factor.len(), sensitivity: dot(&scales, &scales) }
+        Chi2 { value: dot(&residuals, &residuals), degrees: factor.len(), sensitivity: dot(&scales, &scales) }
     }
 
     /// Nothing if no bin has enough particles.
     pub fn test(&self, name: &str, tolerance: f64) -> Option<(Test, Chi2)> {
         let (raw, allowing) = (self.chi2(0.0), self.chi2(tolerance));
-        let (raw_p_value, p_value) = (chi2_tail(raw.chi2, raw.degrees), chi2_tail(allowing.chi2, allowing.degrees));
+        let (raw_p_value, p_value) = (chi2_tail(raw.value, raw.degrees), chi2_tail(allowing.value, allowing.degrees));
         (raw.degrees > 0).then(|| (Test { name: name.to_owned(), raw_p_value, p_value, conservative: false }, allowing))
     }
 }
@@ -112,9 +112,9 @@ mod tests {
             expected: vec![400.0, 900.0, 400.0, 1300.0],
             covariance,
         };
-        let Chi2 { chi2, degrees, .. } = counts.chi2(0.0);
+        let Chi2 { value, degrees, .. } = counts.chi2(0.0);
         assert_eq!(degrees, 2);
-        assert!((chi2 - 5.0).abs() < 1e-12);
+        assert!((value - 5.0).abs() < 1e-12);
     }
 
     #[test]

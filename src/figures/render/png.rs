@@ -1,9 +1,5 @@
 //! A sheet as PNG.
 
-use std::io::{self, Write};
-
-use flate2::Compression;
-use flate2::write::ZlibEncoder;
 use plotters_backend::BackendColor;
 use tiny_skia::{Color, FillRule, LineJoin, Paint, Pixmap, Stroke, Transform};
 
@@ -44,25 +40,17 @@ fn rasterise(sheet: &Sheet) -> Option<Pixmap> {
     Some(pixmap)
 }
 
-/// The rasteriser's own encoder tries every filter on every row and compresses hard, which takes longer than drawing.
+/// The rasteriser's own settings try every filter on every row and compress hard, which takes longer than drawing.
 /// Flat colours compress well without either.
-fn encode(pixmap: &Pixmap) -> io::Result<Vec<u8>> {
-    const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-    const EIGHT_BIT_RGB: [u8; 5] = [8, 2, 0, 0, 0];
-    let (mut stream, width) = (ZlibEncoder::new(Vec::new(), Compression::new(2)), pixmap.width() as usize);
-    // A row starts with its filter: 0, none.
-    let mut row = vec![0; 1 + 3 * width];
-    for pixels in pixmap.pixels().chunks_exact(width) {
-        for (bytes, pixel) in row[1..].as_chunks_mut().0.iter_mut().zip(pixels) {
-            *bytes = [pixel.red(), pixel.green(), pixel.blue()];
-        }
-        stream.write_all(&row)?;
-    }
-    let header = [&pixmap.width().to_be_bytes()[..], &pixmap.height().to_be_bytes(), &EIGHT_BIT_RGB].concat();
-    Ok([SIGNATURE, &chunk("IHDR", &header), &chunk("IDAT", &stream.finish()?), &chunk("IEND", &[])].concat())
-}
-
-fn chunk(kind: &str, contents: &[u8]) -> Vec<u8> {
-    let body = [kind.as_bytes(), contents].concat();
-    [&(contents.len() as u32).to_be_bytes()[..], &body, &crc32fast::hash(&body).to_be_bytes()].concat()
+fn encode(pixmap: &Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_filter(png::Filter::NoFilter);
+    let colours: Vec<[u8; 3]> =
+        pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(colours.as_flattened())?;
+    writer.finish().map(|()| bytes)
 }

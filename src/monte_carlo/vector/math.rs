@@ -63,6 +63,7 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
 
 /// √2 cos θ and √2 sin θ, for θ = (π/2)·x / 2³¹.
 #[inline(always)]
+#[allow(clippy::approx_constant, reason = "the constant term is fitted with the others")]
 pub fn half_circle<S: Simd>(x: f32x16<S>) -> [f32x16<S>; 2] {
     let t = x * 2.0_f32.powi(-31);
     let square = t * t;

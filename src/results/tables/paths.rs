@@ -63,7 +63,9 @@ impl PathRows<'_> {
             }
             // Writing to a string cannot fail.
             _ = write!(text, "{id},{},{},{delta}", channel.source.name(), species.name);
-            numbers.iter().for_each(|&number| text.extend([",", ryu::Buffer::new().format(number as f32)]));
+            for number in numbers {
+                text.extend([",", ryu::Buffer::new().format(number as f32)]);
+            }
             text.extend([blanks, "\n"]);
         }
         text

@@ -1,0 +1,69 @@
+//! The step rule against the grid, at random parameters: `cargo bench --bench step_bias`.
+//!
+//! The bias at the default steps is too small to see, so each case takes steps for which the rule expects about
+//! 2 %, and prints the largest bias that is found over what is expected. A ratio below 1 means that the rule holds.
+
+use rand::{RngExt, SeedableRng};
+use rdm_mc::monte_carlo::{Scheme, Stiffness};
+use rdm_mc::physics::Equilibrium;
+use rdm_mc::{Config, simulate, solve};
+
+const CASES: u64 = 40;
+
+/// One species from one source. Returns the settings too.
+fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(2 * case + u64::from(finite));
+    let mut between = |low: f64, high: f64| low * (high / low).powf(random.random());
+    let origin = usize::from(!case.is_multiple_of(3));
+    let [source, other] = [origin, 1 - origin].map(|origin| ["central", "fragmentation"][origin]);
+    let settings = [
+        ("collision.sqrt_s_nn".to_owned(), between(20.0, 1e5)),
+        ("equilibrium.temperature".to_owned(), between(0.04, 0.4)),
+        ("equilibrium.surface_velocity".to_owned(), between(1.0, 1.9).log2()),
+        (
+            "equilibrium.tail_exponent".to_owned(),
+            if case.is_multiple_of(4) { f64::NEG_INFINITY } else { -3.0 - between(0.5, 60.0) },
+        ),
+        ("species.x.mass".to_owned(), between(0.12, 1.8)),
+        (format!("{source}.longitudinal_diffusivity"), between(0.03, 5.0)),
+        (format!("{source}.transverse_diffusivity"), if finite { between(0.03, 10.0) } else { f64::INFINITY }),
+        (format!("{source}.flow_rapidity"), between(0.1, 10.0)),
+        (format!("{other}.multiplicity"), 0.0),
+    ];
+    let mut config = Config::preset("pbpb2760").unwrap();
+    for (key, value) in [("species", "[{name='x',mass=1,fraction=1}]"), ("data", "[]"), ("binning.joint_eta", "0:12:8")]
+    {
+        config.set(key, value).unwrap();
+    }
+    let text = settings.map(|(key, value)| config.set(&key, value).map(|()| format!("{value:.2}")).unwrap()).join(" ");
+    (config, origin, format!("{source} {text}"))
+}
+
+/// Beyond 3.5 errors, which noise seldom exceeds.
+fn largest_bias(config: &Config) -> f64 {
+    let (particles, grid) = (simulate(config).unwrap(), solve(config).unwrap());
+    let largest = |(particles, grid): (rdm_mc::analysis::Table, rdm_mc::analysis::Table)| {
+        let peak = grid.iter().map(|row| row.1.value).fold(0.0, f64::max);
+        let rows = particles.iter().zip(&grid).map(|(a, b)| (&a.1, &b.1)).filter(|(_, b)| b.value > 0.01 * peak);
+        rows.map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value).fold(0.0, f64::max)
+    };
+    largest((particles.dndeta, grid.dndeta)).max(largest((particles.pt_eta, grid.pt_eta)))
+}
+
+fn main() {
+    for finite in [false, true] {
+        let mut worst = 0.0_f64;
+        for case in 0..CASES {
+            let (mut config, origin, text) = random_config(case, finite);
+            let process = config.model().unwrap().processes()[origin];
+            let stiffness = Stiffness::new(&process, &Equilibrium::new(&process));
+            let steps = stiffness.steps_for(Scheme::Heun, 0.02);
+            config.set("run.steps", steps).unwrap();
+            config.set("run.particles", (1e9 / steps as f64).min(1e7).round()).unwrap();
+            let ratio = largest_bias(&config) / stiffness.bias(Scheme::Heun, steps);
+            println!("{ratio:5.2}  {steps:5} steps  {text}");
+            worst = worst.max(ratio);
+        }
+        println!("{}: the largest ratio is {worst:.2}\n", if finite { "finite D_T" } else { "instant limit" });
+    }
+}

@@ -1,0 +1,80 @@
+//! What each way to a smaller error gains: `cargo bench --bench techniques`.
+//!
+//! Each line adds one technique to those before it. The figure of merit is 1 / (mean relative variance × time),
+//! with the variance from the scatter between seeds and the time that of the particles alone.
+
+use std::time::Instant;
+
+use rdm_mc::analysis::all_bins;
+use rdm_mc::monte_carlo::{Plan, Settings, Simulation, Techniques};
+use rdm_mc::physics::Fireballs;
+use rdm_mc::{Bin, Config};
+
+const SEEDS: u32 = 24;
+
+type Switch = (&'static str, fn(&mut Techniques));
+
+fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) -> f64 {
+    let (model, fireballs, mut seconds) = (config.model().unwrap(), Fireballs::default(), 0.0);
+    let run = |seed: u32| {
+        let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
+        let simulation = Simulation::new(&model, Plan::new(&model, settings, &fireballs).unwrap(), bins, &fireballs);
+        let begun = Instant::now();
+        let spectrum = simulation.spectrum(&|_| ());
+        seconds += begun.elapsed().as_secs_f64();
+        spectrum
+    };
+    let runs: Vec<_> = (0..SEEDS).map(run).collect();
+    let squares = |bin: usize| {
+        let mean = runs.iter().map(|run| run[bin].value).sum::<f64>() / f64::from(SEEDS);
+        runs.iter().map(|run| (run[bin].value / mean - 1.0).powi(2)).sum::<f64>()
+    };
+    ((0..bins.len()).map(squares).sum::<f64>() * seconds).recip()
+}
+
+fn ladder(title: &str, config: &Config, is_wanted: fn(&Bin) -> bool, particles: u64, switches: &[Switch]) {
+    let own = config.bins().unwrap().concat().len();
+    let bins: Vec<Bin> = all_bins(config).unwrap().into_iter().skip(own).filter(is_wanted).collect();
+    println!("{title} ({} bins, {particles} particles)", bins.len());
+    let mut techniques = Techniques::PLAIN;
+    let plain = merit(config, &bins, particles, techniques);
+    let mut before = plain;
+    for (name, switch) in switches {
+        switch(&mut techniques);
+        let now = merit(config, &bins, particles, techniques);
+        println!("  {name:<14} × {:<8.2} in all × {:.1}", now / before, now / plain);
+        before = now;
+    }
+}
+
+fn main() {
+    let [conditional, mirror, quasi_random, allocation, antithetic, splitting]: [Switch; 6] = [
+        ("conditional", |techniques| techniques.conditional = true),
+        ("mirror", |techniques| techniques.mirror = true),
+        ("quasi-random", |techniques| techniques.quasi_random = true),
+        ("allocation", |techniques| techniques.allocation = true),
+        ("antithetic", |techniques| techniques.antithetic = true),
+        ("splitting", |techniques| techniques.splitting = true),
+    ];
+    let fitted = |bin: &Bin| bin.pt.is_none_or(|pt| pt.high <= 2.0);
+    let mut config = Config::preset("pbpb2760").unwrap();
+    ladder(
+        "The instant limit, pT < 2 GeV",
+        &config,
+        fitted,
+        10_000_000,
+        &[conditional, mirror, quasi_random, allocation, antithetic],
+    );
+    for source in ["central", "fragmentation"] {
+        config.set(&format!("{source}.transverse_diffusivity"), 10).unwrap();
+    }
+    let switches = [mirror, quasi_random, allocation, splitting];
+    ladder("D_T = 10, pT < 2 GeV", &config, fitted, 300_000, &switches);
+    ladder(
+        "D_T = 10, pT from 5 to 10 GeV",
+        &config,
+        |bin| bin.pt.is_some_and(|pt| pt.low >= 5.0 && pt.high <= 10.0),
+        300_000,
+        &switches,
+    );
+}

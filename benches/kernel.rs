@@ -21,7 +21,7 @@ fn kernels(criterion: &mut Criterion) {
             });
             dynamics.start(&mut block, key, BLOCK, Sampling::Independent);
             group.bench_function(format!("step/{}", vector.name), |bencher| {
-                bencher.iter(|| dynamics.advance(&mut block, 0..1))
+                bencher.iter(|| dynamics.advance(&mut block, 0..1));
             });
         }
     }

@@ -112,16 +112,16 @@ fn at_most(what: &str, value: f64, target: f64) {
 }
 
 fn kernel(bench: &Bench, peer: f64) {
-    let ([step, rest], [paired_step, paired_rest]) = (bench.costs(HISTOGRAM, 2e7), bench.costs("", 2e7));
+    let ([step, rest], [default_step, default_rest]) = (bench.costs(HISTOGRAM, 2e7), bench.costs("", 2e7));
     let [step_2d, _] = bench.costs(&format!("{FINITE} {HISTOGRAM}"), 5e6);
     println!(
-        "ns a step: peer {peer:.2}, counting {step:.3}, default estimator {paired_step:.3}, two dimensions {step_2d:.3}"
+        "ns a step: peer {peer:.2}, counting {step:.3}, default estimator {default_step:.3}, two dimensions {step_2d:.3}"
     );
     at_least("a step, times the peer (independent particles)", peer / step, 4.0);
-    at_least("a step, times the peer (default estimator)", peer / paired_step, 4.0);
+    at_least("a step, times the peer (default estimator)", peer / default_step, 4.0);
     at_most("a step in two dimensions, in steps of one", step_2d / step, 4.0);
     at_most("drawing and binning, in steps (counting)", rest / step, 16.0);
-    at_most("drawing and binning, in steps (default estimator)", paired_rest / paired_step, 16.0);
+    at_most("drawing and binning, in steps (default estimator)", default_rest / default_step, 16.0);
     let run = "simulate --no-figures --particles";
     let apart = (0..3).map(|_| bench.together(&format!("{run} 4e7 --threads 1"), 2)).fold(f64::INFINITY, f64::min);
     at_least("two threads against two processes", apart / bench.seconds(&format!("{run} 8e7 --threads 2")), 0.9);

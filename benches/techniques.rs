@@ -48,12 +48,11 @@ fn ladder(title: &str, config: &Config, is_wanted: fn(&Bin) -> bool, particles: 
 }
 
 fn main() {
-    let [conditional, mirror, quasi_random, allocation, antithetic, splitting]: [Switch; 6] = [
+    let [conditional, mirror, quasi_random, allocation, splitting]: [Switch; 5] = [
         ("conditional", |techniques| techniques.conditional = true),
         ("mirror", |techniques| techniques.mirror = true),
         ("quasi-random", |techniques| techniques.quasi_random = true),
         ("allocation", |techniques| techniques.allocation = true),
-        ("antithetic", |techniques| techniques.antithetic = true),
         ("splitting", |techniques| techniques.splitting = true),
     ];
     let fitted = |bin: &Bin| bin.pt.is_none_or(|pt| pt.high <= 2.0);
@@ -63,12 +62,13 @@ fn main() {
         &config,
         fitted,
         10_000_000,
-        &[conditional, mirror, quasi_random, allocation, antithetic],
+        &[conditional, mirror, quasi_random, allocation],
     );
     for source in ["central", "fragmentation"] {
         config.set(&format!("{source}.transverse_diffusivity"), 10).unwrap();
     }
-    let switches = [mirror, quasi_random, allocation, splitting];
+    let switches = [mirror, quasi_random, splitting];
+    ladder("D_T = 10, dN/dη", &config, |bin| bin.pt.is_none(), 300_000, &switches);
     ladder("D_T = 10, pT < 2 GeV", &config, fitted, 300_000, &switches);
     ladder(
         "D_T = 10, pT from 5 to 10 GeV",

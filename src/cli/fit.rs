@@ -86,13 +86,13 @@ fn parameter_row(parameter: &Parameter) -> Vec<String> {
 
 fn profile_line((key, profile): &(String, Profile)) -> String {
     let shown = |number: f64| to_unit(number, number.abs() / 100.0);
-    let finding = match (profile.low, profile.high, profile.lower_limit, profile.upper_limit) {
-        (Some(low), Some(high), ..) => format!("from {} to {} at 68 %", shown(low), shown(high)),
-        (.., Some(limit), _) => format!("above {} at 95 %, one-sided", shown(limit)),
-        (.., Some(limit)) => format!("below {} at 95 %, one-sided", shown(limit)),
-        _ => "no limit at 95 % within its bounds".to_owned(),
-    };
-    format!("Profile of {key}: {finding}")
+    let findings = [
+        profile.low.zip(profile.high).map(|(low, high)| format!("from {} to {} at 68 %", shown(low), shown(high))),
+        profile.lower_limit.map(|limit| format!("above {} at 95 %, one-sided", shown(limit))),
+        profile.upper_limit.map(|limit| format!("below {} at 95 %, one-sided", shown(limit))),
+    ];
+    let findings = findings.into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
+    format!("Profile of {key}: {}", findings.as_deref().unwrap_or("no limit at 95 % within its bounds"))
 }
 
 impl Fit {

@@ -100,7 +100,7 @@ impl LongRun {
             console::note("note", format_args!("the run in {} is complete", path.display()));
             return Ok(None);
         }
-        if let Some(path) = path.as_ref().filter(|_| self.resume && !resuming && !given) {
+        if let Some(path) = path.as_ref().filter(|_| self.resume && !resuming && !given && asked.is_none()) {
             return Err(Error::new(
                 format!("{} holds no checkpoint", path.display()),
                 "repeat the run's whole command with --resume, which then starts it",

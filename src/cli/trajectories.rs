@@ -24,7 +24,7 @@ pub struct Trajectories {
     #[arg(long, value_name = "N")]
     times: Option<String>,
 
-    /// How many paths are written; statistics take all particles [default: 2000, or --particles up to 200 000]
+    /// How many paths are written; statistics take all particles [default: 2000, or --particles up to 5 million rows]
     #[arg(long, value_name = "N")]
     paths: Option<String>,
 

@@ -16,8 +16,6 @@ pub enum Sampling {
     /// The start and the longitudinal noise summed over each leg come from quasi-random points. Within a leg the
     /// noise is a Brownian bridge.
     QuasiRandom,
-    /// The same, in pairs that share a point and take opposite bridges.
-    Antithetic,
 }
 
 #[derive(Debug, Clone)]
@@ -72,18 +70,12 @@ impl Block {
     }
 
     pub(super) fn resize(&mut self, len: usize) {
-        let stride = if self.sampling == Sampling::Antithetic { 2 * STRIDE } else { STRIDE };
-        (self.len, self.lanes) = (len, len.next_multiple_of(stride));
+        (self.len, self.lanes) = (len, len.next_multiple_of(STRIDE));
     }
 
-    /// The lanes with a start of their own.
-    pub(super) fn distinct(&self) -> usize {
-        if self.sampling == Sampling::Antithetic { self.lanes / 2 } else { self.lanes }
-    }
-
-    /// Draws a normal deviate for each lane with a start of its own.
+    /// Draws a normal deviate for each lane.
     pub(super) fn draw_leg(&mut self, vector: Vector, points: &mut Points, leg: usize) {
-        let count = self.distinct();
+        let count = self.lanes;
         points.next_dimension(&mut self.bits[..count]);
         vector.symmetric_quantiles(&NORMAL, &mut self.bits[..count], &mut self.legs[leg][..count]);
     }
@@ -91,7 +83,7 @@ impl Block {
     /// The first leg comes with the noise of the whole way. This divides it between the halves, then the quarters:
     /// coarse features first, since the first dimensions of the points are the most even.
     pub(super) fn pin(&mut self, vector: Vector, points: &mut Points, schedule: &Schedule, diffusivity: f64) {
-        let count = self.distinct();
+        let count = self.lanes;
         let span = |first, end| schedule.span(leg_start(first, schedule), leg_start(end, schedule));
         for width in (0..LEGS.ilog2()).rev().map(|level| 1 << level) {
             for middle in (width..LEGS).step_by(2 * width).rev() {
@@ -106,11 +98,6 @@ impl Block {
                 }
             }
         }
-        if count < self.lanes {
-            for column in self.legs.iter_mut().chain([&mut self.h, &mut self.y]) {
-                column.copy_within(..count, count);
-            }
-        }
     }
 
     /// Fills `kicks[0]` for one step.
@@ -123,10 +110,8 @@ impl Block {
         let share = dt / schedule.span(step, leg_start(leg + 1, schedule));
         let deviation = (2.0 * diffusivity * dt * (1.0 - share)).sqrt() as f32;
         let pull = Pull { remaining: &mut self.legs[leg][..self.lanes], share: share as f32 };
-        if deviation == 0.0 && share == 1.0 {
+        if share == 1.0 {
             kicks.copy_from_slice(pull.remaining);
-        } else if self.sampling == Sampling::Antithetic {
-            vector.antithetic_bridge(&mut self.generator, deviation, pull, kicks);
         } else {
             vector.bridge(&mut self.generator, deviation, pull, kicks);
         }

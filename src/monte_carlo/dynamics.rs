@@ -10,7 +10,7 @@ use super::quantile::{self, FreeEnd, InitialRapidity};
 use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
-use super::vector::{BLOCK, Cubic, Generator, QuantileRows, Vector};
+use super::vector::{Cubic, Generator, QuantileRows, Vector};
 use crate::physics::{Equilibrium, InitialState, Process};
 
 #[derive(Debug)]
@@ -73,7 +73,7 @@ impl Dynamics {
     /// Draws `len` particles at δ = 0. In the instant limit it leaves h alone.
     pub fn start(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
         block.reset(key, len, sampling);
-        let count = block.distinct();
+        let count = block.lanes;
         if sampling == Sampling::Independent {
             self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
             self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
@@ -82,7 +82,7 @@ impl Dynamics {
             }
             return;
         }
-        let mut points = Points::new(key, if sampling == Sampling::Antithetic { BLOCK / 2 } else { BLOCK });
+        let mut points = Points::new(key);
         let diffusivity = self.process.transport.longitudinal_diffusivity;
         points.next_dimension(&mut block.bits[..count]);
         if let Some(FreeEnd { end, start }) = self.free_end() {
@@ -106,7 +106,7 @@ impl Dynamics {
 
     /// From the block's random bits.
     fn draw_h(&self, quantile: &QuantileRows, block: &mut Block) {
-        let count = block.distinct();
+        let count = block.lanes;
         self.vector.conditional_quantiles(quantile, &mut block.bits[..count], &block.y, &mut block.h[..count]);
         block.h[..count].iter_mut().for_each(|h| *h = h.max(1e-9));
     }

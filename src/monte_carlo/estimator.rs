@@ -28,8 +28,7 @@ pub struct Estimator {
 impl Estimator {
     /// `spacing` is that of the conditional estimator's lattice, and `key` names the process's particles.
     pub fn new(dynamics: Dynamics, techniques: Techniques, spacing: f64, binning: &Binning, key: Key) -> Self {
-        let conditional = techniques.conditional && dynamics.is_instant();
-        let method = if conditional {
+        let method = if techniques.conditional && dynamics.is_instant() {
             Method::Conditional(Response::new(&dynamics, spacing, binning))
         } else {
             dynamics.prepare();
@@ -38,11 +37,7 @@ impl Estimator {
             let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
             Method::Counting(Counter::new(&binning.regions, dynamics.process.mass, blur), splitting)
         };
-        let sampling = match (techniques.quasi_random, techniques.antithetic && conditional) {
-            (false, _) => Sampling::Independent,
-            (true, false) => Sampling::QuasiRandom,
-            (true, true) => Sampling::Antithetic,
-        };
+        let sampling = if techniques.quasi_random { Sampling::QuasiRandom } else { Sampling::Independent };
         let even = techniques.mirror && dynamics.process.origin == Origin::Central;
         Self { dynamics, sampling, even, method }
     }

@@ -19,6 +19,21 @@ pub struct Layout {
     pub binomial: bool,
 }
 
+/// Shares as near to the fractions as a least share allows. Rounding the running sum keeps the total exact.
+fn divide(fractions: &[f64], particles: u64, least: u64) -> Vec<u64> {
+    let free = particles - least * fractions.len() as u64;
+    let wanted = fractions.iter().map(|fraction| (fraction * particles as f64 - least as f64).max(1e-9));
+    let total: f64 = wanted.clone().sum();
+    let (mut fraction_so_far, mut given) = (0.0, 0);
+    let share = |(index, wanted): (usize, f64)| {
+        fraction_so_far += wanted / total;
+        let until =
+            if index == fractions.len() { free } else { ((fraction_so_far * free as f64).round() as u64).min(free) };
+        least + until - std::mem::replace(&mut given, until)
+    };
+    (1..).zip(wanted).map(share).collect()
+}
+
 impl Layout {
     /// With fewer replicas than asked for, if the particles do not suffice.
     pub fn new(fractions: &[f64], particles: u64, replicas: u64, binomial: bool) -> Result<Self> {
@@ -28,18 +43,13 @@ impl Layout {
             return Err(Error::new(cause, format!("give --particles {} or more", 2 * channels)));
         }
         let replicas = replicas.min(particles / (4 * channels)).max(2);
-        // Every channel has a particle in every replica. Rounding the running sum keeps the total exact.
-        let free = particles - replicas * channels;
-        let wanted = fractions.iter().map(|fraction| (fraction * particles as f64 - replicas as f64).max(1e-9));
-        let total: f64 = wanted.clone().sum();
-        let (mut fraction_so_far, mut given) = (0.0, 0);
-        let share = |(index, wanted): (u64, f64)| {
-            fraction_so_far += wanted / total;
-            let until =
-                if index == channels { free } else { ((fraction_so_far * free as f64).round() as u64).min(free) };
-            replicas + until - std::mem::replace(&mut given, until)
-        };
-        Ok(Self { shares: (1..).zip(wanted).map(share).collect(), replicas, binomial })
+        // Every channel has a particle in every replica.
+        Ok(Self { shares: divide(fractions, particles, replicas), replicas, binomial })
+    }
+
+    /// One replica, which gives no errors, and in which a channel may go without particles.
+    pub fn single(fractions: &[f64], particles: u64) -> Self {
+        Self { shares: divide(fractions, particles, 0), replicas: 1, binomial: true }
     }
 
     /// The particles of one share in a range of replicas.

@@ -23,10 +23,9 @@ pub struct Techniques {
     pub conditional: bool,
     /// Take gq from the particles of qg, and count those of gg at ±y.
     pub mirror: bool,
-    /// Share particles out by the channels' variances, not by their yields.
+    /// In the instant limit, share particles out by the channels' variances, not by their yields.
     pub allocation: bool,
     pub quasi_random: bool,
-    pub antithetic: bool,
     /// At finite D_T, split particles that rise in h.
     pub splitting: bool,
     /// At finite D_T, blur the bins' edges so that counts are smooth in the parameters.
@@ -40,15 +39,7 @@ impl Techniques {
     pub const SMOOTH: Self = Self { splitting: false, smooth: true, ..Self::BEST };
 
     const fn all(on: bool) -> Self {
-        Self {
-            conditional: on,
-            mirror: on,
-            allocation: on,
-            quasi_random: on,
-            antithetic: on,
-            splitting: on,
-            smooth: false,
-        }
+        Self { conditional: on, mirror: on, allocation: on, quasi_random: on, splitting: on, smooth: false }
     }
 }
 
@@ -184,8 +175,11 @@ impl Plan {
         let own = model.channels().into_iter().filter(|channel| !(techniques.mirror && channel.source == Source::Gq));
         let weight = |channel: Channel| {
             let (hadrons, fragment) = (model.hadrons(channel), channel.source.origin() == Origin::Fragmentation);
-            if !techniques.allocation {
-                return if techniques.mirror && fragment { 2.0 * hadrons } else { hadrons };
+            // The variance of a count is its mean, so there the best shares are the yields. A fit may come to need a
+            // channel that starts out empty.
+            if !(techniques.allocation && model.is_instant()) {
+                let reserve = if techniques.smooth { 1e-3 * model.total_hadrons() } else { 0.0 };
+                return reserve + if techniques.mirror && fragment { 2.0 * hadrons } else { hadrons };
             }
             // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For its
             // yield, fragmentation has the larger variance by far, as its noise is not stratified by the free end.

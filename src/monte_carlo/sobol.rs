@@ -60,9 +60,8 @@ pub struct Points {
 }
 
 impl Points {
-    /// Every full block takes `per_block` points, which is a power of two.
-    pub fn new(key: Key, per_block: usize) -> Self {
-        Self { shifts: Key { block: 0, ..key }.scalar(Draw::Shift), first: key.block * per_block as u64, dimension: 0 }
+    pub fn new(key: Key) -> Self {
+        Self { shifts: Key { block: 0, ..key }.scalar(Draw::Shift), first: key.block * BLOCK as u64, dimension: 0 }
     }
 
     pub fn next_dimension(&mut self, out: &mut [u32]) {

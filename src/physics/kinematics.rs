@@ -20,7 +20,8 @@ pub fn pseudorapidity(h: f64, y: f64) -> f64 {
 
 /// The inverse of [`pseudorapidity`] at fixed h.
 pub fn rapidity(h: f64, eta: f64) -> f64 {
-    (eta.sinh() * h.tanh()).asinh()
+    // The limit keeps sinh finite, for bins that reach to "everything".
+    (eta.clamp(-600.0, 600.0).sinh() * h.tanh()).asinh()
 }
 
 /// A momentum without its azimuth.

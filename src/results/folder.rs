@@ -2,14 +2,14 @@
 //!
 //! Files are written to a hidden folder inside it and renamed when all are there, `summary.json` last.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
+use super::lock::{LOCK, lock};
 use super::state::{CHECKPOINT, SHARD};
 use crate::{Error, Result};
 
-const LOCK: &str = ".lock";
 const STAGING: &str = ".partial";
 /// Lists what a run wrote, so that `--force` removes that and nothing else.
 const MANIFEST: &str = ".manifest";
@@ -81,44 +81,6 @@ fn numbered() -> Result<PathBuf> {
             Ok(()) => return Ok(path),
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
             Err(error) => return Err(Error::writing(&path, &error)),
-        }
-    }
-}
-
-#[cfg(unix)]
-fn is_same_file(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata().is_ok_and(|open| path.metadata().is_ok_and(|named| open.ino() == named.ino()))
-}
-
-#[cfg(not(unix))]
-fn is_same_file(_: &File, path: &Path) -> bool {
-    path.exists()
-}
-
-/// The system releases the lock however its holder ends.
-fn lock(folder: &Path) -> Result<File> {
-    let path = folder.join(LOCK);
-    let busy = |remedy: String| Error::new(format!("another run is writing to {}", folder.display()), remedy);
-    loop {
-        let (file, fresh) = match File::create_new(&path) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                (File::options().append(true).create(true).open(&path), false)
-            }
-            other => (other, true),
-        };
-        let file = file.map_err(|error| Error::writing(folder, &error))?;
-        match file.try_lock() {
-            // Its last holder removed it in the meantime.
-            Ok(()) if !is_same_file(&file, &path) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(busy("wait for it, or choose another folder with --out".to_owned()));
-            }
-            // Some cluster file systems have no locks. There the file itself is the lock.
-            Err(TryLockError::Error(_)) if !fresh => {
-                return Err(busy(format!("if it has died, remove {}", path.display())));
-            }
-            _ => return Ok(file),
         }
     }
 }

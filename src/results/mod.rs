@@ -2,6 +2,7 @@
 
 mod event_stream;
 mod folder;
+mod lock;
 pub mod reports;
 mod shards;
 mod state;

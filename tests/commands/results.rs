@@ -187,3 +187,33 @@ fn import_prints_what_data_reads() {
     assert_eq!(desk.text("both/compare/imported.csv"), desk.text("both/compare/spectra.csv"));
     assert!(desk.json("both/summary.json")["chi2"].as_f64().unwrap() < 1e-6);
 }
+
+#[test]
+fn a_handful_of_trajectories_is_allowed() {
+    let desk = Desk::new();
+    desk.run("trajectories --particles 5 --times 3 --out out");
+    assert_eq!(desk.rows("out/trajectories.csv").len(), 15);
+}
+
+#[test]
+fn bins_may_reach_to_absurd_edges() {
+    let desk = Desk::new();
+    let rows = "-1e300,1e300,,\n-1000,1000,0,1e150\n500,900,,\n0,1,0,1e-200\n0,1,1e100,1e101\n0,1e-300,0,0";
+    desk.write("wild.csv", &format!("eta_low,eta_high,pt_low,pt_high\n{rows}\n"));
+    for command in [
+        "solve",
+        "solve pbpb2760_finite --resolution 0.5",
+        "simulate --particles 1e4",
+        "simulate --particles 1e4 --estimator histogram",
+    ] {
+        desk.run(&format!("{command} {SMALL} --data wild.csv --out out --force"));
+        let rows = desk.rows("out/compare/wild.csv");
+        assert!(
+            rows.iter().all(|row| number(row, "model").is_finite() && number(row, "model_error").is_finite()),
+            "{command}: {rows:?}"
+        );
+        for (row, size) in rows.iter().zip([2e300, 2e153]) {
+            assert!((number(row, "model") * size / 16_740.0 - 1.0).abs() < 1e-3, "{command}: {row:?}");
+        }
+    }
+}

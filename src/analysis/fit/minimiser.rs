@@ -12,7 +12,8 @@ use crate::config::Free;
 
 /// A fit has converged when a Gauss–Newton step promises χ² less than this: it is within 0.04 σ of the minimum.
 const CONVERGED: f64 = 1.5e-3;
-/// The same when no step gains anything, because the noise of the derivatives is all that is left.
+/// The same when no step gains anything, because the noise of the derivatives is all that is left. That noise is
+/// multiplied by the residuals, so this grows with χ² per point.
 const CONVERGED_IN_NOISE: f64 = 0.1;
 /// Each parameter is taken as known to this many times its scale, which keeps flat directions finite.
 const PRIOR_WIDTH: f64 = 300.0;
@@ -186,7 +187,8 @@ pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>,
     loop {
         let movable = state.best.movable(&state.objective.parameters, held);
         let (_, promise) = state.best.step(&state.objective.parameters, &movable);
-        let converged = promise < if stalled { CONVERGED_IN_NOISE } else { CONVERGED };
+        let misfit = (state.best.chi2() / state.best.residuals.len() as f64).max(1.0);
+        let converged = promise < if stalled { CONVERGED_IN_NOISE * misfit } else { CONVERGED };
         if (converged || stalled) && state.objective.refine(&state.best.point)? {
             (state.best, stalled) = (Linearised::new(state.objective, state.best.point, held)?, false);
             continue;

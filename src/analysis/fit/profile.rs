@@ -19,7 +19,7 @@ pub struct Profile {
     /// The ends of the 68 % interval. There is none on a side where χ² does not rise by 1 within the bounds.
     pub low: Option<f64>,
     pub high: Option<f64>,
-    /// The 95 % limit, where the interval has only that end.
+    /// The 95 % limit, where χ² rises far enough for one on that side alone.
     pub lower_limit: Option<f64>,
     pub upper_limit: Option<f64>,
     /// Rising.
@@ -108,12 +108,13 @@ pub fn profile(
     let below = scan_side(objective, best, index, -step, iterations)?;
     let above = scan_side(objective, best, index, step, iterations)?;
     let (low, high) = (crossing(&below, index, INTERVAL), crossing(&above, index, INTERVAL));
+    let (lower, upper) = (crossing(&below, index, LIMIT), crossing(&above, index, LIMIT));
     let samples = below.iter().rev().chain(&above[1..]);
     Ok(Profile {
         low,
         high,
-        lower_limit: crossing(&below, index, LIMIT).filter(|_| high.is_none()),
-        upper_limit: crossing(&above, index, LIMIT).filter(|_| low.is_none()),
+        lower_limit: lower.filter(|_| upper.is_none()),
+        upper_limit: upper.filter(|_| lower.is_none()),
         values: samples.clone().map(|sample| sample.point[index]).collect(),
         delta_chi2: samples.clone().map(|sample| sample.rise).collect(),
         converged: samples.clone().all(|sample| sample.converged),

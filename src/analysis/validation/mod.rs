@@ -110,7 +110,7 @@ impl Validation {
         let claims = self.against.clone().map_or_else(|| self.grid_claims(&mut warnings), Ok)?;
         let share = if self.against.is_some() { 1.0 } else { 0.6 };
         let tables::Outcome { rows, mut tests, chi2 } =
-            tables::test(model, plan, claims, tolerance, &|done| progress(share * done));
+            tables::test(model, plan, claims, tolerance, &|done| progress(share * done))?;
         if self.against.is_none() {
             // gq is qg mirrored, in the grid as in the particles, so the tables suffice to test it.
             let processes = model.processes();

@@ -6,9 +6,12 @@ use super::statistics::{Chi2, Counts, Test, poisson};
 use crate::monte_carlo::{Plan, Progress, Simulation};
 use crate::physics::{Fireballs, Model};
 use crate::spectrum::{Bin, Binning, Estimate, Interval};
+use crate::{Error, Result};
 
 /// A χ² takes at most this many bins, since its cost grows as their cube. A longer table gets several.
 const MOST_BINS: usize = 400;
+/// Of overlapping pairs, and of bins times channels.
+const MOST_VALUES: usize = 4_000_000;
 
 /// A solution's value in a bin.
 #[derive(Debug, Clone, PartialEq)]
@@ -52,6 +55,27 @@ fn overlap(a: &Bin, b: &Bin) -> Option<Bin> {
     Some(Bin { species, ..Bin::new(a.axis, shared(a.rapidity, b.rapidity)?, pt) })
 }
 
+/// The covariance of two bins follows from the count in their overlap, which is one more bin. This adds those of each
+/// group's pairs, and returns where they are.
+fn add_overlaps(bins: &mut Vec<Bin>, groups: &[&[usize]], model: &Model) -> Result<HashMap<(usize, usize), usize>> {
+    let (mut overlaps, mut distinct) = (HashMap::new(), HashMap::new());
+    for group in groups {
+        for (a, b) in group.iter().flat_map(|&a| group.iter().take_while(move |&&b| b < a).map(move |&b| (a, b))) {
+            if let Some(shared) = overlap(&bins[a], &bins[b]) {
+                let index = distinct.entry(format!("{shared:?}")).or_insert_with(|| {
+                    bins.push(shared);
+                    bins.len() - 1
+                });
+                overlaps.insert((a, b), *index);
+            }
+        }
+        if overlaps.len().max(bins.len() * model.channels().len()) > MOST_VALUES {
+            return Err(Error::new("the bins and their overlaps would not fit in memory", "test the table in parts"));
+        }
+    }
+    Ok(overlaps)
+}
+
 pub struct Outcome {
     pub rows: Vec<Row>,
     pub tests: Vec<Test>,
@@ -60,27 +84,14 @@ pub struct Outcome {
 }
 
 /// The claims of a table must follow each other, and share their axis.
-pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, progress: Progress) -> Outcome {
+pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, progress: Progress) -> Result<Outcome> {
     let mut bins: Vec<Bin> = claims.iter().map(|claim| claim.bin.widened(Binning::COUNTED_POINT)).collect();
     let indices: Vec<usize> = (0..claims.len()).collect();
     let groups: Vec<&[usize]> = indices
         .chunk_by(|&a, &b| claims[a].table == claims[b].table)
         .flat_map(|table| table.chunks(MOST_BINS))
         .collect();
-    // The covariance of two bins follows from the count in their overlap, which is one more bin.
-    let (mut overlaps, mut distinct) = (HashMap::new(), HashMap::new());
-    for (&a, &b) in groups
-        .iter()
-        .flat_map(|group| group.iter().flat_map(|a| group.iter().take_while(move |b| *b < a).map(move |b| (a, b))))
-    {
-        if let Some(shared) = overlap(&bins[a], &bins[b]) {
-            let index = distinct.entry(format!("{shared:?}")).or_insert_with(|| {
-                bins.push(shared);
-                bins.len() - 1
-            });
-            overlaps.insert((a, b), *index);
-        }
-    }
+    let overlaps = add_overlaps(&mut bins, &groups, model)?;
     let simulation = Simulation::new(model, plan.clone(), &bins, &Fireballs::default());
     let estimates = simulation.spectrum(progress);
 
@@ -131,5 +142,5 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, prog
     let rows = claims.into_iter().zip(estimates).zip(errors.into_iter().zip(allowing));
     let rows =
         rows.map(|((claim, particles), (expected_error, p_value))| Row { claim, particles, expected_error, p_value });
-    Outcome { rows: rows.collect(), tests, chi2 }
+    Ok(Outcome { rows: rows.collect(), tests, chi2 })
 }

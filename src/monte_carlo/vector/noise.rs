@@ -70,13 +70,6 @@ pub struct Pull<'a> {
     pub share: f32,
 }
 
-#[inline(always)]
-fn bridge_step<S: Simd>(noise: f32x16<S>, share: f32, remaining: &mut [f32; LANES], out: &mut [f32; LANES]) {
-    let way = load(noise.simd, remaining);
-    let step = way.mul_add(share, noise);
-    (*out, *remaining) = (*step, *(way - step));
-}
-
 impl Generator {
     /// From the states of the eight generators.
     pub fn new(states: [[u64; 4]; 8]) -> Self {
@@ -121,25 +114,9 @@ impl Vector {
             for (out, remaining) in pairs(out).iter_mut().zip(pairs(remaining)) {
                 let noise = cartesian(simd, out, deviation);
                 for k in 0..2 {
-                    bridge_step(noise[k], share, &mut remaining[k], &mut out[k]);
-                }
-            }
-        });
-    }
-
-    /// The same, but the second half of the particles takes the noise of the first, negated.
-    pub fn antithetic_bridge(self, generator: &mut Generator, deviation: f32, pull: Pull, out: &mut [f32]) {
-        let Pull { remaining, share } = pull;
-        let half = out.len() / 2;
-        let ((out, twin_out), (remaining, twin_remaining)) = (out.split_at_mut(half), remaining.split_at_mut(half));
-        self.polar(generator, out);
-        dispatch!(self.level, simd => {
-            let twins = pairs(twin_out).iter_mut().zip(pairs(twin_remaining));
-            for ((out, remaining), (twin_out, twin_remaining)) in pairs(out).iter_mut().zip(pairs(remaining)).zip(twins) {
-                let noise = cartesian(simd, out, deviation);
-                for k in 0..2 {
-                    bridge_step(noise[k], share, &mut remaining[k], &mut out[k]);
-                    bridge_step(-noise[k], share, &mut twin_remaining[k], &mut twin_out[k]);
+                    let way = load(simd, &remaining[k]);
+                    let step = way.mul_add(share, noise[k]);
+                    (out[k], remaining[k]) = (*step, *(way - step));
                 }
             }
         });

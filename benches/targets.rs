@@ -123,8 +123,12 @@ fn kernel(bench: &Bench, peer: f64) {
     at_most("drawing and binning, in steps (counting)", rest / step, 16.0);
     at_most("drawing and binning, in steps (default estimator)", default_rest / default_step, 16.0);
     let run = "simulate --no-figures --particles";
-    let apart = (0..3).map(|_| bench.together(&format!("{run} 4e7 --threads 1"), 2)).fold(f64::INFINITY, f64::min);
-    at_least("two threads against two processes", apart / bench.seconds(&format!("{run} 8e7 --threads 2")), 0.9);
+    // In turns, and the median, since a shared machine's speed drifts.
+    let ratio =
+        |_| bench.together(&format!("{run} 2e7 --threads 1"), 2) / bench.together(&format!("{run} 4e7 --threads 2"), 1);
+    let mut ratios: Vec<f64> = (0..7).map(ratio).collect();
+    ratios.sort_by(f64::total_cmp);
+    at_least("two threads against two processes", ratios[3], 0.9);
     let tables = ["", HISTOGRAM, FINITE].map(|options| bench.seconds(&format!("{run} 1e3 {options}")));
     at_most("seconds for all tables, the slowest of three modes", tables.into_iter().fold(0.0, f64::max), 0.3);
     at_most("MB for 10⁹ particles", bench.peak_memory(&format!("{run} 1e9 --steps 16")), 200.0);

@@ -110,11 +110,11 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The mean cost of a particle, in steps of the instant limit.
+    /// The mean cost of a particle, in steps of the instant limit. At finite D_T that includes its copies.
     pub fn cost(&self, model: &Model) -> f64 {
         let cost = |(channel, fraction): (Channel, f64)| {
             let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
-            fraction * if model.process(channel).transport.is_instant() { steps + 10.0 } else { 6.0 * steps + 100.0 }
+            fraction * if model.process(channel).transport.is_instant() { steps + 10.0 } else { 9.0 * steps + 200.0 }
         };
         self.fractions(model).into_iter().map(cost).sum()
     }

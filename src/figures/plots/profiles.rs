@@ -41,7 +41,11 @@ fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
     let samples: Vec<(f64, f64)> = samples.filter_map(|(value, rise)| value.zip(*rise)).collect();
     let (symbol, unit) = symbols::parameter(key);
     let title = unit.map_or_else(|| symbol.clone(), |unit| format!("{symbol} ({unit})"));
-    let scanned = Axis::linear(title, samples.iter().map(|&(value, _)| value));
+    let values = samples.iter().map(|&(value, _)| value);
+    // A scan of D_T spans decades, and its limit lies in the first.
+    let spans_decades =
+        samples.first().zip(samples.last()).is_some_and(|(low, high)| low.0 > 0.0 && high.0 > 50.0 * low.0);
+    let scanned = if spans_decades { Axis::logarithmic(title, values) } else { Axis::linear(title, values) };
     let [first, last] = scanned.ends();
     let x = scanned.padded(0.04, 0.04);
     let y = Axis::linear("Δ*χ*^{2}", samples.iter().map(|&(_, rise)| rise.min(HIGHEST)).chain([0.0, 4.0]));

@@ -56,6 +56,18 @@ fn a_start_that_is_a_factor_of_two_off_lands_there_too() {
     );
 }
 
+#[test]
+fn side_minima_are_left_again() {
+    // From so wide a flow the way leads first to no fragmentation at χ² = 129, or to a huge D_L at χ² = 112.
+    let wide = "fit.engine=grid grid.resolution=0.5 fragmentation.flow_rapidity=1.956 fragmentation.multiplicity=932";
+    for more in [
+        "central.multiplicity=31604 D_L=1.3 equilibrium.surface_velocity=0.95",
+        "central.multiplicity=31604 D_L=1.394 central.longitudinal_diffusivity=0.315 equilibrium.surface_velocity=0.321",
+    ] {
+        assert_lands_on(&config(&format!("{wide} {more}")), &REFIT_2760, 100.1);
+    }
+}
+
 /// A small model, and data drawn from it with errors of 2 %. Seed 0 leaves the noise out.
 fn synthetic(settings: &str, seed: u64) -> Config {
     let config = config(&format!(

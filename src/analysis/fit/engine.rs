@@ -55,7 +55,8 @@ impl Engine {
         Ok(Self { method, binning, fireballs, known: Vec::new() })
     }
 
-    /// Takes finer steps or meshes if the parameters have moved to where these are too coarse, and says whether it did.
+    /// Takes other steps or meshes if the parameters have moved to where these are too coarse or far too fine, and
+    /// says whether it did.
     pub fn refine(&mut self, config: &Config) -> Result<bool> {
         let wanted = method(config, &config.model()?, &self.fireballs)?;
         let work = |method: &Method| -> Vec<usize> {
@@ -64,11 +65,12 @@ impl Engine {
                 Method::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
             }
         };
-        let coarse = work(&wanted).iter().zip(work(&self.method)).any(|(&wanted, has)| 2 * wanted > 3 * has);
-        if coarse {
+        let unfit =
+            work(&wanted).iter().zip(work(&self.method)).any(|(&wanted, has)| 2 * wanted > 3 * has || 3 * wanted < has);
+        if unfit {
             (self.method, self.known) = (wanted, Vec::new());
         }
-        Ok(coarse)
+        Ok(unfit)
     }
 
     fn compute(&self, model: &Model, index: usize, equilibrium: Equilibrium) -> Vec<Probabilities> {

@@ -213,3 +213,32 @@ pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>,
         return Ok(Minimum { best: state.best, failure });
     }
 }
+
+/// χ² has side minima in which a source has no hadrons, or diffuses so fast that it forgets its start. Their mark is
+/// a parameter that the data have lost hold of. This sets the parameters of its section to their typical sizes.
+fn second_start(parameters: &[Free], best: &Linearised) -> Option<Vec<f64>> {
+    let section = |index: usize| parameters[index].key.split('.').next();
+    let all: Vec<usize> = (0..parameters.len()).collect();
+    let variances = best.covariance(parameters, &all).diagonal();
+    let is_loose = |&index: &usize| variances[index].sqrt() > 2.0 * scale(&parameters[index], best.point[index]);
+    let loose: Vec<_> = all.iter().copied().filter(is_loose).map(section).collect();
+    let value = |index: usize| {
+        let (Free { bounds, size, .. }, value) = (&parameters[index], best.point[index]);
+        if loose.contains(&section(index)) && value >= 0.0 { size.clamp(bounds.low, bounds.high) } else { value }
+    };
+    Some(all.into_iter().map(value).collect()).filter(|start| *start != best.point)
+}
+
+/// [`minimise`] over all parameters, from a second start too if the first may have led to a side minimum.
+pub fn best_minimum(objective: &mut Objective, start: Vec<f64>, iterations: usize) -> Result<Minimum> {
+    let mut first = minimise(objective, start, None, iterations)?;
+    if let Some(start) = second_start(&objective.parameters, &first.best) {
+        let second = minimise(objective, start, None, iterations).ok();
+        // That may have changed the steps or the meshes.
+        first.best = Linearised::new(objective, first.best.point, None)?;
+        return Ok(second
+            .filter(|second| second.best.chi2() < first.best.chi2() - CONVERGED_IN_NOISE)
+            .unwrap_or(first));
+    }
+    Ok(first)
+}

@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
 pub use engine::Engine;
-use minimiser::{Linearised, Minimum, minimise};
+use minimiser::{Linearised, Minimum, best_minimum};
 pub use objective::derivative;
 use objective::{Objective, assign, scale};
 pub use profile::Profile;
@@ -147,7 +147,7 @@ impl<'a> Fitter<'a> {
 
     pub fn run(self) -> Result<Fit> {
         let Self { mut objective, start, profiled, iterations, .. } = self;
-        let Minimum { best, failure } = minimise(&mut objective, start, None, iterations)?;
+        let Minimum { best, failure } = best_minimum(&mut objective, start, iterations)?;
         let (parameters, covariance) = errors(&mut objective, &best)?;
         let shaken = parameters
             .iter()

@@ -38,8 +38,9 @@ fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Metho
         return Ok(Method::Grid(processes.iter().zip(fireballs.equilibria(&processes)).map(mesh).collect()));
     }
     let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, fireballs)?;
-    let enough = if model.is_instant() { 1.5e6 } else { 1e7 };
-    let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, 0.25));
+    // A start that needs many steps gets fewer particles, until the fit has left it.
+    let (enough, effort) = if model.is_instant() { (1.5e6, 0.025) } else { (1e7, 0.25) };
+    let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, effort));
     plan.share_out(model, particles, (particles >> 24).max(REPLICAS))?;
     plan.purpose = Purpose::Fit;
     Ok(Method::MonteCarlo(plan))

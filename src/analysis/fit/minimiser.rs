@@ -179,9 +179,8 @@ fn descend<'a, 'b>(state: State<'a, 'b>, mut chosen: Vec<usize>) -> State<'a, 'b
     optimiser.minimize(descent).0.state.into_inner()
 }
 
-/// A parameter that is `held` keeps its starting value.
-pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>, iterations: usize) -> Result<Minimum> {
-    objective.refine(&start)?;
+/// With the engine's steps or meshes as they are.
+fn settle(objective: &mut Objective, start: Vec<f64>, held: Option<usize>, iterations: usize) -> Result<Minimum> {
     let best = Linearised::new(objective, start, held)?;
     let (mut state, mut stalled) = (State { objective, best, held, iterations_left: iterations }, false);
     loop {
@@ -189,10 +188,6 @@ pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>,
         let (_, promise) = state.best.step(&state.objective.parameters, &movable);
         let misfit = (state.best.chi2() / state.best.residuals.len() as f64).max(1.0);
         let converged = promise < if stalled { CONVERGED_IN_NOISE * misfit } else { CONVERGED };
-        if (converged || stalled) && state.objective.refine(&state.best.point)? {
-            (state.best, stalled) = (Linearised::new(state.objective, state.best.point, held)?, false);
-            continue;
-        }
         let failure = if converged {
             None
         } else if stalled {
@@ -215,30 +210,45 @@ pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: Option<usize>,
 }
 
 /// χ² has side minima in which a source has no hadrons, or diffuses so fast that it forgets its start. Their mark is
-/// a parameter that the data have lost hold of. This sets the parameters of its section to their typical sizes.
+/// a parameter that the data have lost hold of. This gives its section's doubtful parameters their typical sizes.
 fn second_start(parameters: &[Free], best: &Linearised) -> Option<Vec<f64>> {
     let section = |index: usize| parameters[index].key.split('.').next();
     let all: Vec<usize> = (0..parameters.len()).collect();
     let variances = best.covariance(parameters, &all).diagonal();
-    let is_loose = |&index: &usize| variances[index].sqrt() > 2.0 * scale(&parameters[index], best.point[index]);
-    let loose: Vec<_> = all.iter().copied().filter(is_loose).map(section).collect();
+    let relative_error = |index: usize| variances[index].sqrt() / scale(&parameters[index], best.point[index]);
+    let loose: Vec<_> = all.iter().copied().filter(|&index| relative_error(index) > 1.0).map(section).collect();
     let value = |index: usize| {
         let (Free { bounds, size, .. }, value) = (&parameters[index], best.point[index]);
-        if loose.contains(&section(index)) && value >= 0.0 { size.clamp(bounds.low, bounds.high) } else { value }
+        let is_doubtful = loose.contains(&section(index)) && relative_error(index) > 0.05 && value >= 0.0;
+        if is_doubtful { size.clamp(bounds.low, bounds.high) } else { value }
     };
     Some(all.into_iter().map(value).collect()).filter(|start| *start != best.point)
 }
 
-/// [`minimise`] over all parameters, from a second start too if the first may have led to a side minimum.
-pub fn best_minimum(objective: &mut Objective, start: Vec<f64>, iterations: usize) -> Result<Minimum> {
-    let mut first = minimise(objective, start, None, iterations)?;
-    if let Some(start) = second_start(&objective.parameters, &first.best) {
-        let second = minimise(objective, start, None, iterations).ok();
-        // That may have changed the steps or the meshes.
-        first.best = Linearised::new(objective, first.best.point, None)?;
-        return Ok(second
-            .filter(|second| second.best.chi2() < first.best.chi2() - CONVERGED_IN_NOISE)
-            .unwrap_or(first));
+/// Settles again for as long as the minimum lies where the engine needs other steps or meshes.
+fn polish(objective: &mut Objective, mut minimum: Minimum, held: Option<usize>, iterations: usize) -> Result<Minimum> {
+    const MOST_ROUNDS: usize = 4;
+    for _ in 0..MOST_ROUNDS {
+        if minimum.failure.is_some() || !objective.refine(&minimum.best.point)? {
+            break;
+        }
+        minimum = settle(objective, minimum.best.point, held, iterations)?;
     }
-    Ok(first)
+    Ok(minimum)
+}
+
+/// Over all parameters but the one that is `held` at its starting value.
+pub fn minimise(objective: &mut Objective, start: Vec<f64>, held: usize, iterations: usize) -> Result<Minimum> {
+    objective.refine(&start)?;
+    let minimum = settle(objective, start, Some(held), iterations)?;
+    polish(objective, minimum, Some(held), iterations)
+}
+
+/// Over all parameters, from a second start too if the first may have led to a side minimum.
+pub fn best_minimum(objective: &mut Objective, start: Vec<f64>, iterations: usize) -> Result<Minimum> {
+    let first = settle(objective, start, None, iterations)?;
+    let second = second_start(&objective.parameters, &first.best);
+    let second = second.and_then(|start| settle(objective, start, None, iterations).ok());
+    let better = second.filter(|second| second.best.chi2() < first.best.chi2() - CONVERGED_IN_NOISE).unwrap_or(first);
+    polish(objective, better, None, iterations)
 }

@@ -77,7 +77,7 @@ fn scan_side(
         if objective.config_at(&start).and_then(|config| config.model()).is_err() {
             break;
         }
-        let minimum = minimise(objective, start, Some(index), iterations)?;
+        let minimum = minimise(objective, start, index, iterations)?;
         let sample = Sample {
             rise: minimum.best.chi2() - best.chi2(),
             point: minimum.best.point,

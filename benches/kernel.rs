@@ -2,9 +2,9 @@
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use rdm_mc::Config;
-use rdm_mc::monte_carlo::vector::{BLOCK, Vector};
 use rdm_mc::monte_carlo::{Block, Plan, Sampling};
 use rdm_mc::physics::Fireballs;
+use rdm_mc::vector::{BLOCK, Vector};
 
 fn kernels(criterion: &mut Criterion) {
     for (preset, regime) in [("pbpb2760", "instant"), ("pbpb2760_finite", "finite")] {

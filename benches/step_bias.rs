@@ -42,7 +42,7 @@ fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
 /// Beyond 3.5 errors, which noise seldom exceeds.
 fn largest_bias(config: &Config) -> f64 {
     let (particles, grid) = (simulate(config).unwrap(), solve(config).unwrap());
-    let largest = |(particles, grid): (rdm_mc::analysis::Table, rdm_mc::analysis::Table)| {
+    let largest = |(particles, grid): (rdm_mc::spectrum::Table, rdm_mc::spectrum::Table)| {
         let peak = grid.iter().map(|row| row.1.value).fold(0.0, f64::max);
         let rows = particles.iter().zip(&grid).map(|(a, b)| (&a.1, &b.1)).filter(|(_, b)| b.value > 0.01 * peak);
         rows.map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value).fold(0.0, f64::max)

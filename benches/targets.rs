@@ -170,7 +170,7 @@ fn commands(bench: &Bench) {
 
 fn main() {
     let (bench, peer) = (Bench(tempfile::tempdir().unwrap()), peer());
-    println!("instruction set: {}", rdm_mc::monte_carlo::vector::Vector::chosen().unwrap().name);
+    println!("instruction set: {}", rdm_mc::vector::Vector::chosen().unwrap().name);
     kernel(&bench, peer);
     precision(&bench, peer);
     commands(&bench);

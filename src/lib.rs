@@ -29,13 +29,16 @@ pub mod physics;
 pub mod spectrum;
 
 #[doc(hidden)]
+pub mod vector;
+
+#[doc(hidden)]
 pub mod monte_carlo;
 
 #[doc(hidden)]
 pub mod grid;
 
 #[doc(hidden)]
-pub mod formats;
+pub mod measurements;
 
 #[doc(hidden)]
 pub mod config;
@@ -45,9 +48,6 @@ pub mod analysis;
 
 #[doc(hidden)]
 pub mod results;
-
-#[doc(hidden)]
-pub mod figures;
 
 #[doc(inline)]
 pub use analysis::{Comparison, Spectra, simulate, solve};

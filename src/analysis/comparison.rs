@@ -1,8 +1,7 @@
 //! χ² of the model against one data set.
 
-use super::spectra::Table;
 use crate::config::Data;
-use crate::spectrum::Measured;
+use crate::spectrum::{Measured, Table};
 
 /// The rows of a data set that enter χ².
 #[derive(Debug, Clone, PartialEq)]

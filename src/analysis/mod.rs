@@ -5,10 +5,12 @@ pub mod fit;
 pub mod histories;
 mod prediction;
 mod run;
+mod solution;
 mod spectra;
 pub mod validation;
 
 pub use comparison::Comparison;
 pub use prediction::{band, predict};
-pub use run::{Precision, Run};
-pub use spectra::{Spectra, Table, all_bins, simulate, solve};
+pub use run::{Precision, Run, simulate};
+pub use solution::solve;
+pub use spectra::{Spectra, all_bins};

@@ -101,3 +101,10 @@ impl Run {
         Ok(spectra)
     }
 }
+
+/// Runs the Monte Carlo, on the threads of the current `rayon` pool.
+pub fn simulate(config: &Config) -> Result<Spectra> {
+    let mut run = Run::new(config, Shard::WHOLE)?;
+    while run.advance()? {}
+    run.spectra()
+}

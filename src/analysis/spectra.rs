@@ -1,16 +1,11 @@
 //! The spectra that a configuration asks for, from either engine.
 
 use super::comparison::Comparison;
-use super::run::Run;
+use crate::Result;
 use crate::config::{Config, keys};
-use crate::monte_carlo::Shard;
-use crate::spectrum::{Bin, Estimate};
-use crate::{Result, grid};
+use crate::spectrum::{Bin, Estimate, Table};
 
-/// Bins, each with the model's value.
-pub type Table = Vec<(Bin, Estimate)>;
-
-/// The result of [`simulate`] or [`solve`].
+/// The result of [`simulate`](crate::simulate) or [`solve`](crate::solve).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Spectra {
@@ -66,7 +61,7 @@ impl Spectra {
         if used.is_empty() { self.bulk() } else { used }
     }
 
-    fn bulk(&self) -> Vec<&Estimate> {
+    pub(super) fn bulk(&self) -> Vec<&Estimate> {
         let estimates = self.dndeta.iter().map(|(_, estimate)| estimate);
         let peak = estimates.clone().map(|estimate| estimate.value).fold(0.0, f64::max);
         estimates.filter(|estimate| estimate.value >= 0.01 * peak).collect()
@@ -79,28 +74,6 @@ impl Spectra {
     }
 }
 
-fn largest_error(estimates: &[&Estimate]) -> f64 {
+pub(super) fn largest_error(estimates: &[&Estimate]) -> f64 {
     estimates.iter().filter(|e| e.error > 0.0).map(|e| (e.error / e.value).min(1.0)).fold(0.0, f64::max)
-}
-
-/// Runs the Monte Carlo, on the threads of the current `rayon` pool.
-pub fn simulate(config: &Config) -> Result<Spectra> {
-    let mut run = Run::new(config, Shard::WHOLE)?;
-    while run.advance()? {}
-    run.spectra()
-}
-
-/// Solves the Fokker–Planck equation on a grid.
-pub fn solve(config: &Config) -> Result<Spectra> {
-    let resolution = config.real(keys::RESOLUTION);
-    let mut spectra = Spectra::new(config, grid::spectrum(&config.model()?, &all_bins(config)?, resolution))?;
-    let error = largest_error(&spectra.bulk());
-    if error > 2e-3 {
-        let percent = 100.0 * error;
-        spectra.warnings.push(format!(
-            "the grid's error reaches {percent:.2} % in dN/dη; --resolution {} would lower it",
-            (2.0 * resolution).min(8.0)
-        ));
-    }
-    Ok(spectra)
 }

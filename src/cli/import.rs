@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use rdm_mc::Result;
-use rdm_mc::formats::measurement;
+use rdm_mc::measurements;
 
 use super::arguments::Reading;
 use super::console::{note, print};
@@ -26,9 +26,9 @@ pub struct Import {
 impl Import {
     pub fn run(self, context: &Context) -> Result<Status> {
         if self.list {
-            return print(&measurement::list(&self.file)?).map(|()| Status::Done);
+            return print(&measurements::list(&self.file)?).map(|()| Status::Done);
         }
-        let (table, notices) = measurement::import(&self.file, &self.reading.choices(context.matches, &[0])?[0])?;
+        let (table, notices) = measurements::import(&self.file, &self.reading.choices(context.matches, &[0])?[0])?;
         for notice in notices {
             note("note", notice);
         }

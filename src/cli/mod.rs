@@ -11,6 +11,7 @@ mod merge;
 mod output;
 mod plot;
 mod predict;
+mod reading;
 mod simulate;
 mod solve;
 mod trajectories;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use rdm_mc::config::keys;
-use rdm_mc::results::{Claim, Effort, Folder, Summary};
-use rdm_mc::{Config, Result, Spectra, figures};
+use rdm_mc::results::{Claim, Effort, Folder, Summary, figures};
+use rdm_mc::{Config, Result, Spectra};
 
 use super::console::{columns, grouped, percent};
 
@@ -61,7 +61,7 @@ pub fn headline(config: &Config, effort: Effort) -> String {
             (grouped(effort.particles), if config.count(keys::STEPS).is_some() { "" } else { "up to " });
         let (scheme, seed) =
             (if config.word(keys::SCHEME) == "heun" { "Heun" } else { "Euler" }, config.settings().seed);
-        let vector = rdm_mc::monte_carlo::vector::Vector::chosen().map_or("", |vector| vector.name);
+        let vector = rdm_mc::vector::Vector::chosen().map_or("", |vector| vector.name);
         format!("{particles} particles, {most}{} {scheme} steps, seed {seed}, {vector}", effort.steps)
     };
     format!("A = {} at √s_NN = {} GeV: {method}", collision.mass_number, collision.sqrt_s_nn)

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rdm_mc::results::{Claim, Folder};
-use rdm_mc::{Result, figures};
+use rdm_mc::Result;
+use rdm_mc::results::{Claim, Folder, figures};
 
 use super::{Context, Status};
 

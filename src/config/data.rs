@@ -7,7 +7,7 @@ use toml::{Table, Value};
 use super::keys::unknown;
 use super::presets::{self, Builtin};
 use super::value::{interval, real};
-use crate::formats::measurement::{self, Choices, Reading};
+use crate::measurements::{self, Choices, Reading};
 use crate::physics::Model;
 use crate::spectrum::{Axis, Bin, DataSet};
 use crate::{Error, Result};
@@ -54,7 +54,7 @@ impl Data {
 
     fn builtin(name: &str, choices: &Choices) -> Result<Self> {
         let builtin = presets::data(name)?;
-        let data = Self::new(name, measurement::parse(builtin.text, name, choices)?);
+        let data = Self::new(name, measurements::parse(builtin.text, name, choices)?);
         Ok(Self {
             label: builtin.label.to_owned(),
             builtin: (*choices == Choices::default()).then_some(builtin),
@@ -65,7 +65,7 @@ impl Data {
     fn file(path: &Path, choices: &Choices) -> Result<Self> {
         let unpacked =
             if path.extension().is_some_and(|end| end == "gz") { path.with_extension("") } else { path.into() };
-        Ok(Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurement::read(path, choices)?))
+        Ok(Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?))
     }
 
     /// What `--data` names: a file, or failing that a built-in data set.
@@ -92,7 +92,7 @@ impl Data {
     pub(super) fn to_toml(&self) -> Table {
         let source = match self.builtin {
             Some(builtin) => ("builtin", builtin.name.into()),
-            None => ("rows", measurement::to_csv(&self.set).into()),
+            None => ("rows", measurements::to_csv(&self.set).into()),
         };
         let (name, label) = (self.name.as_str().into(), self.label.as_str().into());
         let entries =
@@ -149,7 +149,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
     let mut data = match (text("file")?, text("builtin")?, text("rows")?) {
         (Some(file), None, None) => Data::file(&folder.join(file), &choices)?,
         (None, Some(name), None) => Data::builtin(&name, &choices)?,
-        (None, None, Some(rows)) => Data::new("data", measurement::parse(&rows, "rows", &choices)?),
+        (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?),
         _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),
     };
     data.name = text("name")?.map_or(data.name, |name| file_stem(&name));

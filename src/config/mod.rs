@@ -2,6 +2,7 @@
 
 mod binning;
 mod data;
+mod data_sets;
 mod file;
 mod free;
 pub mod keys;
@@ -47,7 +48,7 @@ impl Config {
     /// Reads a TOML file, which may give only what differs from a preset.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = crate::formats::text::read(path)?;
+        let text = crate::measurements::text::read(path)?;
         Self::from_toml(&text, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
     }
 
@@ -184,18 +185,7 @@ impl Config {
         let fractions = ((total - 1.0).abs() > 1e-6).then(|| {
             format!("the species' fractions add up to {total:.4}, so a source gives that many times its multiplicity")
         });
-        let energy = self.real(keys::SQRT_S_NN);
-        let elsewhere =
-            self.data.iter().filter(|data| data.energy().is_some_and(|own| (own / energy - 1.0).abs() > 0.01));
-        let names: Vec<&str> = elsewhere.map(|data| data.name.as_str()).collect();
-        let energies = (!names.is_empty()).then(|| {
-            format!(
-                "not measured at {energy} GeV: {}; replace the data with --data, or drop them with --set data=[]",
-                names.join(", ")
-            )
-        });
-        let notices = self.data.iter().flat_map(|data| data.notices.iter().cloned());
-        notices.chain(fractions).chain(energies).collect()
+        self.data_warnings().into_iter().chain(fractions).collect()
     }
 
     pub fn settings(&self) -> Settings {
@@ -206,22 +196,6 @@ impl Config {
             scheme: if self.word(keys::SCHEME) == "euler" { Scheme::Euler } else { Scheme::Heun },
             seed: self.count(keys::SEED).unwrap_or_default(),
             techniques: if self.word(keys::ESTIMATOR) == "histogram" { Techniques::PLAIN } else { Techniques::BEST },
-        }
-    }
-
-    pub fn data(&self) -> &[Data] {
-        &self.data
-    }
-
-    /// Data sets of one name get a suffix, also on a file system that ignores case.
-    pub fn set_data(&mut self, data: Vec<Data>) {
-        self.data.clear();
-        for mut data in data {
-            let taken = |name: &String| self.data.iter().any(|other| other.name.to_lowercase() == name.to_lowercase());
-            let mut names =
-                std::iter::once(data.name.clone()).chain((2..u32::MAX).map(|n| format!("{}-{n}", data.name)));
-            data.name = names.find(|name| !taken(name)).unwrap_or_default();
-            self.data.push(data);
         }
     }
 }

@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_distr::{Binomial, Distribution, Poisson};
 
-use super::block::{Block, Sampling};
-use super::dynamics::Dynamics;
+use super::motion::dynamics::Dynamics;
 use super::plan::Plan;
-use super::stream::{Draw, Key, Purpose};
+use super::sampling::block::{Block, Sampling};
+use super::sampling::stream::{Draw, Key, Purpose};
 use crate::physics::kinematics::Momentum;
 use crate::physics::{Channel, Fireballs, Model, Source};
 use crate::spectrum::Interval;

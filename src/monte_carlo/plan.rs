@@ -4,44 +4,17 @@
 
 use rayon::prelude::*;
 
-use super::Scheme;
-use super::dynamics::Dynamics;
+use super::estimators::Techniques;
+use super::estimators::response::Response;
 use super::layout::Layout;
-use super::response::Response;
-use super::schedule::Schedule;
-use super::stiffness::Stiffness;
-use super::stream::{Key, Purpose};
-use super::vector::Vector;
+use super::motion::dynamics::Dynamics;
+use super::motion::stiffness::Stiffness;
+use super::sampling::schedule::Schedule;
+use super::sampling::stream::{Key, Purpose};
 use crate::Result;
 use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source, Transport};
-
-/// The ways to a smaller error. They can be switched one by one, so that a benchmark can show what each gains.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[allow(clippy::struct_excessive_bools)]
-pub struct Techniques {
-    /// In the instant limit, give every bin its probability given Y.
-    pub conditional: bool,
-    /// Take gq from the particles of qg, and count those of gg at ±y.
-    pub mirror: bool,
-    /// In the instant limit, share particles out by the channels' variances, not by their yields.
-    pub allocation: bool,
-    pub quasi_random: bool,
-    /// At finite D_T, split particles that rise in h.
-    pub splitting: bool,
-    /// At finite D_T, blur the bins' edges so that counts are smooth in the parameters.
-    pub smooth: bool,
-}
-
-impl Techniques {
-    pub const PLAIN: Self = Self::all(false);
-    pub const BEST: Self = Self::all(true);
-    /// For finite differences. Splitting would make the spectrum jump.
-    pub const SMOOTH: Self = Self { splitting: false, smooth: true, ..Self::BEST };
-
-    const fn all(on: bool) -> Self {
-        Self { conditional: on, mirror: on, allocation: on, quasi_random: on, splitting: on, smooth: false }
-    }
-}
+use crate::vector::Scheme;
+use crate::vector::Vector;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Settings {
@@ -99,7 +72,8 @@ impl Plan {
             let needed_steps =
                 stiffness.steps_for(scheme, step_tolerance(process.transport).min(settings.precision.unwrap_or(1.0)));
             let steps = settings.steps.unwrap_or(needed_steps.min(Self::MOST_STEPS));
-            let (schedule, spacing) = (Schedule::new(steps, stiffness), Response::spacing(&equilibrium));
+            let (schedule, spacing) =
+                (Schedule::new(steps, stiffness.initial, stiffness.settled), Response::spacing(&equilibrium));
             Numerics { schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) }
         };
         let numerics = processes.par_iter().zip(fireballs.equilibria(&processes)).map(numerics).collect();

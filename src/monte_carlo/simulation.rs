@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::estimator::Estimator;
-use super::plan::{Plan, Techniques};
+use super::estimators::{Estimator, Techniques};
+use super::plan::Plan;
 use crate::physics::{Equilibrium, Fireballs, Model};
 use crate::spectrum::{Bin, Binning, Estimate, Probabilities, Tally};
 

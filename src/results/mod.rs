@@ -1,6 +1,8 @@
 //! The result folder, and the files in it.
 
-mod event_stream;
+pub mod events;
+pub mod export;
+pub mod figures;
 mod folder;
 mod lock;
 pub mod reports;
@@ -9,7 +11,7 @@ mod state;
 mod summary;
 pub mod tables;
 
-pub use event_stream::EventStream;
+pub use events::stream::EventStream;
 pub use folder::{Claim, Folder};
 pub use shards::Shards;
 pub use state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};

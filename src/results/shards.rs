@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::event_stream::{copy_events, printer};
+use super::events::stream::{copy_events, printer};
 use super::folder::Folder;
 use super::state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
 use super::summary::Effort;

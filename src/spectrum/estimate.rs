@@ -1,5 +1,10 @@
 //! The model's value in a bin.
 
+use super::Bin;
+
+/// Bins, each with the model's value.
+pub type Table = Vec<(Bin, Estimate)>;
+
 /// A spectrum averaged over one bin: dN/dη, dN/dy, or the same per GeV of pT.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

@@ -8,6 +8,6 @@ mod tally;
 
 pub use bin::{Axis, Bin, Interval};
 pub use data_set::{DataSet, Measured, Point};
-pub use estimate::Estimate;
+pub use estimate::{Estimate, Table};
 pub use region::{Binning, Probabilities, Region};
 pub use tally::Tally;

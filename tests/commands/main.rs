@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod events;
+mod figures;
 mod long_runs;
 mod results;
 mod stored;

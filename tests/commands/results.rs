@@ -53,7 +53,7 @@ fn the_saved_configuration_repeats_the_run_without_the_data_file() {
 #[test]
 fn every_instruction_set_draws_the_same_particles() {
     let desk = Desk::new();
-    let sets = rdm_mc::monte_carlo::vector::Vector::available();
+    let sets = rdm_mc::vector::Vector::available();
     for set in &sets {
         let arguments = format!("simulate {SMALL} --particles 1e5 -q --no-figures --out {}", set.name);
         assert!(desk.command(&arguments).env("RDM_MC_VECTOR", set.name).status().unwrap().success());

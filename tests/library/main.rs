@@ -12,9 +12,9 @@ mod validation;
 
 use std::path::{Path, PathBuf};
 
-use rdm_mc::analysis::Table;
 use rdm_mc::config::Data;
-use rdm_mc::formats::measurement::{Choices, read_model_table};
+use rdm_mc::measurements::{Choices, read_model_table};
+use rdm_mc::spectrum::Table;
 use rdm_mc::{Config, Spectra};
 
 const PIONS: &str = r#"species=[{name="pion",mass=0.13957,fraction=1,pdg=211}]"#;

@@ -1,7 +1,7 @@
 //! Trajectories and their statistics.
 
 use rdm_mc::analysis::histories::Histories;
-use rdm_mc::monte_carlo::paths::{Path, Watch, trace};
+use rdm_mc::monte_carlo::motion::paths::{Path, Watch, trace};
 use rdm_mc::monte_carlo::{Block, Sampling};
 use statrs::function::erf::erfc;
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 pub use statistics::{CELL, Quantiles, Statistics};
 
 use crate::config::{Config, keys};
-use crate::monte_carlo::paths::{Path, Watch, trace};
+use crate::monte_carlo::motion::paths::{Path, Watch, trace};
 use crate::monte_carlo::{Block, Dynamics, Layout, Plan, Progress, Scheme, Settings, Techniques};
 use crate::physics::kinematics::pseudorapidity;
 use crate::physics::{Channel, Fireballs, Model};

@@ -2,7 +2,7 @@
 
 use hdrhistogram::Histogram;
 
-use crate::monte_carlo::paths::Path;
+use crate::monte_carlo::motion::paths::Path;
 use crate::physics::Channel;
 
 /// The width in y of the cells of the evolving density, which reach to ± this many of them.

@@ -11,9 +11,9 @@ use statistics::critical_chi2;
 use tables::Claim;
 pub use tables::Row;
 
-use super::spectra::solve;
+use super::solution::solve;
 use crate::config::{Config, check_species, keys};
-use crate::formats::measurement::read_model_table;
+use crate::measurements::read_model_table;
 use crate::monte_carlo::{Plan, Progress, Settings, Techniques};
 use crate::physics::{Fireballs, Model};
 use crate::{Error, Result};
@@ -70,7 +70,7 @@ impl Validation {
         plan.share_out(&model, particles, (particles / plan.replica_size(&model)).max((particles >> 16).min(64)))?;
         let read = |path: &Path| -> Result<Vec<Claim>> {
             let table = path.file_name().unwrap_or_default().to_string_lossy();
-            let claim = |mut row: crate::formats::measurement::ModelRow| {
+            let claim = |mut row: crate::measurements::ModelRow| {
                 row.bin.species = row.bin.species.map(|name| name.to_lowercase());
                 check_species(&row.bin, &model).map_err(|error| error.within(path.display()))?;
                 Ok(Claim { table: table.to_string(), bin: row.bin, model: row.model })

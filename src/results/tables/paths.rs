@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{channel_cells, csv, error, names};
 use crate::Result;
 use crate::analysis::histories::{CELL, Histories, Statistics};
-use crate::monte_carlo::paths::Path;
+use crate::monte_carlo::motion::paths::Path;
 use crate::physics::Channel;
 use crate::physics::kinematics::{Momentum, pseudorapidity};
 use crate::results::Folder;

@@ -3,14 +3,14 @@
 use super::fields::drift;
 use super::{csv, error, flag, names, value};
 use crate::Result;
+use crate::analysis::Spectra;
 use crate::analysis::validation::Verdict;
-use crate::analysis::{Spectra, Table};
 use crate::config::{Config, Data};
-use crate::formats::export;
-use crate::formats::measurement::ModelRow;
+use crate::measurements::ModelRow;
 use crate::physics::Model;
 use crate::results::Folder;
-use crate::spectrum::{Axis, Bin, Estimate};
+use crate::results::export;
+use crate::spectrum::{Axis, Bin, Estimate, Table};
 
 /// The columns that some bins need.
 struct BinColumns {

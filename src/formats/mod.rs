@@ -1,6 +1,0 @@
-//! Measurements in; tables, events and figures out.
-
-pub mod events;
-pub mod export;
-pub mod measurement;
-pub mod text;

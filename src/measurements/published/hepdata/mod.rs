@@ -1,0 +1,85 @@
+//! HEPData's tables: by variable as they are submitted, by row as the site's JSON has them, and as CSV.
+
+mod by_row;
+mod by_variable;
+pub(super) mod csv;
+
+use super::entry::{self, Coordinate, Entry, Source};
+use super::tree::Node;
+use super::{About, Table, description, label};
+use crate::measurements::limits::quoted;
+use crate::measurements::number::Notation;
+use crate::measurements::on_line;
+use crate::{Error, Result};
+
+pub(super) fn is_yaml(text: &str) -> bool {
+    text.lines().filter_map(|line| line.split_once(':')).any(|(key, _)| {
+        let key = key.trim_matches([' ', '\t', '-', '{', '"', '\'']);
+        ["independent_variables", "dependent_variables", "data_file"].contains(&key)
+    })
+}
+
+/// The tables of YAML or JSON documents. Those that only describe the record are passed over.
+pub(super) fn tables(documents: &[Node]) -> Result<Vec<Table<'static>>> {
+    let documents = || documents.iter().flat_map(|root| root.items().iter().chain([root]));
+    let mut tables = Vec::new();
+    for document in documents() {
+        let doi = document.get("table_doi").or(document.get("doi")).and_then(Node::text);
+        let about = About {
+            name: label(document.text_at("name")),
+            doi: label(doi.unwrap_or_default()),
+            description: description(document.text_at("description")),
+            ..About::default()
+        };
+        if document.get("dependent_variables").is_some() {
+            by_variable::add_tables(document, about, &mut tables)?;
+        } else if document.get("headers").is_some() {
+            by_row::add_tables(document, about, &mut tables)?;
+        }
+    }
+    let files = documents().filter_map(|document| document.get("data_file")?.text());
+    let files: Vec<String> = files.take(3).map(quoted).collect();
+    if tables.is_empty() && !files.is_empty() {
+        let remedy = format!("name one of the table files beside it, such as {}", files.join(" or "));
+        return Err(Error::new("this is the index of a HEPData submission, which holds no numbers", remedy));
+    }
+    Ok(tables)
+}
+
+/// The text under `key`, with the unit in brackets as HEPData itself shows it.
+fn with_unit(node: &Node, key: &str) -> String {
+    match node.text_at("units") {
+        "" => node.text_at(key).to_owned(),
+        unit => format!("{} [{unit}]", node.text_at(key)),
+    }
+}
+
+fn coordinate(node: &Node) -> Coordinate {
+    entry::coordinate(node.text_at("value"), [node.text_at("low"), node.text_at("high")], Notation::POINT)
+}
+
+fn malformed(node: &Node, cause: impl Into<String>) -> Error {
+    on_line(node.line, Error::new(cause, "write it as HEPData's format prescribes, or fetch the file again"))
+}
+
+/// A `value` with its `errors`.
+fn entry(node: &Node, place: Vec<Coordinate>) -> Result<Entry> {
+    let value = node.get("value").and_then(Node::text).ok_or_else(|| malformed(node, "the point has no `value`"))?;
+    let sources = node.items_at("errors").iter().map(source).collect::<Result<Vec<_>>>()?;
+    Entry::new(node.line, place, value, &sources, Notation::POINT)
+}
+
+fn source(error: &Node) -> Result<Source<'_>> {
+    let shifts = match (error.get("symerror"), error.get("asymerror")) {
+        (Some(both), None) => both.text().zip(both.text()),
+        (None, Some(sides)) => {
+            let [up, down] = ["plus", "minus"].map(|side| sides.get(side).map_or(Some(""), Node::text));
+            let is_side = |(key, _): (&str, _)| ["plus", "minus", "label", "<<"].contains(&key);
+            up.zip(down).filter(|_| sides.pairs().next().is_some() && sides.pairs().all(is_side))
+        }
+        _ => None,
+    };
+    let (up, down) =
+        shifts.ok_or_else(|| malformed(error, "an error needs `symerror`, or `asymerror` with `plus` and `minus`"))?;
+    Ok([error.text_at("label"), up, down])
+}

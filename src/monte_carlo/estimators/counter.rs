@@ -1,0 +1,135 @@
+//! Counting particles into regions that may overlap. All edges together cut the plane into cells; a particle
+//! falls into one, and a region is a rectangle of them.
+
+use std::ops::Range;
+
+use crate::spectrum::{Axis, Probabilities, Region};
+use crate::vector::{Column, Edges, STRIDE, Vector};
+
+/// Regions whose edges make more cells than this are divided between several sheets.
+const MOST_CELLS: usize = 1 << 17;
+
+/// The cells that a particle in `cell`, blurred over x ± `blur`, reaches, and its share in each. The kernel
+/// (15/32)(3 − 10t² + 7t⁴) has no second moment, so a smooth spectrum shifts by blur⁴ only.
+fn shares(Edges { edges, .. }: &Edges, x: f32, cell: u32, blur: f32, out: &mut Vec<(usize, f32)>) {
+    let mut cell = cell as usize;
+    while cell > 0 && edges[cell - 1] > x - blur {
+        cell -= 1;
+    }
+    out.clear();
+    let mut below = 0.0;
+    while edges[cell] < x + blur {
+        let t = (edges[cell] - x) / blur;
+        let until = 0.5 + t * (45.0 + t * t * (21.0 * t * t - 50.0)) / 32.0;
+        out.push((cell, until - below));
+        (cell, below) = (cell + 1, until);
+    }
+    out.push((cell, 1.0 - below));
+}
+
+/// Some regions that share their axis, and their cells.
+#[derive(Debug, Clone)]
+struct Sheet {
+    axis: Axis,
+    rapidity: Edges,
+    h: Edges,
+    /// A region's index, the cells in rapidity of it and of its mirror image, and its cells in h.
+    rectangles: Vec<(usize, [Range<usize>; 2], Range<usize>)>,
+}
+
+fn sheets(regions: &[(usize, Region)], mass: f64) -> Vec<Sheet> {
+    let images = |r: &Region| [[r.rapidity.low, r.rapidity.high], [-r.rapidity.high, -r.rapidity.low]];
+    // No particle lies below h = 0, and none may be blurred out across it.
+    let h_range = |r: &Region| r.transverse_range(mass).map(|h| if h > 0.0 { h } else { -1.0 });
+    let rapidity = Edges::new(regions.iter().flat_map(|(_, r)| images(r)).flatten());
+    let h = Edges::new(regions.iter().flat_map(|(_, r)| h_range(r)));
+    if rapidity.edges.len() * h.edges.len() > MOST_CELLS {
+        let (first, second) = regions.split_at(regions.len() / 2);
+        return [first, second].iter().flat_map(|half| sheets(half, mass)).collect();
+    }
+    let rectangle =
+        |(index, r): &(usize, Region)| (*index, images(r).map(|image| rapidity.cells(image)), h.cells(h_range(r)));
+    let rectangles = regions.iter().map(rectangle).collect();
+    regions.first().map(|(_, first)| Sheet { axis: first.axis, rapidity, h, rectangles }).into_iter().collect()
+}
+
+#[derive(Debug, Clone)]
+pub struct Counter {
+    sheets: Vec<Sheet>,
+    regions: usize,
+    /// The half-width in h of the blur, if counts must be smooth in the parameters. It is twice that in rapidity.
+    blur: Option<f32>,
+}
+
+impl Counter {
+    pub fn new(regions: &[Region], mass: f64, blur: Option<f64>) -> Self {
+        let along = |axis: Axis| {
+            let along: Vec<_> = regions.iter().copied().enumerate().filter(|(_, r)| r.axis == axis).collect();
+            sheets(&along, mass)
+        };
+        let sheets = [Axis::Eta, Axis::Y].into_iter().flat_map(along).collect();
+        Self { sheets, regions: regions.len(), blur: blur.map(|blur| blur as f32) }
+    }
+
+    pub fn counts(&self) -> Counts<'_> {
+        let cells = self.sheets.iter().map(|sheet| vec![0.0; sheet.rapidity.edges.len() * sheet.h.edges.len()]);
+        Counts { counter: self, cells: cells.collect(), eta: Box::default(), places: Box::default() }
+    }
+}
+
+/// The weights of one replica's particles.
+pub struct Counts<'a> {
+    counter: &'a Counter,
+    cells: Vec<Vec<f64>>,
+    eta: Box<Column>,
+    places: Box<[Column<u32>; 2]>,
+}
+
+impl Counts<'_> {
+    /// The first `len` particles of a block's columns.
+    pub fn add(&mut self, vector: Vector, [h, y]: [&Column; 2], len: usize, weight: impl Fn(usize) -> f64) {
+        let lanes = len.next_multiple_of(STRIDE);
+        vector.pseudorapidities(&h[..lanes], y, &mut self.eta);
+        for (sheet, cells) in self.counter.sheets.iter().zip(&mut self.cells) {
+            let x: &Column = if sheet.axis == Axis::Eta { &self.eta } else { y };
+            let [x_cells, h_cells] = &mut *self.places;
+            vector.cells(&sheet.rapidity, &x[..lanes], x_cells);
+            vector.cells(&sheet.h, &h[..lanes], h_cells);
+            let columns = sheet.rapidity.edges.len();
+            let Some(blur) = self.counter.blur else {
+                for (i, (&row, &column)) in h_cells[..len].iter().zip(x_cells.iter()).enumerate() {
+                    cells[row as usize * columns + column as usize] += weight(i);
+                }
+                continue;
+            };
+            let (mut along_x, mut along_h) = (Vec::new(), Vec::new());
+            for i in 0..len {
+                shares(&sheet.rapidity, x[i], x_cells[i], 2.0 * blur, &mut along_x);
+                shares(&sheet.h, h[i], h_cells[i], blur, &mut along_h);
+                for &(row, h_share) in &along_h {
+                    for &(column, x_share) in &along_x {
+                        cells[row * columns + column] += weight(i) * f64::from(h_share * x_share);
+                    }
+                }
+            }
+        }
+    }
+
+    pub fn probabilities(self, particles: u64) -> Probabilities {
+        let mut probabilities = vec![[0.0; 2]; self.counter.regions];
+        for (sheet, mut above) in self.counter.sheets.iter().zip(self.cells) {
+            // Summed downward in h, so that the bulk never swamps the digits of the tail.
+            let columns = sheet.rapidity.edges.len();
+            above.resize(above.len() + columns, 0.0);
+            for start in (0..above.len() - columns).step_by(columns).rev() {
+                let (row, higher) = above[start..].split_at_mut(columns);
+                row.iter_mut().zip(higher).for_each(|(sum, higher)| *sum += *higher);
+            }
+            for (region, images, rows) in &sheet.rectangles {
+                let strip = |column: usize| above[rows.start * columns + column] - above[rows.end * columns + column];
+                probabilities[*region] = images.clone().map(|image| image.map(strip).sum::<f64>() / particles as f64);
+            }
+        }
+        probabilities
+    }
+}

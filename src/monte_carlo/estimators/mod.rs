@@ -1,0 +1,84 @@
+//! From the particles of one process to the probability of each region.
+
+mod counter;
+pub mod response;
+mod splitting;
+mod techniques;
+
+use self::counter::Counter;
+use self::response::Response;
+use self::splitting::Splitting;
+pub use self::techniques::Techniques;
+use crate::monte_carlo::motion::dynamics::Dynamics;
+use crate::monte_carlo::sampling::block::{Block, Sampling};
+use crate::monte_carlo::sampling::stream::Key;
+use crate::physics::Origin;
+use crate::spectrum::{Binning, Probabilities};
+
+#[derive(Debug)]
+enum Method {
+    Conditional(Response),
+    Counting(Counter, Option<Splitting>),
+}
+
+#[derive(Debug)]
+pub struct Estimator {
+    dynamics: Dynamics,
+    sampling: Sampling,
+    /// Whether the process is even in y, and a particle may count half at −y.
+    even: bool,
+    method: Method,
+}
+
+impl Estimator {
+    /// `spacing` is that of the conditional estimator's lattice, and `key` names the process's particles.
+    pub fn new(dynamics: Dynamics, techniques: Techniques, spacing: f64, binning: &Binning, key: Key) -> Self {
+        let method = if techniques.conditional && dynamics.is_instant() {
+            Method::Conditional(Response::new(&dynamics, spacing, binning))
+        } else {
+            dynamics.prepare();
+            let blur = techniques.smooth.then(|| (dynamics.equilibrium.fireball.thermal_width / 6.0).min(0.05));
+            let splits = techniques.splitting && !dynamics.is_instant();
+            let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
+            Method::Counting(Counter::new(&binning.regions, dynamics.process.mass, blur), splitting)
+        };
+        let sampling = if techniques.quasi_random { Sampling::QuasiRandom } else { Sampling::Independent };
+        let even = techniques.mirror && dynamics.process.origin == Origin::Central;
+        Self { dynamics, sampling, even, method }
+    }
+
+    /// One replica's estimate.
+    pub fn probabilities(&self, key: Key, particles: u64) -> Probabilities {
+        let (dynamics, mut block) = (&self.dynamics, Block::new());
+        let mut probabilities = match &self.method {
+            Method::Conditional(response) => {
+                let mut deposit = response.deposit();
+                for (key, len) in Block::split(key, particles) {
+                    dynamics.start(&mut block, key, len, self.sampling);
+                    dynamics.advance(&mut block, 0..dynamics.schedule.steps());
+                    deposit.add(dynamics.vector, &mut block);
+                }
+                deposit.probabilities(particles)
+            }
+            Method::Counting(counter, splitting) => {
+                let (mut counts, mut spare) = (counter.counts(), Block::new());
+                for (key, len) in Block::split(key, particles) {
+                    if let Some(splitting) = splitting {
+                        dynamics.start(&mut block, key, len, self.sampling);
+                        splitting.run(dynamics, key, &mut block, &mut spare, &mut counts);
+                    } else {
+                        dynamics.sample(&mut block, key, len, self.sampling);
+                        counts.add(dynamics.vector, [&block.h, &block.y], len, |_| 1.0);
+                    }
+                }
+                counts.probabilities(particles)
+            }
+        };
+        if self.even {
+            for images in &mut probabilities {
+                *images = [images[0].midpoint(images[1]); 2];
+            }
+        }
+        probabilities
+    }
+}

@@ -1,0 +1,168 @@
+//! One process, ready to draw particles and move them.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::drift::Drift;
+use crate::monte_carlo::sampling::block::{Block, Sampling};
+use crate::monte_carlo::sampling::quantile::{self, FreeEnd, InitialRapidity};
+use crate::monte_carlo::sampling::schedule::Schedule;
+use crate::monte_carlo::sampling::sobol::Points;
+use crate::monte_carlo::sampling::stream::{Draw, Key};
+use crate::physics::{Equilibrium, InitialState, Process};
+use crate::vector::Scheme;
+use crate::vector::{Cubic, Generator, QuantileRows, Vector};
+
+#[derive(Debug)]
+pub struct Dynamics {
+    pub process: Process,
+    pub equilibrium: Equilibrium,
+    pub schedule: Schedule,
+    pub scheme: Scheme,
+    pub vector: Vector,
+    pub drift: Drift,
+    initial_rapidity: InitialRapidity,
+    initial_y: Cubic,
+    /// These are made on first use, since no way of sampling needs them all.
+    free_end: OnceLock<Option<FreeEnd>>,
+    initial_h: OnceLock<QuantileRows>,
+    equilibrium_h: OnceLock<QuantileRows>,
+}
+
+impl Dynamics {
+    pub fn new(process: Process, equilibrium: Equilibrium, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
+        let initial_rapidity = InitialRapidity::new(&InitialState::new(&process));
+        Self {
+            drift: Drift::new(&process, &equilibrium),
+            initial_y: initial_rapidity.quantile(),
+            free_end: OnceLock::new(),
+            initial_h: OnceLock::new(),
+            equilibrium_h: OnceLock::new(),
+            process,
+            equilibrium,
+            schedule,
+            scheme,
+            vector,
+            initial_rapidity,
+        }
+    }
+
+    fn free_end(&self) -> Option<&FreeEnd> {
+        let diffusivity = self.process.transport.longitudinal_diffusivity;
+        self.free_end.get_or_init(|| self.initial_rapidity.free_end(diffusivity)).as_ref()
+    }
+
+    pub fn is_instant(&self) -> bool {
+        self.process.transport.is_instant()
+    }
+
+    fn initial_h(&self) -> &QuantileRows {
+        self.initial_h.get_or_init(|| quantile::initial_transverse(&InitialState::new(&self.process)))
+    }
+
+    fn equilibrium_h(&self) -> &QuantileRows {
+        let y_max = || self.equilibrium.rapidity_reach(&self.process, 16.0);
+        self.equilibrium_h.get_or_init(|| quantile::equilibrium_transverse(&self.equilibrium, y_max()))
+    }
+
+    /// Makes now the table that [`Self::sample`] needs, so that no thread has to wait for it.
+    pub fn prepare(&self) {
+        _ = if self.is_instant() { self.equilibrium_h() } else { self.initial_h() };
+    }
+
+    /// Draws `len` particles at δ = 0. In the instant limit it leaves h alone.
+    pub fn start(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
+        block.reset(key, len, sampling);
+        let count = block.lanes;
+        if sampling == Sampling::Independent {
+            self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
+            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
+            if !self.is_instant() {
+                self.draw_initial_h(block, key);
+            }
+            return;
+        }
+        let mut points = Points::new(key);
+        let diffusivity = self.process.transport.longitudinal_diffusivity;
+        points.next_dimension(&mut block.bits[..count]);
+        if let Some(FreeEnd { end, start }) = self.free_end() {
+            // Where the drift is weak a particle ends at S, which the first dimension then stratifies perfectly.
+            self.vector.quantiles(end, &mut block.bits[..count], &mut block.legs[0][..count]);
+            points.next_dimension(&mut block.bits[..count]);
+            self.vector.conditional_quantiles(start, &mut block.bits[..count], &block.legs[0], &mut block.y[..count]);
+            block.legs[0][..count].iter_mut().zip(block.y.iter()).for_each(|(noise, y)| *noise -= y);
+        } else {
+            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
+            block.draw_leg(self.vector, &mut points, 0);
+            let deviation = (2.0 * diffusivity).sqrt() as f32;
+            block.legs[0][..count].iter_mut().for_each(|noise| *noise *= deviation);
+        }
+        if !self.is_instant() {
+            points.next_dimension(&mut block.bits[..count]);
+            self.draw_h(self.initial_h(), block);
+        }
+        block.pin(self.vector, &mut points, &self.schedule, diffusivity);
+    }
+
+    /// From the block's random bits.
+    fn draw_h(&self, quantile: &QuantileRows, block: &mut Block) {
+        let count = block.lanes;
+        self.vector.conditional_quantiles(quantile, &mut block.bits[..count], &block.y, &mut block.h[..count]);
+        block.h[..count].iter_mut().for_each(|h| *h = h.max(1e-9));
+    }
+
+    /// Draws H given Y from the initial state.
+    pub fn draw_initial_h(&self, block: &mut Block, key: Key) {
+        self.vector.random_bits(&mut key.vector(Draw::StartH), &mut block.bits[..block.lanes]);
+        self.draw_h(self.initial_h(), block);
+    }
+
+    /// Draws H given Y from the equilibrium, as the instant limit has it at any δ > 0.
+    pub fn draw_equilibrium_h(&self, block: &mut Block, generator: &mut Generator) {
+        self.vector.random_bits(generator, &mut block.bits[..block.lanes]);
+        self.draw_h(self.equilibrium_h(), block);
+    }
+
+    /// Takes a range of the schedule's steps.
+    pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
+        let (transport, lanes) = (self.process.transport, block.lanes);
+        for step in steps {
+            let dt = self.schedule.span(step, step + 1);
+            block.kick_longitudinally(self.vector, &self.schedule, step, transport.longitudinal_diffusivity);
+            match &self.drift {
+                Drift::Longitudinal(speed) => {
+                    self.vector.step_y(
+                        self.scheme,
+                        speed,
+                        dt as f32,
+                        &mut block.y[..lanes],
+                        &block.kicks[0],
+                        &mut block.scratch,
+                    );
+                }
+                Drift::Both(speeds) => {
+                    let deviation = (2.0 * transport.transverse_diffusivity * dt).sqrt() as f32;
+                    for kicks in &mut block.kicks[1..] {
+                        self.vector.normals(&mut block.generator, deviation, &mut kicks[..lanes]);
+                    }
+                    let (state, [y, along, across]) = ([&mut block.h[..lanes], &mut block.y[..lanes]], &block.kicks);
+                    self.vector.step_hy(self.scheme, speeds, dt as f32, state, [y, along, across], &mut block.scratch);
+                }
+            }
+        }
+    }
+
+    /// Gives particles that have taken their last step their h.
+    pub fn finish(&self, block: &mut Block, key: Key) {
+        if self.is_instant() {
+            self.draw_equilibrium_h(block, &mut key.vector(Draw::FinalH));
+        }
+    }
+
+    /// `len` particles at δ = 1.
+    pub fn sample(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
+        self.start(block, key, len, sampling);
+        self.advance(block, 0..self.schedule.steps());
+        self.finish(block, key);
+    }
+}

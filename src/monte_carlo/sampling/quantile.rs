@@ -1,0 +1,150 @@
+//! The quantile functions that particles are drawn from.
+
+use crate::physics::{Equilibrium, InitialState};
+use crate::vector::{Cubic, LOGIT_LIMIT, QuantileRows};
+
+/// Beyond this h, pT exceeds 10¹² m and η equals y. Particles further out are put here.
+const LARGEST_H: f64 = 30.0;
+
+/// x against v = ln(F / (1 − F)), by Hermite interpolation between the edges of cells.
+struct Quantile {
+    /// v, x and dx/dv.
+    knots: Vec<[f64; 3]>,
+    lowest: f64,
+}
+
+fn with_midpoints(edges: &[f64]) -> Vec<f64> {
+    edges.windows(2).flat_map(|cell| [cell[0], cell[0].midpoint(cell[1])]).chain(edges.last().copied()).collect()
+}
+
+impl Quantile {
+    /// From a density at edges and midpoints in turn, and the weight that lies beyond the last edge.
+    fn new(x: &[f64], density: &[f64], beyond: f64) -> Self {
+        let simpson = |(x, f): (&[f64], &[f64])| (x[2] - x[0]) * (f[0] + 4.0 * f[1] + f[2]) / 6.0;
+        let cells: Vec<f64> = x.windows(3).zip(density.windows(3)).step_by(2).map(simpson).collect();
+        // Each tail is summed from its own end, which keeps its digits.
+        let mut above = vec![beyond; cells.len() + 1];
+        (0..cells.len()).rev().for_each(|cell| above[cell] = above[cell + 1] + cells[cell]);
+        let (mut below, mut knots) = (0.0, Vec::<[f64; 3]>::new());
+        for (cell, weight) in cells.iter().enumerate() {
+            below += weight;
+            let (edge, above) = (2 * cell + 2, above[cell + 1]);
+            let v = (below / above).ln();
+            if v.is_finite() && knots.last().is_none_or(|last| v > last[0]) {
+                knots.push([v, x[edge], below * (above / (below + above)) / density[edge]]);
+            }
+        }
+        Self { knots, lowest: x[0] }
+    }
+
+    fn at(&self, v: f64) -> f64 {
+        let next = self.knots.partition_point(|knot| knot[0] < v);
+        if next == 0 || next == self.knots.len() {
+            return self.knots.get(next.saturating_sub(1)).map_or(self.lowest, |knot| knot[1]);
+        }
+        let ([v0, x0, slope0], [v1, x1, slope1]) = (self.knots[next - 1], self.knots[next]);
+        let (t, rise) = ((v - v0) / (v1 - v0), x1 - x0);
+        // Slopes of at most three times the chord's keep the curve monotonic.
+        let [a, b] = [slope0, slope1].map(|slope| (slope * (v1 - v0)).min(3.0 * rise) - rise);
+        x0 + t * (rise + (1.0 - t) * (a * (1.0 - t) - b * t))
+    }
+}
+
+/// Edges from 0 through each of `stops`: `width` apart in the bulk, and closing in on 0 geometrically.
+fn transverse_edges(stops: &[f64], width: f64) -> Vec<f64> {
+    let mut edges = vec![0.0];
+    let mut h = 0.0_f64;
+    for &stop in stops {
+        while h < stop {
+            h = (h + (0.3 * h).max(1e-4 * width).min(width * (h / 6.0).max(1.0))).min(stop);
+            edges.push(h);
+        }
+    }
+    edges
+}
+
+/// The density of Y at δ = 0, at the edges and midpoints of equal cells.
+#[derive(Debug)]
+pub struct InitialRapidity {
+    y: Vec<f64>,
+    density: Vec<f64>,
+}
+
+/// The quantile functions of S = Y(0) + √(2D_L) W(1), where a particle would end without drift, and of Y(0) given S.
+#[derive(Debug)]
+pub struct FreeEnd {
+    pub end: Cubic,
+    pub start: QuantileRows,
+}
+
+fn tabulated(quantile: &Quantile) -> Cubic {
+    Cubic::new(-LOGIT_LIMIT, LOGIT_LIMIT, 512, |v| quantile.at(v))
+}
+
+impl InitialRapidity {
+    const CELLS: usize = 320;
+
+    fn nodes(limit: f64) -> Vec<f64> {
+        (0..=2 * Self::CELLS).map(|i| limit * (i as f64 / Self::CELLS as f64 - 1.0)).collect()
+    }
+
+    pub fn new(state: &InitialState) -> Self {
+        let y = Self::nodes(state.rapidity_limit());
+        Self { density: y.iter().map(|&y| state.marginal(y)).collect(), y }
+    }
+
+    pub fn quantile(&self) -> Cubic {
+        tabulated(&Quantile::new(&self.y, &self.density, 0.0))
+    }
+
+    /// Nothing if the noise is too narrow for the cells, and then Y(0) is nearly S anyway; or if it is so wide
+    /// that the drift, not S, decides where a particle ends.
+    pub fn free_end(&self, diffusivity: f64) -> Option<FreeEnd> {
+        let (deviation, limit) = ((2.0 * diffusivity).sqrt(), -self.y[0]);
+        if deviation < 4.0 * (self.y[2] - self.y[0]) || deviation > limit {
+            return None;
+        }
+        let joint = |end: f64| {
+            let term = move |(y, f): (&f64, &f64)| f * (-0.5 * ((end - y) / deviation).powi(2)).exp();
+            self.y.iter().zip(&self.density).map(term)
+        };
+        let reach = limit + 6.0 * deviation;
+        let ends = Self::nodes(reach);
+        // The integrand is smooth and vanishes at both ends, so every fourth node is plenty.
+        let marginal: Vec<f64> = ends.iter().map(|&end| joint(end).step_by(4).sum()).collect();
+        let start = QuantileRows::new([-reach, reach], 0.0, 100.0, |end| {
+            let quantile = Quantile::new(&self.y, &joint(end).collect::<Vec<_>>(), 0.0);
+            move |v| quantile.at(v)
+        });
+        Some(FreeEnd { end: tabulated(&Quantile::new(&ends, &marginal, 0.0)), start })
+    }
+}
+
+/// Of H given Y at δ = 0.
+pub fn initial_transverse(state: &InitialState) -> QuantileRows {
+    let limit = state.rapidity_limit();
+    QuantileRows::new([-limit, limit], 0.0, 100.0, |y| {
+        let stops = state.smooth_pieces(y);
+        let h = with_midpoints(&transverse_edges(&stops, (stops[3] / 40.0).min(0.12)));
+        let quantile = Quantile::new(&h, &h.iter().map(|&h| state.density(h, y)).collect::<Vec<_>>(), 0.0);
+        move |v| quantile.at(v)
+    })
+}
+
+/// Of H given Y in equilibrium, for |Y| up to `y_max`.
+pub fn equilibrium_transverse(equilibrium: &Equilibrium, y_max: f64) -> QuantileRows {
+    let width = equilibrium.fireball.thermal_width;
+    let h_max = equilibrium.transverse_reach(28.0, LARGEST_H);
+    let h = with_midpoints(&transverse_edges(&[h_max], (width / 4.0).min(0.12)));
+    let slices: Vec<_> = h.iter().map(|&h| equilibrium.at(h.max(1e-300))).collect();
+    QuantileRows::new([0.0, y_max], equilibrium.flow_rapidity, width.min(0.5), |y| {
+        let ln_density: Vec<f64> = slices.iter().map(|slice| slice.ln_density(y)).collect();
+        let peak = ln_density.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let density: Vec<f64> = ln_density.iter().map(|value| (value - peak).exp()).collect();
+        // The tail falls exponentially in h.
+        let last = h.len() - 1;
+        let decay = (ln_density[last - 1] - ln_density[last]) / (h[last] - h[last - 1]);
+        let quantile = Quantile::new(&h, &density, density[last] / decay.max(1e-9));
+        move |v| quantile.at(v)
+    })
+}

@@ -1,0 +1,5 @@
+//! The readers of measurements.
+
+mod csv;
+mod properties;
+mod published;

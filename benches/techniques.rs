@@ -8,6 +8,7 @@ use std::time::Instant;
 use rdm_mc::analysis::all_bins;
 use rdm_mc::monte_carlo::{Plan, Settings, Simulation, Techniques};
 use rdm_mc::physics::Fireballs;
+use rdm_mc::progress::Monitor;
 use rdm_mc::{Bin, Config};
 
 const SEEDS: u32 = 24;
@@ -20,7 +21,7 @@ fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) 
         let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
         let simulation = Simulation::new(&model, Plan::new(&model, settings, &fireballs).unwrap(), bins, &fireballs);
         let begun = Instant::now();
-        let spectrum = simulation.spectrum(&|_| ());
+        let spectrum = simulation.spectrum(&Monitor::default()).unwrap();
         seconds += begun.elapsed().as_secs_f64();
         spectrum
     };

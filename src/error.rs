@@ -15,10 +15,25 @@ pub struct Error {
 }
 
 impl Error {
+    const CANCELLED: &str = "the run was stopped";
+
     /// Both parts are lower-case clauses without a full stop.
     #[doc(hidden)]
     pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
+    pub(crate) fn cancelled(remedy: impl Into<String>) -> Self {
+        Self::new(Self::CANCELLED, remedy)
+    }
+
+    /// Whether the input was good, and a [hook](crate::commands::Hook) stopped the work.
+    pub fn is_cancelled(&self) -> bool {
+        self.cause == Self::CANCELLED
+    }
+
+    pub(crate) fn remedy(&self) -> &str {
+        &self.remedy
     }
 
     /// Puts the place (a file, a line, a key) in front of the cause.

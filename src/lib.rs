@@ -15,12 +15,17 @@
 //! # Ok::<(), rdm_mc::Error>(())
 //! ```
 //!
-//! The interface is what these pages show, and later releases keep it. Whatever they hide serves the command line,
+//! [`commands`] has a function for each command of the program: fits, predictions, events and the others.
+//!
+//! The interface is what these pages show, and later releases keep it. Whatever they hide serves the front ends,
 //! the tests and the benchmarks, and may change.
 #![warn(missing_docs)]
 
 // Data flows down this list: no module imports from a later one.
 mod error;
+
+#[doc(hidden)]
+pub mod progress;
 
 #[doc(hidden)]
 pub mod physics;
@@ -48,6 +53,11 @@ pub mod analysis;
 
 #[doc(hidden)]
 pub mod results;
+
+pub mod commands;
+
+#[doc(hidden)]
+pub mod cli;
 
 #[doc(inline)]
 pub use analysis::{Comparison, Spectra, simulate, solve};

@@ -1,7 +1,5 @@
 //! The `rdm-mc` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    rdm_mc::cli::main(std::env::args_os()).into()
 }

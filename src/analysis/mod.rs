@@ -12,5 +12,5 @@ pub mod validation;
 pub use comparison::Comparison;
 pub use prediction::{band, predict};
 pub use run::{Precision, Run, simulate};
-pub use solution::solve;
+pub use solution::{solution, solve};
 pub use spectra::{Spectra, all_bins};

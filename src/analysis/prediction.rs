@@ -3,6 +3,8 @@
 use super::fit::{Engine, derivative};
 use super::spectra::all_bins;
 use crate::Result;
+use crate::progress::Monitor;
+
 use crate::config::{Config, keys};
 
 /// Without the old energy's data. A covariance is carried along.
@@ -32,10 +34,10 @@ pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
 }
 
 /// One standard deviation of the model in each of [`all_bins`], √(J C Jᵀ), if there is a covariance C.
-pub fn band(config: &Config) -> Result<Option<Vec<f64>>> {
+pub fn band(config: &Config, monitor: &Monitor) -> Result<Option<Vec<f64>>> {
     let Some(covariance) = config.covariance() else { return Ok(None) };
     let mut engine = Engine::new(config, &all_bins(config)?)?;
-    let (base, ties) = (engine.values(&config.model()?), config.ties()?);
+    let (base, ties) = (engine.values(&config.model()?, monitor)?, config.ties()?);
     let mut slopes = Vec::new();
     for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {
         let mut parameter = config.bounded(key)?;
@@ -43,7 +45,7 @@ pub fn band(config: &Config) -> Result<Option<Vec<f64>>> {
         slopes.push((
             index,
             derivative(config, &parameter, covariance.matrix[index][index].sqrt(), &base, |model| {
-                engine.values(model)
+                engine.values(model, monitor)
             })?,
         ));
     }

@@ -6,6 +6,7 @@ use super::spectra::{Spectra, all_bins};
 use crate::config::Config;
 use crate::monte_carlo::{Plan, Shard, Simulation};
 use crate::physics::Fireballs;
+use crate::progress::Monitor;
 use crate::spectrum::Tally;
 use crate::{Error, Result};
 
@@ -54,10 +55,10 @@ impl Run {
     }
 
     /// Runs one round, and returns whether another is due.
-    pub fn advance(&mut self) -> Result<bool> {
+    pub fn advance(&mut self, monitor: &Monitor) -> Result<bool> {
         let done = self.done().end;
         let until = (self.replicas.start + self.goal).min(done + self.simulation.round());
-        self.simulation.run(done..until, &mut self.tally);
+        self.simulation.run(done..until, &mut self.tally, monitor)?;
         if self.tally.replicas == self.goal
             && let Some(Precision { target, reached }) = self.precision()?
             && reached > target
@@ -66,7 +67,15 @@ impl Run {
             let factor = (1.1 * (reached / target).powi(2)).clamp(1.2, 8.0);
             self.goal = ((factor * self.goal as f64).ceil() as u64).min(self.replicas.end);
         }
+        monitor.done(self.tally.replicas as f64 / self.goal as f64)?;
         Ok(self.tally.replicas < self.goal)
+    }
+
+    /// A run that is not divided, and not saved on its way.
+    pub fn complete(config: &Config, monitor: &Monitor) -> Result<Self> {
+        let mut run = Self::new(config, Shard::WHOLE)?;
+        while run.advance(monitor)? {}
+        Ok(run)
     }
 
     /// The replicas in the tally.
@@ -104,7 +113,5 @@ impl Run {
 
 /// Runs the Monte Carlo, on the threads of the current `rayon` pool.
 pub fn simulate(config: &Config) -> Result<Spectra> {
-    let mut run = Run::new(config, Shard::WHOLE)?;
-    while run.advance()? {}
-    run.spectra()
+    Run::complete(config, &Monitor::default())?.spectra()
 }

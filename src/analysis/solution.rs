@@ -2,12 +2,17 @@
 
 use super::spectra::{Spectra, all_bins, largest_error};
 use crate::config::{Config, keys};
+use crate::progress::Monitor;
 use crate::{Result, grid};
 
 /// Solves the Fokker–Planck equation on a grid.
 pub fn solve(config: &Config) -> Result<Spectra> {
+    solution(config, &Monitor::default())
+}
+
+pub fn solution(config: &Config, monitor: &Monitor) -> Result<Spectra> {
     let resolution = config.real(keys::RESOLUTION);
-    let mut spectra = Spectra::new(config, grid::spectrum(&config.model()?, &all_bins(config)?, resolution))?;
+    let mut spectra = Spectra::new(config, grid::spectrum(&config.model()?, &all_bins(config)?, resolution, monitor)?)?;
     let error = largest_error(&spectra.bulk());
     if error > 2e-3 {
         let percent = 100.0 * error;

@@ -3,12 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
-use rdm_mc::config::Data;
-use rdm_mc::config::keys::{self, Key};
-use rdm_mc::measurements::Choices;
-use rdm_mc::{Config, Error, Result};
 
-pub use super::reading::Reading;
+use super::reading::Reading;
+use crate::commands::{Choices, Data};
+use crate::{Config, Error, Result};
 
 #[derive(Args)]
 pub struct Setup {
@@ -25,10 +23,10 @@ pub struct Setup {
 }
 
 /// An option, its key, and its value if it was given.
-pub type Flag<'a> = (&'static str, Key, Option<&'a str>);
+pub type Flag<'a> = (&'static str, &'static str, Option<&'a str>);
 
 /// For an option that takes no value.
-pub fn switch(name: &'static str, key: Key, on: bool) -> Flag<'static> {
+pub fn switch(name: &'static str, key: &'static str, on: bool) -> Flag<'static> {
     (name, key, on.then_some("true"))
 }
 
@@ -56,20 +54,38 @@ impl Setup {
     /// The preset or file, then `--data`, then `--set`, then the options.
     pub fn config(&self, data: Option<Vec<Data>>, flags: &[Flag]) -> Result<Config> {
         let mut config = self.config.as_deref().map_or_else(|| Config::preset("pbpb2760"), Config::find)?;
-        if let Some(data) = data {
-            config.set_data(data);
-        }
-        for assignment in &self.set {
+        let assign = |config: &mut Config, assignment: &String| {
             let refuse = || Error::new(format!("--set {assignment} has no value"), "write --set KEY=VALUE");
             let (key, value) = assignment.split_once('=').ok_or_else(refuse)?;
-            config.set(key, value)?;
+            config.set(key, value)
+        };
+        let is_list = |assignment: &&String| {
+            assignment.split('=').next().is_some_and(|key| key.trim().eq_ignore_ascii_case("data"))
+        };
+        let Some(data) = data else {
+            self.set.iter().try_for_each(|assignment| assign(&mut config, assignment))?;
+            return with_flags(config, flags);
+        };
+        for assignment in self.set.iter().filter(is_list) {
+            assign(&mut config, assignment)?;
+            if config.get("data")? != "[]" {
+                return Err(Error::new("both --data and --set data=… list the data sets", "give them all in one way"));
+            }
         }
-        for (name, key, value) in flags {
-            value.map_or(Ok(()), |value| config.set(key.name, value).map_err(|error| error.within(name)))?;
-        }
-        config.model()?;
-        Ok(config)
+        config.set_data(data);
+        self.set
+            .iter()
+            .filter(|assignment| !is_list(assignment))
+            .try_for_each(|assignment| assign(&mut config, assignment))?;
+        with_flags(config, flags)
     }
+}
+
+fn with_flags(mut config: Config, flags: &[Flag]) -> Result<Config> {
+    for (name, key, value) in flags {
+        value.map_or(Ok(()), |value| config.set(key, value).map_err(|error| error.within(name)))?;
+    }
+    Ok(config)
 }
 
 #[derive(Args)]
@@ -96,10 +112,10 @@ impl Sampling {
     /// With a command's own.
     pub fn flags<'a>(&'a self, own: &[Flag<'a>]) -> Vec<Flag<'a>> {
         let shared = [
-            ("--particles", keys::PARTICLES, self.particles.as_deref()),
-            ("--steps", keys::STEPS, self.steps.as_deref()),
-            ("--scheme", keys::SCHEME, self.scheme.as_deref()),
-            ("--seed", keys::SEED, self.seed.as_deref()),
+            ("--particles", "run.particles", self.particles.as_deref()),
+            ("--steps", "run.steps", self.steps.as_deref()),
+            ("--scheme", "run.scheme", self.scheme.as_deref()),
+            ("--seed", "run.seed", self.seed.as_deref()),
         ];
         [&shared, own].concat()
     }

@@ -2,93 +2,104 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use rdm_mc::{Error, Result};
+
+use crate::commands::{Options, Outcome, Progress};
+use crate::{Error, Result};
+
+pub const STDOUT: &str = "standard output";
+const BAR: &str = "{wide_bar} {percent:>3} %, {eta} to go";
+const SPINNER: &str = "{spinner} {msg} ({elapsed})";
+const LENGTH: u64 = 10_000;
 
 /// If standard error is closed too, there is nobody left to tell.
 pub fn note(kind: &str, text: impl Display) {
     _ = writeln!(io::stderr(), "{kind}: {text}");
 }
 
-pub fn warn(warnings: impl IntoIterator<Item = impl Display>) {
-    warnings.into_iter().for_each(|warning| note("warning", warning));
-}
-
-pub fn stdout_failed(error: &io::Error) -> Error {
-    Error::writing(Path::new("standard output"), error)
-}
-
 /// Unlike `print!`, it does not panic on a closed pipe or a full disk.
 pub fn print(text: &str) -> Result<()> {
     let mut out = io::stdout().lock();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|error| stdout_failed(&error))
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(|error| Error::writing(Path::new(STDOUT), &error))
 }
 
-/// A count in groups of three digits.
-pub fn grouped(count: u64) -> String {
-    if count < 1000 { count.to_string() } else { format!("{} {:03}", grouped(count / 1000), count % 1000) }
-}
+/// A template and its bar, which shows on a terminal only and leaves no trace.
+type Indicator = Option<(&'static str, ProgressBar)>;
 
-/// A fraction in per cent, to two digits.
-pub fn percent(fraction: f64) -> String {
-    let decimals = if fraction > 0.0 { (-1.0 - fraction.log10().floor()).clamp(0.0, 12.0) } else { 0.0 };
-    format!("{:.*} %", decimals as usize, 100.0 * fraction)
-}
-
-/// Rows of cells, in columns. The first is flush left, and the others flush right.
-pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
-    let width = |column: usize| {
-        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
-    };
-    let cell = |(column, cell): (usize, &String)| {
-        if column == 0 { format!("  {cell:<0$}", width(0)) } else { format!("  {cell:>0$}", width(column)) }
-    };
-    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned()).collect()
-}
-
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone)]
 pub struct Console {
     pub quiet: bool,
-}
-
-/// It shows on a terminal only, and leaves no trace.
-pub struct Bar(ProgressBar);
-
-impl Bar {
-    const LENGTH: u64 = 10_000;
-
-    pub fn set(&self, fraction: f64) {
-        self.0.set_position((fraction * Self::LENGTH as f64) as u64);
-    }
-
-    pub fn say(&self, message: String) {
-        self.0.set_message(message);
-    }
+    /// The signal that asks a run to stop, or 0.
+    pub signal: Arc<AtomicUsize>,
+    indicator: Arc<Mutex<Indicator>>,
 }
 
 impl Console {
-    pub fn report(self, lines: &[String]) -> Result<()> {
-        if self.quiet { Ok(()) } else { print(&(lines.join("\n") + "\n")) }
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet, signal: Arc::default(), indicator: Arc::default() }
     }
 
-    fn indicator(self, template: &str) -> Bar {
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(Bar::LENGTH) };
-        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(200));
+    fn indicator(&self) -> MutexGuard<'_, Indicator> {
+        self.indicator.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn show(&self, template: &'static str, update: impl FnOnce(&ProgressBar)) {
+        let new = || {
+            let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(LENGTH) };
+            let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+            let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+            if !bar.is_hidden() {
+                bar.enable_steady_tick(Duration::from_millis(200));
+            }
+            (template, bar)
+        };
+        let mut indicator = self.indicator();
+        indicator.take_if(|(shown, _)| *shown != template);
+        update(&indicator.get_or_insert_with(new).1);
+    }
+
+    fn say(&self, kind: &str, text: &str) {
+        self.indicator().take();
+        note(kind, text);
+    }
+
+    fn hear(&self, progress: Progress) -> ControlFlow<()> {
+        match progress {
+            Progress::Working => {}
+            Progress::Fraction(done) => self.show(BAR, |bar| bar.set_position((done * LENGTH as f64) as u64)),
+            Progress::Chi2(chi2) => self.show(SPINNER, |bar| bar.set_message(format!("χ² = {chi2:.2}"))),
+            Progress::Warning(text) => self.say("warning", text),
+            Progress::Note(text) => self.say("note", text),
         }
-        Bar(bar)
+        if self.signal.load(Ordering::Relaxed) == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     }
 
-    pub fn bar(self) -> Bar {
-        self.indicator("{wide_bar} {percent:>3} %, {eta} to go")
+    /// Runs a command, and shows its progress and warnings.
+    pub fn watch<T>(&self, mut options: Options, command: impl FnOnce(&Options) -> Result<T>) -> Result<T> {
+        let console = self.clone();
+        options.hook = Some(Arc::new(move |progress| console.hear(progress)));
+        let result = command(&options);
+        self.indicator().take();
+        result
     }
 
-    pub fn spinner(self) -> Bar {
-        self.indicator("{spinner} {msg} ({elapsed})")
+    pub fn report(&self, text: &str) -> Result<()> {
+        if self.quiet { Ok(()) } else { print(&format!("{text}\n")) }
+    }
+
+    /// Runs a command, and prints its account. A run that was complete already has none.
+    pub fn run(&self, options: Options, command: impl FnOnce(&Options) -> Result<Outcome>) -> Result<Outcome> {
+        let outcome = self.watch(options, command)?;
+        let account = outcome.to_string();
+        if let Some(folder) = outcome.folder().filter(|_| !account.is_empty()) {
+            self.report(&format!("{account}\nResults are in {}", folder.display()))?;
+        }
+        Ok(outcome)
     }
 }

@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rdm_mc::Result;
-use rdm_mc::measurements;
 
-use super::arguments::Reading;
-use super::console::{note, print};
+use super::console::print;
+use super::reading::Reading;
 use super::{Context, Status};
+use crate::{Result, commands};
 
 #[derive(Args)]
 pub struct Import {
@@ -26,12 +25,10 @@ pub struct Import {
 impl Import {
     pub fn run(self, context: &Context) -> Result<Status> {
         if self.list {
-            return print(&measurements::list(&self.file)?).map(|()| Status::Done);
+            return print(&commands::list(&self.file)?).map(|()| Status::Done);
         }
-        let (table, notices) = measurements::import(&self.file, &self.reading.choices(context.matches, &[0])?[0])?;
-        for notice in notices {
-            note("note", notice);
-        }
-        print(&table).map(|()| Status::Done)
+        let choices = &self.reading.choices(context.matches, &[0])?[0];
+        let import = |options: &_| commands::import(&self.file, choices, options);
+        print(&context.console.watch(commands::Options::default(), import)?).map(|()| Status::Done)
     }
 }

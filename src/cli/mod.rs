@@ -1,12 +1,11 @@
-//! The command line: one file a subcommand, and what they share.
+//! The command line: one file a subcommand, and what they share. It only parses and prints.
 
 mod arguments;
-mod cluster;
 mod console;
 mod events;
 mod fit;
 mod import;
-mod job;
+mod long_run;
 mod merge;
 mod output;
 mod plot;
@@ -17,16 +16,17 @@ mod solve;
 mod trajectories;
 mod validate;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use rdm_mc::Result;
+
+use crate::{Result, commands};
 
 /// Monte Carlo for the relativistic diffusion model of heavy-ion collisions.
 ///
 /// Exit status: 0 done, 1 a validation or a fit failed, 2 bad input.
 #[derive(Parser)]
-#[command(name = "rdm-mc", version, arg_required_else_help = true)]
+#[command(name = "rdm-mc", bin_name = "rdm-mc", version, arg_required_else_help = true)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -81,14 +81,12 @@ struct Context<'a> {
     matches: &'a clap::ArgMatches,
 }
 
-fn run() -> Result<Status> {
-    let matches = Cli::command().get_matches();
-    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let matches = matches.subcommand().map_or(&matches, |(_, matches)| matches);
-    let context = Context { console: console::Console { quiet: cli.quiet }, matches };
-    cluster::start_threads(cli.threads.map(usize::from))?;
-    job::survive_file_size_limit();
-    match cli.command {
+fn run(matches: &clap::ArgMatches) -> Result<Status> {
+    let cli = Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
+    let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
+    let context = Context { console: console::Console::new(cli.quiet), matches };
+    long_run::survive_file_size_limit();
+    commands::on_own_threads(cli.threads.map(usize::from), || match cli.command {
         Command::Simulate(command) => command.run(&context),
         Command::Solve(command) => command.run(&context),
         Command::Validate(command) => command.run(&context),
@@ -99,17 +97,18 @@ fn run() -> Result<Status> {
         Command::Merge(command) => command.run(&context),
         Command::Plot(command) => command.run(&context),
         Command::Import(command) => command.run(&context),
-    }
+    })
 }
 
-pub fn main() -> ExitCode {
-    match run() {
-        Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::Failed) => ExitCode::from(1),
-        Ok(Status::Interrupted(signal)) => ExitCode::from(128 + signal),
+/// Runs a command line, of which the first word is the program's name, and returns the exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    match run(&Cli::command().get_matches_from(arguments)) {
+        Ok(Status::Done) => 0,
+        Ok(Status::Failed) => 1,
+        Ok(Status::Interrupted(signal)) => 128 + signal,
         Err(error) => {
             console::note("error", error);
-            ExitCode::from(2)
+            2
         }
     }
 }

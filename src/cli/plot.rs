@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rdm_mc::Result;
-use rdm_mc::results::{Claim, Folder, figures};
 
 use super::{Context, Status};
+use crate::{Result, commands};
 
 #[derive(Args)]
 pub struct Plot {
@@ -17,10 +16,7 @@ pub struct Plot {
 
 impl Plot {
     pub fn run(self, context: &Context) -> Result<Status> {
-        let figures = figures::draw(&self.folder)?;
-        let mut folder = Folder::claim(Some(&self.folder), Claim::Amend)?;
-        figures.iter().try_for_each(|(name, bytes)| folder.write(&format!("figures/{name}"), bytes))?;
-        let path = folder.commit()?.join("figures");
-        context.console.report(&[format!("{} files are in {}", figures.len(), path.display())]).map(|()| Status::Done)
+        let (files, path) = (commands::plot(&self.folder)?, self.folder.join("figures"));
+        context.console.report(&format!("{} files are in {}", files.len(), path.display())).map(|()| Status::Done)
     }
 }

@@ -1,9 +1,9 @@
 //! The options that say how to read a measurement.
 
+use crate::config::interval;
+use crate::measurements::Choices;
+use crate::{Axis, Error, Result};
 use clap::{ArgMatches, Args};
-use rdm_mc::config::interval;
-use rdm_mc::measurements::Choices;
-use rdm_mc::{Axis, Error, Result};
 
 /// How to read a file of measurements.
 #[derive(Args)]

@@ -1,14 +1,12 @@
 //! `rdm-mc solve`
 
 use clap::Args;
-use rdm_mc::Result;
-use rdm_mc::config::keys;
-use rdm_mc::results::{Effort, Summary, tables};
 
-use super::arguments::{Reading, Setup};
-use super::console::warn;
-use super::output::{Output, comparison_lines, headline};
+use super::arguments::Setup;
+use super::output::Output;
+use super::reading::Reading;
 use super::{Context, Status};
+use crate::{Result, commands};
 
 #[derive(Args)]
 pub struct Solve {
@@ -32,26 +30,10 @@ pub struct Solve {
 impl Solve {
     pub fn run(self, context: &Context) -> Result<Status> {
         let flags = [
-            ("--resolution", keys::RESOLUTION, self.resolution.as_deref()),
-            ("--density", keys::DENSITY_TIMES, self.density.as_deref()),
+            ("--resolution", "grid.resolution", self.resolution.as_deref()),
+            ("--density", "grid.density_times", self.density.as_deref()),
         ];
         let config = self.setup.config(self.setup.data(Some((&self.reading, context.matches)))?, &flags)?;
-        config.bins()?;
-        let mut folder = self.output.claim()?;
-        warn(config.warnings());
-        let spinner = context.console.spinner();
-        spinner.say("solving".to_owned());
-        let (spectra, times) = (rdm_mc::solve(&config)?, config.reals(keys::DENSITY_TIMES));
-        if !times.is_empty() {
-            tables::write_density(&mut folder, &config.model()?, &times, config.real(keys::RESOLUTION))?;
-        }
-        drop(spinner);
-        warn(&spectra.warnings);
-        tables::write_spectra(&mut folder, &config, &spectra, None)?;
-        let summary = Summary::new("solve", &config, Effort::default()).with_spectra(&config, &spectra);
-        let place = self.output.finish(folder, &config, summary)?;
-        let lines =
-            [vec![headline(&config, Effort::default())], comparison_lines(&spectra, Effort::default()), vec![place]];
-        context.console.report(&lines.concat()).map(|()| Status::Done)
+        context.console.run(self.output.options(), |options| commands::solve(&config, options)).map(|_| Status::Done)
     }
 }

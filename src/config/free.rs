@@ -56,6 +56,51 @@ fn split(entry: &str) -> (String, Option<&str>) {
     (key.trim().to_lowercase(), rest)
 }
 
+impl Config {
+    /// Adds `KEY` or `KEY=LOW:HIGH` to the free parameters. A bare key keeps the bounds that it has.
+    pub fn free(&mut self, entry: &str) -> Result<()> {
+        let (key, bounds) = split(entry);
+        self.bounded(entry)?;
+        let mut entries: Vec<String> = self.words(keys::FREE).into_iter().map(str::to_owned).collect();
+        match entries.iter_mut().find(|other| split(other).0 == key) {
+            Some(old) if bounds.is_some() => entry.clone_into(old),
+            Some(_) => {}
+            None => entries.push(entry.to_owned()),
+        }
+        self.set_words(keys::FREE, entries);
+        Ok(())
+    }
+
+    /// Takes a key out of the free, the tied and the profiled parameters.
+    pub fn fix(&mut self, name: &str) -> Result<()> {
+        let name = name.trim().to_lowercase();
+        self.parameter(&name)?;
+        for list in [keys::FREE, keys::TIED, keys::PROFILE] {
+            let kept: Vec<String> =
+                self.words(list).into_iter().filter(|entry| split(entry).0 != name).map(str::to_owned).collect();
+            self.set_words(list, kept);
+        }
+        Ok(())
+    }
+
+    /// Adds `KEY=LEADER`, which gives a parameter the value of another throughout a fit.
+    pub fn tie(&mut self, entry: &str) -> Result<()> {
+        let mut tied = self.clone();
+        tied.append(keys::TIED, entry);
+        tied.ties().map(|_| *self = tied)
+    }
+
+    /// Frees `KEY` or `KEY=LOW:HIGH`, and has a fit scan its profile likelihood.
+    pub fn profile(&mut self, entry: &str) -> Result<()> {
+        self.free(entry).map(|()| self.append(keys::PROFILE, entry))
+    }
+
+    fn append(&mut self, list: keys::Key, entry: &str) {
+        let others = self.words(list).into_iter().filter(|other| *other != entry);
+        self.set_words(list, others.chain([entry]).map(str::to_owned).collect::<Vec<_>>());
+    }
+}
+
 #[doc(hidden)]
 impl Config {
     fn parameter(&self, name: &str) -> Result<(f64, Limits)> {
@@ -98,32 +143,6 @@ impl Config {
 
     pub fn set_covariance(&mut self, covariance: Option<Covariance>) {
         self.covariance = covariance;
-    }
-
-    /// Adds `KEY` or `KEY=LOW:HIGH` to the free parameters. A bare key keeps the bounds that it has.
-    pub fn free(&mut self, entry: &str) -> Result<()> {
-        let (key, bounds) = split(entry);
-        self.bounded(entry)?;
-        let mut entries: Vec<String> = self.words(keys::FREE).into_iter().map(str::to_owned).collect();
-        match entries.iter_mut().find(|other| split(other).0 == key) {
-            Some(old) if bounds.is_some() => entry.clone_into(old),
-            Some(_) => {}
-            None => entries.push(entry.to_owned()),
-        }
-        self.set_words(keys::FREE, entries);
-        Ok(())
-    }
-
-    /// Takes a key out of the free, the tied and the profiled parameters.
-    pub fn fix(&mut self, name: &str) -> Result<()> {
-        let name = name.trim().to_lowercase();
-        self.parameter(&name)?;
-        for list in [keys::FREE, keys::TIED, keys::PROFILE] {
-            let kept: Vec<String> =
-                self.words(list).into_iter().filter(|entry| split(entry).0 != name).map(str::to_owned).collect();
-            self.set_words(list, kept);
-        }
-        Ok(())
     }
 
     /// `KEY` or `KEY=LOW:HIGH`. An end that is left out is that of the key's own range.

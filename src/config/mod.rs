@@ -52,16 +52,9 @@ impl Config {
         Self::from_toml(&text, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
     }
 
-    /// Sets a key by its dotted name, as `--set KEY=VALUE` does.
-    pub fn set(&mut self, key: &str, value: impl std::fmt::Display) -> Result<()> {
-        self.assign(&key.trim().to_lowercase(), &value::from_text(&value.to_string()), Path::new(""))
-    }
-}
-
-#[doc(hidden)]
-impl Config {
-    /// A file if there is one of that name, and otherwise a preset.
-    pub fn find(name: &Path) -> Result<Self> {
+    /// What the command line takes as CONFIG: a TOML file, a result folder or a preset.
+    pub fn find(name: impl AsRef<Path>) -> Result<Self> {
+        let name = name.as_ref();
         let is_a_word = name.extension().is_none() && name.components().count() == 1;
         match name.to_str() {
             Some(word) if is_a_word && !name.is_file() && (presets::text(word).is_ok() || !name.exists()) => {
@@ -70,6 +63,43 @@ impl Config {
             _ if name.is_dir() && name.join("config.toml").is_file() => Self::load(name.join("config.toml")),
             _ => Self::load(name),
         }
+    }
+
+    /// The value of a key, as TOML that [`Self::set`] takes.
+    pub fn get(&self, key: &str) -> Result<String> {
+        let name = key.trim().to_lowercase();
+        let field = |table: toml::Table, field: &str| {
+            table.get(field).cloned().ok_or_else(|| keys::unknown("key", field, table.keys().map(String::as_str)))
+        };
+        let value = match name.split_once('.').unwrap_or((&name, "")) {
+            ("species", "") => self.species.iter().map(species::to_toml).collect::<Vec<_>>().into(),
+            ("data", "") => self.data.iter().map(Data::to_toml).collect::<Vec<_>>().into(),
+            ("species", _) => {
+                let (index, last) = species::locate(&self.species, &name)?;
+                field(species::to_toml(&self.species[index]), last)?
+            }
+            ("data", rest) => {
+                let (set, last) = rest.rsplit_once('.').unwrap_or((rest, ""));
+                let found = self.data.iter().find(|data| data.name.to_lowercase() == set);
+                let names = || self.data.iter().map(|data| data.name.as_str());
+                field(found.ok_or_else(|| keys::unknown("data set", set, names()))?.to_toml(), last)?
+            }
+            _ => self.value(keys::find(&name)?).clone(),
+        };
+        Ok(value.to_string())
+    }
+
+    /// Sets a key by its dotted name, as `--set KEY=VALUE` does.
+    pub fn set(&mut self, key: &str, value: impl std::fmt::Display) -> Result<()> {
+        self.assign(&key.trim().to_lowercase(), &value::from_text(&value.to_string()), Path::new(""))
+    }
+}
+
+#[doc(hidden)]
+impl Config {
+    /// The keys that hold the whole configuration.
+    pub fn keys(&self) -> Vec<String> {
+        keys::ALL.iter().map(|key| key.name).chain(["species", "data"]).map(str::to_owned).collect()
     }
 
     /// Files are found from `folder`.

@@ -2,7 +2,9 @@
 
 use super::flux::Hopping;
 use super::mesh::Mesh;
+use crate::Result;
 use crate::physics::{Equilibrium, InitialState, Process, Transport, lagrange};
+use crate::progress::Monitor;
 
 /// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
 const DAMPING_STEPS: usize = 2;
@@ -69,7 +71,13 @@ impl Density {
 
     /// Advances by `duration` in δ. In two dimensions, steps in h and y alternate (Strang splitting): each keeps
     /// the equilibrium and is L-stable, and the last is in h, so that any D_T is safe.
-    pub fn evolve(&mut self, equilibrium: &Equilibrium, transport: Transport, duration: f64) {
+    pub fn evolve(
+        &mut self,
+        equilibrium: &Equilibrium,
+        transport: Transport,
+        duration: f64,
+        monitor: &Monitor,
+    ) -> Result<()> {
         let mesh = self.mesh;
         let potential = potential(mesh, equilibrium);
         let mut by_y = vec![0.0; potential.len()];
@@ -81,9 +89,11 @@ impl Density {
         };
         if mesh.is_instant() {
             for step in 0..mesh.steps {
+                monitor.working()?;
                 advance(&mut longitudinal, &mut self.mass, step, mesh.step(step));
             }
-            return self.remove_undershoot();
+            self.remove_undershoot();
+            return Ok(());
         }
         let mut transverse = Hopping::new(&potential, mesh.y_cells, |face| {
             let index = face as f64;
@@ -93,6 +103,7 @@ impl Density {
         });
         transverse.euler_step(&mut self.mass, mesh.step(0) / 2.0);
         for step in 0..mesh.steps {
+            monitor.working()?;
             transpose(&self.mass, mesh.y_cells, &mut by_y);
             advance(&mut longitudinal, &mut by_y, step, mesh.step(step));
             transpose(&by_y, mesh.h_cells, &mut self.mass);
@@ -100,6 +111,7 @@ impl Density {
             advance(&mut transverse, &mut self.mass, step, mesh.step(step).midpoint(next));
         }
         self.remove_undershoot();
+        Ok(())
     }
 
     /// No linear step of second order keeps a density non-negative: TR-BDF2 undershoots a little in cells that

@@ -2,8 +2,10 @@
 
 use super::density::Density;
 use super::mesh::Mesh;
+use crate::Result;
 use crate::physics::quadrature::panels;
 use crate::physics::{Equilibrium, Process, lagrange};
+use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region};
 
 /// A value from the two finer meshes, and how far it lies from that of the two coarser ones.
@@ -26,13 +28,12 @@ pub struct Solution {
 
 impl Solution {
     /// The density of a process at time `delta`.
-    pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64) -> Self {
-        let levels = [1, 2, 4].map(|factor| {
+    pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
+        let level = |factor| {
             let mut density = Density::initial(process, mesh.refined(factor));
-            density.evolve(&equilibrium, process.transport, delta);
-            density
-        });
-        Self { equilibrium, levels }
+            density.evolve(&equilibrium, process.transport, delta, monitor).map(|()| density)
+        };
+        Ok(Self { levels: [level(1)?, level(2)?, level(4)?], equilibrium })
     }
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.

@@ -20,6 +20,6 @@ pub use plan::{Numerics, Plan, Settings};
 pub use sampling::block::{Block, Sampling};
 pub use sampling::stream::{Draw, Key, Purpose};
 pub use shard::Shard;
-pub use simulation::{Progress, Simulation};
+pub use simulation::Simulation;
 
 pub use crate::vector::Scheme;

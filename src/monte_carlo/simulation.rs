@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use super::estimators::{Estimator, Techniques};
 use super::plan::Plan;
+use crate::Result;
 use crate::physics::{Equilibrium, Fireballs, Model};
+use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Probabilities, Tally};
 
 pub struct Simulation {
@@ -16,9 +18,6 @@ pub struct Simulation {
     /// By process.
     estimators: Vec<Estimator>,
 }
-
-/// Told what fraction of a long piece of work is done.
-pub type Progress<'a> = &'a dyn Fn(f64);
 
 impl Techniques {
     /// The bins, with points as narrow as the estimator allows.
@@ -51,32 +50,42 @@ impl Simulation {
         Tally::empty(self.binning.bins(), self.model.channels().len())
     }
 
-    fn replica(&self, replica: u64) -> Tally {
+    fn replica(&self, replica: u64, monitor: &Monitor) -> Result<Tally> {
         let (model, layout) = (&self.model, &self.plan.layout);
         let estimate = |(share, channel)| {
             let particles = layout.part(share, &(replica..replica + 1));
-            self.estimators[model.process_index(channel)].probabilities(self.plan.key(channel, replica), particles)
+            self.estimators[model.process_index(channel)].probabilities(
+                self.plan.key(channel, replica),
+                particles,
+                monitor,
+            )
         };
-        let probabilities: Vec<Probabilities> = (0..layout.shares.len()).zip(model.channels()).map(estimate).collect();
-        Tally::of(
+        let probabilities: Vec<Probabilities> =
+            (0..layout.shares.len()).zip(model.channels()).map(estimate).collect::<Result<_>>()?;
+        Ok(Tally::of(
             self.binning.bins(),
             self.binning.parts(model, |index, _| &probabilities[layout.share_of(model, index)]),
-        )
+        ))
     }
 
     /// Adds replicas to a tally. They run in parallel and join in order, so the bits do not depend on the threads,
     /// nor on how a range is cut into calls.
-    pub fn run(&self, replicas: Range<u64>, tally: &mut Tally) {
+    pub fn run(&self, replicas: Range<u64>, tally: &mut Tally, monitor: &Monitor) -> Result<()> {
         const BUFFER_BYTES: usize = 32 << 20;
         let threads = rayon::current_num_threads();
         let batch = (BUFFER_BYTES / (8 * tally.parts.len() + 1)).clamp(threads, 128 * threads);
         for first in replicas.clone().step_by(batch) {
             let batch: Vec<u64> = (first..replicas.end).take(batch).collect();
-            let done: Vec<Tally> = batch.par_iter().with_max_len(1).map(|&replica| self.replica(replica)).collect();
+            let done: Vec<Tally> = batch
+                .par_iter()
+                .with_max_len(1)
+                .map(|&replica| self.replica(replica, monitor))
+                .collect::<Result<_>>()?;
             for replica in &done {
                 tally.join(replica);
             }
         }
+        Ok(())
     }
 
     /// How many replicas keep every thread busy for about half a second.
@@ -91,12 +100,12 @@ impl Simulation {
     }
 
     /// Runs all replicas, and reports the fraction that is done.
-    pub fn spectrum(&self, progress: Progress) -> Vec<Estimate> {
+    pub fn spectrum(&self, monitor: &Monitor) -> Result<Vec<Estimate>> {
         let (mut tally, replicas) = (self.empty_tally(), self.plan.layout.replicas);
         while tally.replicas < replicas {
-            self.run(tally.replicas..(tally.replicas + self.round()).min(replicas), &mut tally);
-            progress(tally.replicas as f64 / replicas as f64);
+            self.run(tally.replicas..(tally.replicas + self.round()).min(replicas), &mut tally, monitor)?;
+            monitor.done(tally.replicas as f64 / replicas as f64)?;
         }
-        self.estimates(&tally)
+        Ok(self.estimates(&tally))
     }
 }

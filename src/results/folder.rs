@@ -99,6 +99,13 @@ fn first_result(folder: &Path) -> Option<String> {
         .min()
 }
 
+/// What the last run wrote into a folder.
+pub(super) fn manifest(folder: &Path) -> Vec<String> {
+    let is_inside =
+        |name: &&str| !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
+    fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default().lines().filter(is_inside).map(str::to_owned).collect()
+}
+
 fn remove(path: &Path) -> Result<()> {
     fs::remove_file(path).or_else(|error| {
         if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(Error::writing(path, &error)) }
@@ -195,22 +202,9 @@ impl Folder {
         Ok(())
     }
 
-    /// What the last run wrote here.
-    fn manifest(&self) -> Vec<String> {
-        let is_inside = |name: &&str| {
-            !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)))
-        };
-        fs::read_to_string(self.path.join(MANIFEST))
-            .unwrap_or_default()
-            .lines()
-            .filter(is_inside)
-            .map(str::to_owned)
-            .collect()
-    }
-
     /// Moves the staged files into place, and returns the folder's path.
     pub fn commit(mut self) -> Result<PathBuf> {
-        let (mut listed, mut staged) = (self.manifest(), std::mem::take(&mut self.staged));
+        let (mut listed, mut staged) = (manifest(&self.path), std::mem::take(&mut self.staged));
         if self.claim != Claim::Amend {
             for name in [SUMMARY, SHARD].map(str::to_owned).into_iter().chain(listed.drain(..)) {
                 remove(&self.path.join(&name))?;

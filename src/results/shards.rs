@@ -1,11 +1,10 @@
 //! The shards of one run, found, checked and joined.
 
 use std::fs::File;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::events::stream::{copy_events, printer};
-use super::folder::Folder;
+use super::files::Draft;
 use super::state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
 use super::summary::Effort;
 use crate::analysis::{Spectra, all_bins};
@@ -111,26 +110,22 @@ impl Shards {
     }
 
     /// Writes the file that the whole run would have written.
-    pub fn join_events(&self, folder: &mut Folder) -> Result<EventWork> {
+    pub fn join_events(&self, draft: &mut Draft) -> Result<EventWork> {
         let remedy = "give the shards' files to pandas, polars or pyarrow as a list, which they read as one table";
         let printer = printer(&self.config)?.ok_or_else(|| Error::new("Parquet files are not merged", remedy))?;
         let mut whole = EventWork { file: printer.file_name(), ..EventWork::default() };
-        let mut out = folder.open(&whole.file)?;
-        let mut write =
-            |bytes: &[u8]| out.write_all(bytes).map_err(|error| folder.failed(&printer.file_name(), &error));
-        write(&printer.head())?;
-        for (path, state) in &self.members {
-            if let Work::Events(work) = &state.work {
-                let path = path.join(&whole.file);
-                copy_events(
-                    work,
-                    File::open(&path).map_err(|error| Error::reading(&path, &error))?,
-                    &path,
-                    &mut write,
-                )?;
-                (whole.events, whole.energy) = (whole.events + work.events, whole.energy + work.energy);
+        draft.stream(&printer.file_name(), |write| {
+            write(&printer.head())?;
+            for (path, state) in &self.members {
+                if let Work::Events(work) = &state.work {
+                    let path = path.join(&whole.file);
+                    let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
+                    copy_events(work, file, &path, &mut *write)?;
+                    (whole.events, whole.energy) = (whole.events + work.events, whole.energy + work.energy);
+                }
             }
-        }
-        write(&printer.tail()).map(|()| whole)
+            write(&printer.tail())
+        })?;
+        Ok(whole)
     }
 }

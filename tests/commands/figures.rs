@@ -3,22 +3,20 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use assert_cmd::Command;
-use assert_cmd::assert::Assert;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 use tiny_skia::Pixmap;
+
+use crate::Desk;
 
 const SPECTRA: [&str; 6] = ["dndeta", "drift", "eta_slices", "pt", "pt_eta", "pt_log"];
 
 /// A working folder, with the result in `out/`.
-struct Run(TempDir);
+struct Run(Desk);
 
 impl Run {
     fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(Desk::new())
     }
 
     /// A result of which only the summary is there yet. It lists a data set for each label.
@@ -33,7 +31,7 @@ impl Run {
     }
 
     fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.0.path(name)
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -41,18 +39,13 @@ impl Run {
         fs::write(self.path(name), contents).unwrap();
     }
 
-    fn command(&self, line: &str) -> Assert {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rdm-mc"));
-        command.current_dir(self.0.path()).args(line.split(' ')).timeout(Duration::from_secs(120)).assert()
-    }
-
     fn make(self, line: &str) -> Self {
-        self.command(&format!("{line} --out out --quiet")).success();
+        self.0.run(&format!("{line} --out out --quiet"));
         self
     }
 
     fn plot(self) -> Self {
-        self.command("plot out").success();
+        self.0.run("plot out");
         self
     }
 
@@ -99,8 +92,7 @@ impl Run {
 
     #[track_caller]
     fn refuses(&self, expected: &[&str]) {
-        let outcome = self.command("plot out").code(2);
-        let message = String::from_utf8_lossy(&outcome.get_output().stderr);
+        let (_, message) = self.0.exits(2, "plot out");
         assert!(expected.iter().all(|part| message.contains(part)), "{message}");
         assert!(!self.path("out/figures").exists());
     }
@@ -120,7 +112,7 @@ fn simulate_draws_the_figures_of_the_paper_and_plot_repeats_them() {
 
     let later = Run::new().make("simulate --particles 1e5 --no-figures");
     assert!(!later.path("out/figures").exists());
-    later.command("plot out --threads 1").success();
+    later.0.run("plot out --threads 1");
     assert!(later.files() == run.files(), "the same tables gave other bytes");
 }
 

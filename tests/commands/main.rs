@@ -36,7 +36,7 @@ impl Desk {
     }
 
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(assert_cmd::cargo::cargo_bin!("rdm-mc"));
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rdm-mc"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
     }

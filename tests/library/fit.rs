@@ -7,12 +7,13 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rdm_mc::analysis::fit::{Engine, Fit, Fitter};
 use rdm_mc::analysis::{all_bins, band, predict};
+use rdm_mc::progress::Monitor;
 use rdm_mc::{Config, solve};
 
 use crate::{PIONS, SIGMAS, assert_within, config, configured, deviation, mean, with_rows};
 
 fn fit(config: &Config) -> Fit {
-    Fitter::new(config, &|_| ()).unwrap().run().unwrap()
+    Fitter::new(config, &Monitor::default()).unwrap().run().unwrap()
 }
 
 /// The independent refits: each parameter's value and error, in the presets' order. T ends at its bound.
@@ -137,9 +138,9 @@ fn the_model_is_smooth_in_every_kind_of_parameter() {
         for key in keys {
             let mut moved = config.clone();
             moved.set_number(key, config.number(key).unwrap() * (1.0 + step)).unwrap();
-            let [particles, grid] = engines
-                .each_mut()
-                .map(|engine| [&config, &moved].map(|config| engine.replicas(&config.model().unwrap())));
+            let [particles, grid] = engines.each_mut().map(|engine| {
+                [&config, &moved].map(|config| engine.replicas(&config.model().unwrap(), &Monitor::default()).unwrap())
+            });
             for bin in 0..bins.len() {
                 let slopes = |[before, after]: &[Vec<Vec<f64>>; 2]| -> Vec<f64> {
                     before
@@ -223,7 +224,11 @@ fn a_fit_that_runs_out_of_iterations_says_so_and_keeps_its_best_point() {
 #[test]
 fn the_preset_at_5360_is_the_prediction_from_5020() {
     let (predicted, preset) = (predict(&configured("pbpb5020", ""), "5360").unwrap(), configured("pbpb5360", ""));
-    assert!(predicted.data().is_empty() && preset.data().is_empty() && band(&predicted).unwrap().is_none());
+    assert!(
+        predicted.data().is_empty()
+            && preset.data().is_empty()
+            && band(&predicted, &Monitor::default()).unwrap().is_none()
+    );
     let ratio = (5360.0_f64 / 1.878).acosh() / (5020.0_f64 / 1.878).acosh();
     let rules = [
         ("central.multiplicity", 20180.0 * ratio.powi(3)),
@@ -245,7 +250,9 @@ fn the_band_carries_the_covariance_to_the_new_energy() {
         &[("fit.engine", "grid")],
     ));
     let predicted = predict(&amended(fit.config.clone(), &[("binning.pt", "0,1")]), "13000").unwrap();
-    for ((bin, estimate), band) in solve(&predicted).unwrap().dndeta.iter().zip(band(&predicted).unwrap().unwrap()) {
+    for ((bin, estimate), band) in
+        solve(&predicted).unwrap().dndeta.iter().zip(band(&predicted, &Monitor::default()).unwrap().unwrap())
+    {
         assert_within(band / estimate.value, fit.parameters[0].error.unwrap() / 15860.0, 1e-6, bin);
     }
     assert!(

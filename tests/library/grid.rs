@@ -2,6 +2,7 @@
 
 use rdm_mc::grid::{Density, Mesh};
 use rdm_mc::physics::{Equilibrium, Process};
+use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
 use crate::{FEW_BINS, PROTONS, against_reference, assert_within, config, configured, with_rows};
@@ -58,7 +59,7 @@ fn it_converges_at_second_order() {
         let (process, equilibrium, mesh) = fragmenting_protons(settings);
         let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
             let mut density = Density::initial(&process, mesh.refined(factor));
-            density.evolve(&equilibrium, process.transport, 1.0);
+            density.evolve(&equilibrium, process.transport, 1.0, &Monitor::default()).unwrap();
             density.mean(|_, y| y * y)
         });
         assert_within(((coarse - middle) / (middle - fine)).log2(), 2.0, 0.15, settings);
@@ -71,7 +72,7 @@ fn the_equilibrium_is_stationary_and_every_start_reaches_it() {
         let (process, equilibrium, mesh) = fragmenting_protons(settings);
         let settled = Density::in_equilibrium(&equilibrium, mesh);
         let distance = |mut density: Density, duration: f64| {
-            density.evolve(&equilibrium, process.transport, duration);
+            density.evolve(&equilibrium, process.transport, duration, &Monitor::default()).unwrap();
             density.mass.iter().zip(&settled.mass).map(|(a, b)| (a - b).abs()).sum::<f64>()
         };
         assert!(distance(settled.clone(), 1.0) < 1e-12, "{settings}");
@@ -87,7 +88,7 @@ fn it_conserves_probability_and_stays_non_negative() {
         let (process, equilibrium, mesh) = fragmenting_protons(settings);
         for duration in [1e-3, 1.0] {
             let mut density = Density::initial(&process, mesh);
-            density.evolve(&equilibrium, process.transport, duration);
+            density.evolve(&equilibrium, process.transport, duration, &Monitor::default()).unwrap();
             assert!(density.mass.iter().all(|&mass| mass >= 0.0), "{settings}");
             assert_within(density.mass.iter().sum(), 1.0, 1e-12, settings);
         }
@@ -98,7 +99,7 @@ fn it_conserves_probability_and_stays_non_negative() {
 fn without_diffusion_the_initial_state_stays() {
     let (process, equilibrium, mesh) = fragmenting_protons("D_L=0 D_T=0");
     let (start, mut end) = (Density::initial(&process, mesh), Density::initial(&process, mesh));
-    end.evolve(&equilibrium, process.transport, 1.0);
+    end.evolve(&equilibrium, process.transport, 1.0, &Monitor::default()).unwrap();
     assert!(start.mass.iter().zip(&end.mass).all(|(a, b)| (a - b).abs() < 1e-15));
 }
 
@@ -109,6 +110,6 @@ fn particles_may_diffuse_past_the_kinematic_limit() {
     let variance = |density: &Density| density.mean(|_, y| y * y) - density.mean(|_, y| y).powi(2);
     let mut density = Density::initial(&process, mesh);
     let before = variance(&density);
-    density.evolve(&equilibrium, process.transport, 1.0);
+    density.evolve(&equilibrium, process.transport, 1.0, &Monitor::default()).unwrap();
     assert_within(variance(&density) - before, 1.0, 1e-6, "the growth of the variance");
 }

@@ -3,6 +3,7 @@
 use rdm_mc::analysis::histories::Histories;
 use rdm_mc::monte_carlo::motion::paths::{Path, Watch, trace};
 use rdm_mc::monte_carlo::{Block, Sampling};
+use rdm_mc::progress::Monitor;
 use statrs::function::erf::erfc;
 
 use crate::schemes::processes;
@@ -51,7 +52,7 @@ fn trajectories_are_the_particles_that_simulate_counts() {
             f64::from((1.0..2.0).contains(&rdm_mc::physics::kinematics::pseudorapidity(end.h.into(), end.y.into())));
         Ok(())
     };
-    let statistics = histories.run(count, &|_| ()).unwrap();
+    let statistics = histories.run(count, &Monitor::default()).unwrap();
     let parts = rdm_mc::simulate(&config).unwrap().dndeta.remove(0).1.parts;
     for ((count, part), channel) in counts.iter().zip(parts).zip(&statistics) {
         // Replicas of one particle more weigh theirs a little less, which is far below the noise of other particles.
@@ -120,7 +121,7 @@ fn streamed_statistics_match_the_reference_and_respect_the_selection() {
             "trajectories.channels=gq_proton trajectories.paths=0 run.particles=5e4 {settings}"
         )))
         .unwrap();
-        histories.run(|_, _, _| unreachable!("no path is asked for"), &|_| ()).unwrap().remove(0)
+        histories.run(|_, _, _| unreachable!("no path is asked for"), &Monitor::default()).unwrap().remove(0)
     };
     let (all, rows) = (run(""), reference_rows("moments"));
     for (snapshot, row) in [&all.snapshots[0], &all.snapshots[20]].into_iter().zip(&rows[10..]) {

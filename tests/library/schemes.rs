@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rdm_mc::grid::{Density, Mesh, Solution};
 use rdm_mc::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
 use rdm_mc::physics::Fireballs;
+use rdm_mc::progress::Monitor;
 
 use crate::{PIONS, SIGMAS, assert_within, config, deviation, mean, reference_rows};
 
@@ -42,7 +43,15 @@ fn weak_order(settings: &str, steps: usize, g: Observable) -> (f64, f64) {
     let [(coarse, coarse_error), (fine, fine_error)] = [steps, 2 * steps].map(|steps| {
         let (dynamics, key) = processes(&format!("{PIONS} {settings} run.steps={steps}")).remove(1);
         let (process, equilibrium) = (dynamics.process, dynamics.equilibrium.clone());
-        let exact = Solution::new(&process, equilibrium.clone(), Mesh::new(&process, &equilibrium, 1.0), 1.0).mean(g);
+        let exact = Solution::new(
+            &process,
+            equilibrium.clone(),
+            Mesh::new(&process, &equilibrium, 1.0),
+            1.0,
+            &Monitor::default(),
+        )
+        .unwrap()
+        .mean(g);
         let (value, error) =
             average(key, 1 << 23, |block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom), g);
         (value - exact, error)

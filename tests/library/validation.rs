@@ -6,11 +6,12 @@ use std::fmt::Write;
 use rayon::prelude::*;
 use rdm_mc::Config;
 use rdm_mc::analysis::validation::{Validation, Verdict};
+use rdm_mc::progress::Monitor;
 
 use crate::{FEW_BINS, PIONS, config, reference_path, with_rows};
 
 fn verdict(config: &Config, against: Option<&std::path::Path>) -> Verdict {
-    Validation::new(config, against).unwrap().run(&|_| ()).unwrap()
+    Validation::new(config, against).unwrap().run(&Monitor::default()).unwrap()
 }
 
 /// Against the grid's dN/dη at other settings, times a function of η.

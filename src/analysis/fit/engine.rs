@@ -8,6 +8,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::progress::Monitor;
+
 use crate::config::{Config, keys};
 use crate::grid::{Mesh, Solution};
 use crate::monte_carlo::{Plan, Purpose, Settings, Techniques};
@@ -56,9 +58,8 @@ impl Engine {
         Ok(Self { method, binning, fireballs, known: Vec::new() })
     }
 
-    /// Takes other steps or meshes if the parameters have moved to where these are too coarse or far too fine, and
-    /// says whether it did.
-    pub fn refine(&mut self, config: &Config) -> Result<bool> {
+    /// The steps or meshes that the configuration would get, and for each process their cost over that of the present ones.
+    fn wanted(&self, config: &Config) -> Result<(Method, Vec<f64>)> {
         let wanted = method(config, &config.model()?, &self.fireballs)?;
         let work = |method: &Method| -> Vec<usize> {
             match method {
@@ -66,42 +67,66 @@ impl Engine {
                 Method::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
             }
         };
-        let unfit =
-            work(&wanted).iter().zip(work(&self.method)).any(|(&wanted, has)| 2 * wanted > 3 * has || 3 * wanted < has);
+        let ratios =
+            work(&wanted).iter().zip(work(&self.method)).map(|(&wanted, has)| wanted as f64 / has as f64).collect();
+        Ok((wanted, ratios))
+    }
+
+    /// By what factor the configuration needs more steps or cells than the engine has.
+    pub fn shortfall(&self, config: &Config) -> Result<f64> {
+        Ok(self.wanted(config)?.1.into_iter().fold(0.0, f64::max))
+    }
+
+    /// Takes other steps or meshes if the parameters have moved to where these are too coarse or far too fine, and
+    /// says whether it did.
+    pub fn refine(&mut self, config: &Config) -> Result<bool> {
+        let (wanted, ratios) = self.wanted(config)?;
+        let unfit = ratios.iter().any(|ratio| !(1.0 / 3.0..=1.5).contains(ratio));
         if unfit {
             (self.method, self.known) = (wanted, Vec::new());
         }
         Ok(unfit)
     }
 
-    fn compute(&self, model: &Model, index: usize, equilibrium: Equilibrium) -> Vec<Probabilities> {
+    fn compute(
+        &self,
+        model: &Model,
+        index: usize,
+        equilibrium: Equilibrium,
+        monitor: &Monitor,
+    ) -> Result<Vec<Probabilities>> {
         let channel = model.channels()[index];
         let process = model.process(channel);
         match &self.method {
             Method::Grid(meshes) => {
                 let mesh = Mesh::new(&process, &equilibrium, 1.0).divided_like(meshes[index]);
-                vec![Solution::new(&process, equilibrium, mesh, 1.0).probabilities(&self.binning, process.mass).value]
+                let solution = Solution::new(&process, equilibrium, mesh, 1.0, monitor)?;
+                Ok(vec![solution.probabilities(&self.binning, process.mass).value])
             }
             Method::MonteCarlo(plan) => {
                 let estimator = plan.estimator(model, index, equilibrium, &self.binning);
-                let replica =
-                    |r: u64| estimator.probabilities(plan.key(channel, r), plan.layout.part(index, &(r..r + 1)));
+                let replica = |r: u64| {
+                    estimator.probabilities(plan.key(channel, r), plan.layout.part(index, &(r..r + 1)), monitor)
+                };
                 (0..plan.layout.replicas).into_par_iter().map(replica).collect()
             }
         }
     }
 
     /// The model in every bin, from each replica. The grid has one.
-    pub fn replicas(&mut self, model: &Model) -> Vec<Vec<f64>> {
+    pub fn replicas(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         let processes = model.processes();
         let find = |index: usize| self.known.iter().find(|known| (known.0, known.1) == (index, processes[index]));
         let fetch = |(index, equilibrium)| {
-            let replicas =
-                find(index).map_or_else(|| Arc::new(self.compute(model, index, equilibrium)), |known| known.2.clone());
-            (index, processes[index], replicas)
+            let replicas = match find(index) {
+                Some(known) => known.2.clone(),
+                None => Arc::new(self.compute(model, index, equilibrium, monitor)?),
+            };
+            Ok((index, processes[index], replicas))
         };
         let equilibria = self.fireballs.equilibria(&processes);
-        let current: Vec<_> = equilibria.into_par_iter().enumerate().with_max_len(1).map(fetch).collect();
+        let current: Vec<_> =
+            equilibria.into_par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
         let spectrum = |replica: usize| {
             let parts = self.binning.parts(model, |_, channel| &current[model.process_index(channel)].2[replica]);
             parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
@@ -110,13 +135,12 @@ impl Engine {
         self.known.retain(|known| known.1 != processes[known.0]);
         self.known.splice(..0, current);
         self.known.truncate(10 * processes.len());
-        spectra
+        Ok(spectra)
     }
 
-    pub fn values(&mut self, model: &Model) -> Vec<f64> {
-        let replicas = self.replicas(model);
-        (0..self.binning.bins())
-            .map(|bin| replicas.iter().map(|values| values[bin]).sum::<f64>() / replicas.len() as f64)
-            .collect()
+    pub fn values(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<f64>> {
+        let replicas = self.replicas(model, monitor)?;
+        let mean = |bin: usize| replicas.iter().map(|values| values[bin]).sum::<f64>() / replicas.len() as f64;
+        Ok((0..self.binning.bins()).map(mean).collect())
     }
 }

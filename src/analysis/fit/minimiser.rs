@@ -86,8 +86,8 @@ impl Linearised {
 
 /// One run of the optimiser. It ends, by giving no Jacobian, at the minimum, out of iterations, or when the best
 /// point is not the one that it asked for.
-struct Descent<'a, 'b> {
-    state: RefCell<State<'a, 'b>>,
+struct Descent<'a> {
+    state: RefCell<State<'a>>,
     chosen: Vec<usize>,
     /// The start, and the unit of each chosen parameter.
     origin: Vec<f64>,
@@ -95,14 +95,14 @@ struct Descent<'a, 'b> {
     offsets: DVector<f64>,
 }
 
-struct State<'a, 'b> {
-    objective: &'a mut Objective<'b>,
+struct State<'a> {
+    objective: &'a mut Objective,
     best: Linearised,
     held: Option<usize>,
     iterations_left: usize,
 }
 
-impl Descent<'_, '_> {
+impl Descent<'_> {
     /// The point within the bounds, and whether it had to be brought there. The optimiser sizes its first step by
     /// the length of the start, so the offsets begin at 1.
     fn point(&self, parameters: &[Free]) -> (Vec<f64>, bool) {
@@ -116,7 +116,7 @@ impl Descent<'_, '_> {
     }
 }
 
-impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_, '_> {
+impl LeastSquaresProblem<f64, Dyn, Dyn> for Descent<'_> {
     type ResidualStorage = Owned<f64, Dyn>;
     type JacobianStorage = Owned<f64, Dyn, Dyn>;
     type ParameterStorage = Owned<f64, Dyn>;
@@ -158,7 +158,7 @@ pub struct Minimum {
     pub failure: Option<String>,
 }
 
-fn descend<'a, 'b>(state: State<'a, 'b>, mut chosen: Vec<usize>) -> State<'a, 'b> {
+fn descend(state: State<'_>, mut chosen: Vec<usize>) -> State<'_> {
     let (parameters, best) = (&state.objective.parameters, &state.best);
     // A parameter may be drawn through its bound by the others, although its own gradient points inward.
     let (step, _) = best.step(parameters, &chosen);
@@ -202,6 +202,8 @@ fn settle(objective: &mut Objective, start: Vec<f64>, held: Option<usize>, itera
         } else {
             let before = state.best.chi2();
             state = descend(state, movable);
+            // The optimiser takes a cancelled evaluation for a bad step.
+            state.objective.monitor.working()?;
             stalled = state.iterations_left > 0 && before - state.best.chi2() < CONVERGED / 4.0;
             continue;
         };

@@ -10,24 +10,31 @@ use serde::Serialize;
 
 pub use engine::Engine;
 use minimiser::{Linearised, Minimum, best_minimum};
-pub use objective::derivative;
-use objective::{Objective, assign, scale};
+pub use objective::{Objective, derivative};
+use objective::{assign, scale};
 pub use profile::Profile;
 
 use crate::config::{Config, Covariance, Free, keys};
+use crate::progress::Monitor;
 use crate::{Error, Result};
 
 /// The data do not constrain a parameter whose error is this many times its scale, or wider than its bounds.
 const UNCONSTRAINED: f64 = 10.0;
 
+/// A free parameter after a fit.
 #[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Parameter {
+    /// Its dotted name.
     #[serde(skip)]
     pub key: String,
+    /// Its best value.
     pub value: f64,
-    /// √diag (JᵀJ)⁻¹. A parameter that is at its bound or unconstrained has none.
+    /// One standard deviation. A parameter that is at its bound or unconstrained has none.
     pub error: Option<f64>,
+    /// Whether it ended on one of its bounds.
     pub at_bound: bool,
+    /// Whether the data say anything of it.
     pub constrained: bool,
     /// How far the value moves with the seed.
     pub monte_carlo_error: Option<f64>,
@@ -112,17 +119,17 @@ fn errors(objective: &mut Objective, best: &Linearised) -> Result<(Vec<Parameter
 }
 
 /// A fit whose input has been checked.
-pub struct Fitter<'a> {
-    objective: Objective<'a>,
-    start: Vec<f64>,
+pub struct Fitter {
+    pub objective: Objective,
+    pub start: Vec<f64>,
     profiled: Vec<usize>,
     iterations: usize,
     pub warnings: Vec<String>,
 }
 
-impl<'a> Fitter<'a> {
-    /// `report` is told χ² at every evaluation. A parameter to be profiled is free.
-    pub fn new(config: &Config, report: &'a dyn Fn(f64)) -> Result<Self> {
+impl Fitter {
+    /// A parameter to be profiled is free.
+    pub fn new(config: &Config, monitor: &Monitor) -> Result<Self> {
         let (mut config, mut warnings) = (config.clone(), Vec::new());
         let profiled: Vec<String> = config.words(keys::PROFILE).into_iter().map(str::to_owned).collect();
         profiled.iter().try_for_each(|entry| config.free(entry))?;
@@ -142,7 +149,13 @@ impl<'a> Fitter<'a> {
         let config = starting_point(&config, &parameters, &mut warnings)?;
         let start = parameters.iter().map(|parameter| config.number(&parameter.key)).collect::<Result<_>>()?;
         let iterations = config.count(keys::ITERATIONS).unwrap_or_default() as usize;
-        Ok(Self { objective: Objective::new(&config, parameters, report)?, start, profiled, iterations, warnings })
+        Ok(Self {
+            objective: Objective::new(&config, parameters, monitor.clone())?,
+            start,
+            profiled,
+            iterations,
+            warnings,
+        })
     }
 
     pub fn run(self) -> Result<Fit> {

@@ -6,6 +6,7 @@ use super::engine::Engine;
 use crate::analysis::comparison::Used;
 use crate::config::{Config, Free, keys};
 use crate::physics::Model;
+use crate::progress::{Monitor, Progress};
 use crate::{Error, Result};
 
 /// The unit in which a parameter is measured near a value.
@@ -26,7 +27,7 @@ pub fn derivative(
     parameter: &Free,
     error: f64,
     base: &[f64],
-    f: impl FnOnce(&Model) -> Vec<f64>,
+    f: impl FnOnce(&Model) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
     let value = config.number(&parameter.key)?;
     // Counts with blurred edges are rougher than the conditional estimator.
@@ -39,10 +40,10 @@ pub fn derivative(
     };
     let step = if value + length <= parameter.bounds.high { length } else { -length };
     let (model, step) = moved(step).or_else(|_| moved(-step))?;
-    Ok(f(&model).iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
+    Ok(f(&model)?.iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
 }
 
-pub struct Objective<'a> {
+pub struct Objective {
     pub parameters: Vec<Free>,
     config: Config,
     used: Vec<Used>,
@@ -51,15 +52,15 @@ pub struct Objective<'a> {
     pub errors: Vec<f64>,
     pub evaluations: usize,
     /// Told χ² at every evaluation.
-    report: &'a dyn Fn(f64),
+    pub monitor: Monitor,
 }
 
 fn residuals(used: &[Used], mut values: &[f64]) -> Vec<f64> {
     used.iter().flat_map(|used| used.residuals(values.split_off(..used.rows.len()).unwrap_or_default())).collect()
 }
 
-impl<'a> Objective<'a> {
-    pub fn new(config: &Config, parameters: Vec<Free>, report: &'a dyn Fn(f64)) -> Result<Self> {
+impl Objective {
+    pub fn new(config: &Config, parameters: Vec<Free>, monitor: Monitor) -> Result<Self> {
         let used: Vec<Used> = config.data().iter().map(|data| Used::new(data, config.real(keys::THRESHOLD))).collect();
         let rows =
             used.iter().zip(config.data()).flat_map(|(used, data)| used.rows.iter().map(|row| &data.set.points[row.0]));
@@ -69,7 +70,7 @@ impl<'a> Objective<'a> {
             return Err(Error::new(cause, "give data with --data, lower --threshold, or --fix some parameters"));
         }
         let (errors, engine) = (vec![0.0; parameters.len()], Engine::new(config, &bins)?);
-        Ok(Self { parameters, errors, engine, config: config.clone(), used, evaluations: 0, report })
+        Ok(Self { parameters, errors, engine, config: config.clone(), used, evaluations: 0, monitor })
     }
 
     pub fn config_at(&self, point: &[f64]) -> Result<Config> {
@@ -83,20 +84,30 @@ impl<'a> Objective<'a> {
         self.engine.refine(&self.config_at(point)?)
     }
 
-    fn evaluate(&mut self, model: &Model) -> Vec<f64> {
-        let residuals = residuals(&self.used, &self.engine.values(model));
+    /// See [`Engine::shortfall`].
+    pub fn shortfall(&self, point: &[f64]) -> Result<f64> {
+        self.engine.shortfall(&self.config_at(point)?)
+    }
+
+    /// How many residuals there are.
+    pub fn terms(&self) -> usize {
+        self.used.iter().map(|used| used.residuals(&vec![0.0; used.rows.len()]).len()).sum()
+    }
+
+    fn evaluate(&mut self, model: &Model) -> Result<Vec<f64>> {
+        let residuals = residuals(&self.used, &self.engine.values(model, &self.monitor)?);
         self.evaluations += 1;
-        (self.report)(residuals.iter().map(|residual| residual * residual).sum());
-        residuals
+        self.monitor.tell(Progress::Chi2(residuals.iter().map(|residual| residual * residual).sum()))?;
+        Ok(residuals)
     }
 
     pub fn residuals(&mut self, point: &[f64]) -> Result<DVector<f64>> {
-        Ok(self.evaluate(&self.config_at(point)?.model()?).into())
+        Ok(self.evaluate(&self.config_at(point)?.model()?)?.into())
     }
 
     /// The residuals that each replica alone would give.
     pub fn replica_residuals(&mut self, point: &[f64]) -> Result<Vec<DVector<f64>>> {
-        let replicas = self.engine.replicas(&self.config_at(point)?.model()?);
+        let replicas = self.engine.replicas(&self.config_at(point)?.model()?, &self.monitor)?;
         Ok(replicas.iter().map(|values| residuals(&self.used, values).into()).collect())
     }
 

@@ -8,9 +8,10 @@ pub use statistics::{CELL, Quantiles, Statistics};
 
 use crate::config::{Config, keys};
 use crate::monte_carlo::motion::paths::{Path, Watch, trace};
-use crate::monte_carlo::{Block, Dynamics, Layout, Plan, Progress, Scheme, Settings, Techniques};
+use crate::monte_carlo::{Block, Dynamics, Layout, Plan, Scheme, Settings, Techniques};
 use crate::physics::kinematics::pseudorapidity;
 use crate::physics::{Channel, Fireballs, Model};
+use crate::progress::Monitor;
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -120,7 +121,7 @@ impl Histories {
     pub fn run(
         &self,
         mut keep: impl FnMut(u64, Channel, &Path) -> Result<()>,
-        progress: Progress,
+        monitor: &Monitor,
     ) -> Result<Vec<Statistics>> {
         let (layout, mut id, mut all) = (&self.plan.layout, 0, Vec::new());
         let batch = rayon::current_num_threads() * (512 / self.watch.times.len()).clamp(1, 16);
@@ -135,8 +136,10 @@ impl Histories {
             while blocks.peek().is_some() {
                 let dynamics = &self.dynamics[self.model.process_index(channel)];
                 let batch: Vec<_> = blocks.by_ref().take(batch).collect();
-                let traced: Vec<Vec<Path>> =
-                    batch.into_par_iter().map(|(key, len)| trace(dynamics, key, len, &self.watch)).collect();
+                let traced: Vec<Vec<Path>> = batch
+                    .into_par_iter()
+                    .map(|(key, len)| monitor.working().map(|()| trace(dynamics, key, len, &self.watch)))
+                    .collect::<Result<_>>()?;
                 for path in traced.iter().flatten() {
                     if self.is_selected(channel, path) {
                         statistics.add(path);
@@ -146,7 +149,7 @@ impl Histories {
                     }
                     id += 1;
                 }
-                progress(id as f64 / layout.particles() as f64);
+                monitor.done(id as f64 / layout.particles() as f64)?;
             }
             all.push(statistics);
         }

@@ -3,9 +3,11 @@
 use rayon::prelude::*;
 
 use super::statistics::{Counts, Test, z_test};
+use crate::Result;
 use crate::grid::{Mesh, Solution};
 use crate::monte_carlo::{Block, Dynamics, Key, Plan, Purpose, Sampling};
 use crate::physics::{Channel, Equilibrium, Model};
+use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Binning, Interval};
 
 const TIMES: [f64; 3] = [0.25, 0.5, 1.0];
@@ -61,13 +63,19 @@ impl Sample {
     }
 }
 
-fn expectations(model: &Model, channel: Channel, dynamics: &Dynamics, resolution: f64) -> Vec<Expectation> {
+fn expectations(
+    model: &Model,
+    channel: Channel,
+    dynamics: &Dynamics,
+    resolution: f64,
+    monitor: &Monitor,
+) -> Result<Vec<Expectation>> {
     let (process, schedule) = (&dynamics.process, &dynamics.schedule);
     let mut steps = TIMES.map(|delta| schedule.steps_until(delta).max(1)).to_vec();
     steps.dedup();
     let mesh = Mesh::new(process, &dynamics.equilibrium, resolution);
     let at = |step: usize| {
-        let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step]);
+        let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step], monitor)?;
         let expectation = |&variable: &Variable| {
             let pick = |h: f64, y: f64| if variable == Variable::Y { y } else { h };
             let mean = solution.mean(pick);
@@ -90,14 +98,21 @@ fn expectations(model: &Model, channel: Channel, dynamics: &Dynamics, resolution
             Expectation { variable, step, mean, deviation, classes: classes.collect() }
         };
         let variables = if dynamics.is_instant() { &[Variable::Y][..] } else { &[Variable::Y, Variable::H] };
-        variables.iter().map(expectation).collect::<Vec<_>>()
+        Ok(variables.iter().map(expectation).collect::<Vec<_>>())
     };
-    steps.into_par_iter().with_max_len(1).flat_map_iter(at).collect()
+    Ok(steps.into_par_iter().with_max_len(1).map(at).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-fn samples(dynamics: &Dynamics, key: Key, particles: u64, expectations: &[Expectation]) -> Vec<Sample> {
+fn samples(
+    dynamics: &Dynamics,
+    key: Key,
+    particles: u64,
+    expectations: &[Expectation],
+    monitor: &Monitor,
+) -> Result<Vec<Sample>> {
     let (mut samples, mut block) = (vec![Sample::EMPTY; expectations.len()], Block::new());
     for (key, len) in Block::split(key, particles) {
+        monitor.working()?;
         dynamics.start(&mut block, key, len, Sampling::Independent);
         let mut done = 0;
         for (sample, expectation) in samples.iter_mut().zip(expectations) {
@@ -106,7 +121,7 @@ fn samples(dynamics: &Dynamics, key: Key, particles: u64, expectations: &[Expect
             sample.add(expectation, &if expectation.variable == Variable::Y { &block.y } else { &block.h }[..len]);
         }
     }
-    samples
+    Ok(samples)
 }
 
 fn tests(name: &str, expectation: &Expectation, sample: &Sample, particles: u64, tolerance: f64) -> Vec<Test> {
@@ -139,16 +154,17 @@ pub fn test(
     particles: u64,
     resolution: f64,
     tolerance: f64,
-) -> Vec<Test> {
+    monitor: &Monitor,
+) -> Result<Vec<Test>> {
     const PIECES: u64 = 64;
     let channel = model.channels()[index];
     let dynamics = plan.dynamics(index, &model.process(channel), equilibrium);
-    let expectations = expectations(model, channel, &dynamics, resolution);
+    let expectations = expectations(model, channel, &dynamics, resolution, monitor)?;
     let piece = |piece: u64| {
         let key = Key { purpose: Purpose::Validation, ..plan.key(channel, piece) };
-        samples(&dynamics, key, particles / PIECES + u64::from(piece < particles % PIECES), &expectations)
+        samples(&dynamics, key, particles / PIECES + u64::from(piece < particles % PIECES), &expectations, monitor)
     };
-    let pieces: Vec<Vec<Sample>> = (0..PIECES).into_par_iter().map(piece).collect();
+    let pieces: Vec<Vec<Sample>> = (0..PIECES).into_par_iter().map(piece).collect::<Result<_>>()?;
     let of = |(index, expectation): (usize, &Expectation)| {
         let mut sample = Sample::EMPTY;
         for piece in &pieces {
@@ -158,5 +174,5 @@ pub fn test(
         let name = format!("{}, {:?} at δ = {delta:.2}", model.channel_name(channel), expectation.variable);
         tests(&name, expectation, &sample, particles, tolerance)
     };
-    expectations.iter().enumerate().flat_map(of).collect()
+    Ok(expectations.iter().enumerate().flat_map(of).collect())
 }

@@ -11,11 +11,12 @@ use statistics::critical_chi2;
 use tables::Claim;
 pub use tables::Row;
 
-use super::solution::solve;
+use super::solution::solution;
 use crate::config::{Config, check_species, keys};
 use crate::measurements::read_model_table;
-use crate::monte_carlo::{Plan, Progress, Settings, Techniques};
+use crate::monte_carlo::{Plan, Settings, Techniques};
 use crate::physics::{Fireballs, Model};
+use crate::progress::Monitor;
 use crate::{Error, Result};
 
 const FEWEST_PARTICLES: u64 = 10_000;
@@ -32,7 +33,6 @@ pub struct Verdict {
     /// The relative errors that would fail half the time: of one bin, in the best-filled, and of a whole table.
     pub detectable_in_one_bin: Option<f64>,
     pub detectable_overall: Option<f64>,
-    pub warnings: Vec<String>,
 }
 
 impl Verdict {
@@ -90,9 +90,9 @@ impl Validation {
         self.config.optional(keys::TOLERANCE).unwrap_or(if self.model.is_instant() { 5e-4 } else { 2e-3 })
     }
 
-    fn grid_claims(&self, warnings: &mut Vec<String>) -> Result<Vec<Claim>> {
-        let spectra = solve(&self.config)?;
-        warnings.extend(spectra.warnings);
+    fn grid_claims(&self, monitor: &Monitor) -> Result<Vec<Claim>> {
+        let spectra = solution(&self.config, &monitor.part(0.0, 0.0))?;
+        monitor.warn(spectra.warnings);
         let measured = spectra
             .comparisons
             .into_iter()
@@ -105,18 +105,18 @@ impl Validation {
         Ok(claims.collect())
     }
 
-    pub fn run(&self, progress: Progress) -> Result<Verdict> {
-        let (model, plan, tolerance, mut warnings) = (&self.model, &self.plan, self.tolerance(), Vec::new());
-        let claims = self.against.clone().map_or_else(|| self.grid_claims(&mut warnings), Ok)?;
+    pub fn run(&self, monitor: &Monitor) -> Result<Verdict> {
+        let (model, plan, tolerance) = (&self.model, &self.plan, self.tolerance());
+        let claims = self.against.clone().map_or_else(|| self.grid_claims(monitor), Ok)?;
         let share = if self.against.is_some() { 1.0 } else { 0.6 };
         let tables::Outcome { rows, mut tests, chi2 } =
-            tables::test(model, plan, claims, tolerance, &|done| progress(share * done))?;
+            tables::test(model, plan, claims, tolerance, &monitor.part(0.0, share))?;
         if self.against.is_none() {
             // gq is qg mirrored, in the grid as in the particles, so the tables suffice to test it.
             let processes = model.processes();
             let particles = plan.layout.particles() / (3 * processes.len() as u64);
             for process in Fireballs::default().equilibria(&processes).into_iter().enumerate() {
-                progress(share + (1.0 - share) * process.0 as f64 / processes.len() as f64);
+                monitor.part(share, 1.0).done(process.0 as f64 / processes.len() as f64)?;
                 tests.extend(channels::test(
                     model,
                     plan,
@@ -124,7 +124,8 @@ impl Validation {
                     particles,
                     self.config.real(keys::RESOLUTION),
                     tolerance,
-                ));
+                    monitor,
+                )?);
             }
         }
         let significance = self.config.real(keys::SIGNIFICANCE);
@@ -139,16 +140,6 @@ impl Validation {
         let overall = chi2.iter().map(|chi2| (critical_chi2(level, chi2.degrees) / chi2.sensitivity).sqrt());
         let (detectable_in_one_bin, detectable_overall) = (one_bin.reduce(f64::min), overall.reduce(f64::min));
         let passed = p_value >= significance;
-        Ok(Verdict {
-            passed,
-            p_value,
-            significance,
-            tolerance,
-            tests,
-            rows,
-            detectable_in_one_bin,
-            detectable_overall,
-            warnings,
-        })
+        Ok(Verdict { passed, p_value, significance, tolerance, tests, rows, detectable_in_one_bin, detectable_overall })
     }
 }

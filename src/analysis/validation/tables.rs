@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::statistics::{Chi2, Counts, Test, poisson};
-use crate::monte_carlo::{Plan, Progress, Simulation};
+use crate::monte_carlo::{Plan, Simulation};
 use crate::physics::{Fireballs, Model};
+use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Interval};
 use crate::{Error, Result};
 
@@ -84,7 +85,7 @@ pub struct Outcome {
 }
 
 /// The claims of a table must follow each other, and share their axis.
-pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, progress: Progress) -> Result<Outcome> {
+pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, monitor: &Monitor) -> Result<Outcome> {
     let mut bins: Vec<Bin> = claims.iter().map(|claim| claim.bin.widened(Binning::COUNTED_POINT)).collect();
     let indices: Vec<usize> = (0..claims.len()).collect();
     let groups: Vec<&[usize]> = indices
@@ -93,7 +94,7 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, prog
         .collect();
     let overlaps = add_overlaps(&mut bins, &groups, model)?;
     let simulation = Simulation::new(model, plan.clone(), &bins, &Fireballs::default());
-    let estimates = simulation.spectrum(progress);
+    let estimates = simulation.spectrum(monitor)?;
 
     // A channel's particles each stand for `weights` hadrons. They are nearly equal, and the largest is the unit.
     let (channels, particles) = (model.channels(), plan.layout.effective_particles(model, plan.layout.replicas));

@@ -9,10 +9,12 @@ use self::counter::Counter;
 use self::response::Response;
 use self::splitting::Splitting;
 pub use self::techniques::Techniques;
+use crate::Result;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::stream::Key;
 use crate::physics::Origin;
+use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities};
 
 #[derive(Debug)]
@@ -48,12 +50,13 @@ impl Estimator {
     }
 
     /// One replica's estimate.
-    pub fn probabilities(&self, key: Key, particles: u64) -> Probabilities {
+    pub fn probabilities(&self, key: Key, particles: u64, monitor: &Monitor) -> Result<Probabilities> {
         let (dynamics, mut block) = (&self.dynamics, Block::new());
         let mut probabilities = match &self.method {
             Method::Conditional(response) => {
                 let mut deposit = response.deposit();
                 for (key, len) in Block::split(key, particles) {
+                    monitor.working()?;
                     dynamics.start(&mut block, key, len, self.sampling);
                     dynamics.advance(&mut block, 0..dynamics.schedule.steps());
                     deposit.add(dynamics.vector, &mut block);
@@ -63,6 +66,7 @@ impl Estimator {
             Method::Counting(counter, splitting) => {
                 let (mut counts, mut spare) = (counter.counts(), Block::new());
                 for (key, len) in Block::split(key, particles) {
+                    monitor.working()?;
                     if let Some(splitting) = splitting {
                         dynamics.start(&mut block, key, len, self.sampling);
                         splitting.run(dynamics, key, &mut block, &mut spare, &mut counts);
@@ -79,6 +83,6 @@ impl Estimator {
                 *images = [images[0].midpoint(images[1]); 2];
             }
         }
-        probabilities
+        Ok(probabilities)
     }
 }

@@ -8,17 +8,23 @@ use std::path::Path;
 use crc32fast::Hasher;
 use rayon::prelude::*;
 
+use super::table::Hadrons;
 use super::{ParquetWriter, Printer, Text};
 use crate::config::{Config, keys};
 use crate::monte_carlo::events::{Event, Generator, Options};
 use crate::monte_carlo::{Plan, Settings, Shard, Techniques};
 use crate::physics::{Fireballs, Model};
+use crate::progress::Monitor;
+use crate::results::files::too_much;
 use crate::results::state::{EventWork, State};
 use crate::results::summary::Effort;
+use crate::results::tables::Columns;
 use crate::{Error, Result};
 
 /// An event is held in memory whole.
 const LARGEST_EVENT: f64 = 1e6;
+/// The rows of a table in memory, which take 100 bytes each.
+const MOST_ROWS: f64 = 3e7;
 /// The particles that a thread makes in one round.
 const ROUND_PARTICLES: f64 = 1e5;
 
@@ -138,6 +144,19 @@ impl EventStream {
             event
         };
         made.into_iter().map(count).collect()
+    }
+
+    /// All events as one table in memory.
+    pub fn gather(&mut self, monitor: &Monitor) -> Result<Columns> {
+        let mut hadrons = Hadrons::default();
+        while self.work.events < self.numbers.end - self.numbers.start {
+            self.round(|event| event).iter().for_each(|event| hadrons.add(event));
+            if self.effort.particles as f64 > MOST_ROWS * self.progress() + 1e4 {
+                return Err(too_much("the events", "30 million hadrons"));
+            }
+            monitor.done(self.progress())?;
+        }
+        Ok(hadrons.into_columns(&self.model))
     }
 
     fn put(&mut self, out: &mut impl Write, bytes: &[u8]) -> io::Result<()> {

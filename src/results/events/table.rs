@@ -2,7 +2,8 @@
 
 use super::Lines;
 use crate::monte_carlo::events::{Event, Hadron};
-use crate::physics::Model;
+use crate::physics::{Model, Source};
+use crate::results::tables::{Column, Columns};
 
 pub const HEAD: &str = "event,source,species,pdg,charge,mass,energy,px,py,pz,pt,eta,y\n";
 
@@ -18,5 +19,35 @@ pub fn event(lines: &mut Lines, event: &Event, model: &Model) {
             .field(hadron.channel.source.name())
             .field(&model.species[hadron.channel.species].name);
         lines.integer(hadron.pdg).integer(hadron.charge).reals(reals(hadron)).end();
+    }
+}
+
+/// The same table in memory.
+#[derive(Default)]
+pub struct Hadrons {
+    names: [Vec<u32>; 2],
+    /// The event, the PDG code and the charge.
+    integers: [Vec<i64>; 3],
+    reals: [Vec<f64>; 8],
+}
+
+impl Hadrons {
+    pub fn add(&mut self, event: &Event) {
+        fn push<T, const N: usize>(columns: &mut [Vec<T>; N], row: [T; N]) {
+            columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));
+        }
+        for hadron in &event.hadrons {
+            push(&mut self.names, [hadron.channel.source as u32, hadron.channel.species as u32]);
+            push(&mut self.integers, [event.number as i64, hadron.pdg.into(), hadron.charge.into()]);
+            push(&mut self.reals, reals(hadron));
+        }
+    }
+
+    pub fn into_columns(self, model: &Model) -> Columns {
+        let ([event, pdg, charge], [source, species]) = (self.integers.map(Column::Integers), self.names);
+        let source = Column::Names(Source::ALL.map(|source| source.name().to_owned()).into(), source);
+        let species = Column::Names(model.species.iter().map(|species| species.name.clone()).collect(), species);
+        let columns = [event, source, species, pdg, charge].into_iter().chain(self.reals.map(Column::Reals));
+        HEAD.trim_end().split(',').map(str::to_owned).zip(columns).collect()
     }
 }

@@ -9,24 +9,25 @@ mod plots;
 mod render;
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use rayon::prelude::*;
 
+use super::Files;
 use crate::{Error, Result};
 use chart::Figure;
 use input::Results;
 
 /// The name and the contents of each file for `figures/`. The same tables give the same bytes.
-pub fn draw(folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
-    let results = Results::read(folder)?;
+pub fn draw(files: &Files) -> Result<Vec<(String, Vec<u8>)>> {
+    let results = Results::read(files)?;
     let figures = plots::all(&results);
     if figures.is_empty() {
         let remedy = match results.summary.command.as_str() {
             "events" => "events have no figures: run `simulate` with the same configuration",
             _ => "give a folder with tables, and join shards with `merge` first",
         };
-        return Err(Error::new(format!("{} holds nothing to draw", folder.display()), remedy));
+        let place = files.folder.as_ref().map_or("this result".into(), |folder| folder.to_string_lossy());
+        return Err(Error::new(format!("{place} holds nothing to draw"), remedy));
     }
     let collision = plots::symbols::energy(results.summary.sqrt_s_nn);
     let files = |(figure, stem): (&Figure, String)| {

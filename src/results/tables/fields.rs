@@ -1,14 +1,14 @@
 //! Tables of functions of (h, y).
 
-use std::io::Write;
-
 use rayon::prelude::*;
 
 use super::{channel_cells, csv, digits, names};
 use crate::Result;
+use crate::progress::Monitor;
+
 use crate::grid::{Mesh, Solution};
 use crate::physics::{Channel, Equilibrium, Fireballs, InitialState, Model, Source, quadrature};
-use crate::results::Folder;
+use crate::results::Draft;
 
 /// −∇Φ of the first species of the central source.
 pub fn drift(model: &Model) -> Vec<u8> {
@@ -25,7 +25,14 @@ pub fn drift(model: &Model) -> Vec<u8> {
 }
 
 /// The rows of one channel at one time: f(h, y) at the centres of square cells.
-fn density(model: &Model, channel: Channel, equilibrium: &Equilibrium, delta: f64, resolution: f64) -> String {
+fn density(
+    model: &Model,
+    channel: Channel,
+    equilibrium: &Equilibrium,
+    delta: f64,
+    resolution: f64,
+    monitor: &Monitor,
+) -> Result<String> {
     let process = model.process(channel);
     let (state, width) =
         (InitialState::new(&process), if equilibrium.fireball.thermal_width < 0.2 { 0.05 } else { 0.1 });
@@ -37,7 +44,10 @@ fn density(model: &Model, channel: Channel, equilibrium: &Equilibrium, delta: f6
     let norm: f64 = quadrature::panels(4, -limit, limit, 0.25).map(|(y, weight)| weight * state.marginal(y)).sum();
     // In the instant limit H jumps to equilibrium just after δ = 0.
     let solution = (delta > 0.0)
-        .then(|| Solution::new(&process, equilibrium.clone(), Mesh::new(&process, equilibrium, resolution), delta));
+        .then(|| {
+            Solution::new(&process, equilibrium.clone(), Mesh::new(&process, equilibrium, resolution), delta, monitor)
+        })
+        .transpose()?;
     let (names, mut text) = (channel_cells(model, channel).join(","), String::new());
     for h in centres(0.0, state.transverse_limit(0.0).max(equilibrium.transverse_reach(12.0, 20.0))) {
         let values = solution.as_ref().map_or_else(
@@ -48,24 +58,26 @@ fn density(model: &Model, channel: Channel, equilibrium: &Equilibrium, delta: f6
             text.extend([&names, ",", &[delta, h, y, f].map(|x| digits(x, 6)).join(","), "\n"]);
         }
     }
-    text
+    Ok(text)
 }
 
-pub fn write_density(folder: &mut Folder, model: &Model, times: &[f64], resolution: f64) -> Result<()> {
-    const FILE: &str = "density.csv";
-    let (mut file, equilibria) = (folder.open(FILE)?, Fireballs::default().equilibria(&model.processes()));
-    let mut write = |text: &str| file.write_all(text.as_bytes()).map_err(|error| folder.failed(FILE, &error));
-    write("source,species,delta,h,y,density\n")?;
-    for &delta in times {
-        let rows = |channel| density(model, channel, &equilibria[model.process_index(channel)], delta, resolution);
-        model
-            .channels()
-            .into_par_iter()
-            .with_max_len(1)
-            .map(rows)
-            .collect::<Vec<_>>()
-            .iter()
-            .try_for_each(|rows| write(rows))?;
-    }
-    Ok(())
+pub fn write_density(
+    draft: &mut Draft,
+    model: &Model,
+    times: &[f64],
+    resolution: f64,
+    monitor: &Monitor,
+) -> Result<()> {
+    let equilibria = Fireballs::default().equilibria(&model.processes());
+    draft.stream("density.csv", |write| {
+        write(b"source,species,delta,h,y,density\n")?;
+        for &delta in times {
+            let rows = |channel| {
+                density(model, channel, &equilibria[model.process_index(channel)], delta, resolution, monitor)
+            };
+            let all: Vec<String> = model.channels().into_par_iter().with_max_len(1).map(rows).collect::<Result<_>>()?;
+            all.iter().try_for_each(|rows| write(rows.as_bytes()))?;
+        }
+        Ok(())
+    })
 }

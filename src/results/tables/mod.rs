@@ -1,9 +1,11 @@
 //! The CSV files of a result, and the cells that they are made of.
 
+mod columns;
 mod fields;
 mod paths;
 mod spectra;
 
+pub use columns::{Column, Columns, read_columns};
 pub use fields::write_density;
 pub use paths::{PathRows, write_evolution};
 pub use spectra::{validation, write_spectra};

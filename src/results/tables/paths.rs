@@ -8,7 +8,7 @@ use crate::analysis::histories::{CELL, Histories, Statistics};
 use crate::monte_carlo::motion::paths::Path;
 use crate::physics::Channel;
 use crate::physics::kinematics::{Momentum, pseudorapidity};
-use crate::results::Folder;
+use crate::results::Draft;
 
 /// Writes the rows of `trajectories.csv`.
 pub struct PathRows<'a> {
@@ -73,7 +73,7 @@ impl PathRows<'_> {
 }
 
 /// `moments.csv` and `evolution.csv`.
-pub fn write_evolution(folder: &mut Folder, histories: &Histories, statistics: &[Statistics]) -> Result<()> {
+pub fn write_evolution(draft: &mut Draft, histories: &Histories, statistics: &[Statistics]) -> Result<()> {
     let filled = statistics.iter().filter(|channel| channel.selected > 0);
     let snapshots =
         filled.flat_map(|channel| histories.watch.times.iter().zip(&channel.snapshots).map(move |at| (channel, at)));
@@ -86,7 +86,7 @@ pub fn write_evolution(folder: &mut Folder, histories: &Histories, statistics: &
     let moments = snapshots.clone().map(|(channel, (&delta, at))| {
         row(channel, &[delta, at.y.mean, at.y.error(), at.y.deviation(), at.h.mean, at.h.error(), at.h.deviation()])
     });
-    folder.write(
+    draft.write(
         "moments.csv",
         csv(&names("source,species,delta,mean_y,mean_y_error,sd_y,mean_h,mean_h_error,sd_h"), moments),
     )?;
@@ -94,5 +94,5 @@ pub fn write_evolution(folder: &mut Folder, histories: &Histories, statistics: &
         let weight = histories.model.hadrons(channel.channel) / (channel.simulated as f64 * CELL);
         at.cells().map(move |(low, count)| row(channel, &[delta, low, low + CELL, weight * count as f64]))
     });
-    folder.write("evolution.csv", csv(&names("source,species,delta,y_low,y_high,dndy"), cells))
+    draft.write("evolution.csv", csv(&names("source,species,delta,y_low,y_high,dndy"), cells))
 }

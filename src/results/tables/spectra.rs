@@ -8,7 +8,7 @@ use crate::analysis::validation::Verdict;
 use crate::config::{Config, Data};
 use crate::measurements::ModelRow;
 use crate::physics::Model;
-use crate::results::Folder;
+use crate::results::Draft;
 use crate::results::export;
 use crate::spectrum::{Axis, Bin, Estimate, Table};
 
@@ -70,7 +70,7 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[bool])>, ba
 }
 
 /// The spectra in every form. `band` has a value for each bin of all tables in turn.
-pub fn write_spectra(folder: &mut Folder, config: &Config, spectra: &Spectra, mut band: Option<&[f64]>) -> Result<()> {
+pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra, mut band: Option<&[f64]>) -> Result<()> {
     let (model, mut exported) = (config.model()?, Vec::new());
     let own = [("dndeta", "dN/deta", &spectra.dndeta), ("pt_eta", "d2N/dpT deta", &spectra.pt_eta)];
     let own = own.map(|(name, label, table)| (name, label, table, None));
@@ -80,7 +80,7 @@ pub fn write_spectra(folder: &mut Folder, config: &Config, spectra: &Spectra, mu
     for (name, label, table, measured) in own.into_iter().chain(compared) {
         let band = band.as_mut().and_then(|band| band.split_off(..table.len()));
         let parent = if measured.is_some() { "compare/" } else { "" };
-        folder.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured, band))?;
+        draft.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured, band))?;
         let rounded = |text: String| text.parse().unwrap_or_default();
         let rows = table.iter().map(|(bin, e)| ModelRow {
             bin: bin.clone(),
@@ -89,11 +89,11 @@ pub fn write_spectra(folder: &mut Folder, config: &Config, spectra: &Spectra, mu
         });
         exported.push(export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() });
     }
-    folder.write("spectra.yoda", export::yoda(&exported, model.collision.sqrt_s_nn))?;
+    draft.write("spectra.yoda", export::yoda(&exported, model.collision.sqrt_s_nn))?;
     for (name, text) in export::hepdata(&exported, model.collision.sqrt_s_nn) {
-        folder.write(&format!("hepdata/{name}"), text)?;
+        draft.write(&format!("hepdata/{name}"), text)?;
     }
-    folder.write("drift.csv", drift(&model))
+    draft.write("drift.csv", drift(&model))
 }
 
 pub fn validation(verdict: &Verdict) -> Vec<u8> {

@@ -5,13 +5,12 @@ mod reports;
 mod spectrum;
 mod table;
 
-use std::path::Path;
-
 pub use histories::History;
 pub use reports::{Fit, Profile, Summary, Verdict};
 pub use spectrum::{Bin, Interval, Rapidity, Row, Spectrum};
 
 use crate::Result;
+use crate::results::Files;
 use table::Table;
 
 const SOURCES: [&str; 3] = ["gg", "qg", "gq"];
@@ -54,9 +53,9 @@ pub struct Results {
 }
 
 impl Results {
-    pub fn read(folder: &Path) -> Result<Self> {
-        let summary = Summary::read(folder)?;
-        let table = |name: &str| Table::open(&folder.join(name));
+    pub fn read(files: &Files) -> Result<Self> {
+        let summary = Summary::read(files)?;
+        let table = |name: &str| Table::open(files, name);
         let spectrum = |name: &str| table(name)?.map(Spectrum::read).transpose();
         let mut data = Vec::new();
         for credit in &summary.data_sets {
@@ -71,9 +70,9 @@ impl Results {
             data,
             drift: table("drift.csv")?.map_or(Ok(Vec::new()), forces)?,
             checks: table("validation.csv")?.map_or(Ok(Vec::new()), checks)?,
-            verdict: reports::read(&folder.join("validation.json"))?,
+            verdict: reports::read(files, "validation.json")?,
             histories: histories::read(table("evolution.csv")?, table("trajectories.csv")?)?,
-            fit: reports::read(&folder.join("fit.json"))?,
+            fit: reports::read(files, "fit.json")?,
         })
     }
 }

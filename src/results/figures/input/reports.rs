@@ -1,25 +1,22 @@
 //! The JSON files of a result.
 
 use std::collections::BTreeMap;
-use std::io::Read;
-use std::path::Path;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::table::{damaged, open};
+use super::table::damaged;
 use crate::config::FORMAT_VERSION;
+use crate::results::Files;
 use crate::{Error, Result};
 
 /// The contents of a file, or `None` if there is none.
-pub fn read<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+pub fn read<T: DeserializeOwned>(files: &Files, name: &str) -> Result<Option<T>> {
     #[derive(Deserialize)]
     struct Stamp {
         format_version: u64,
     }
-    let Some(mut file) = open(path)? else { return Ok(None) };
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes).map_err(|error| Error::reading(path, &error))?;
+    let (Some(bytes), path) = (files.read(name)?, &files.path(name)) else { return Ok(None) };
     let explain = |error: serde_json::Error| {
         let message = error.to_string();
         damaged(path, error.line() as u64, message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
@@ -49,15 +46,16 @@ pub struct Credit {
 }
 
 impl Summary {
-    pub(super) fn read(folder: &Path) -> Result<Self> {
+    pub(super) fn read(files: &Files) -> Result<Self> {
+        let folder = &files.folder.clone().unwrap_or_default();
         let refuse = |cause: &str| {
             let remedy = "give the folder that a command such as `simulate` wrote";
             Error::new(format!("{} {cause}", folder.display()), remedy)
         };
-        if !folder.metadata().map_err(|error| Error::reading(folder, &error))?.is_dir() {
+        if files.folder.is_some() && !folder.metadata().map_err(|error| Error::reading(folder, &error))?.is_dir() {
             return Err(refuse("is not a folder"));
         }
-        read(&folder.join("summary.json"))?.ok_or_else(|| refuse("is not a result: it has no summary.json"))
+        read(files, "summary.json")?.ok_or_else(|| refuse("is not a result: it has no summary.json"))
     }
 }
 

@@ -1,24 +1,12 @@
 //! A CSV file, read one line at a time, whose errors name the file and the line.
 
-use std::fs::File;
-use std::io::ErrorKind;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
 
+use crate::results::files::{Files, REMEDY};
 use crate::{Error, Result};
-
-/// The file, or `None` if there is none.
-pub fn open(path: &Path) -> Result<Option<File>> {
-    match path.metadata() {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        // Opening a named pipe would wait for ever.
-        Ok(kind) if !kind.is_file() => Err(Error::new(format!("{} is not a file", path.display()), REMEDY)),
-        _ => File::open(path).map(Some).map_err(|error| Error::reading(path, &error)),
-    }
-}
-
-const REMEDY: &str = "restore the file, or repeat the run from the folder's config.toml";
 
 pub fn damaged(path: &Path, line: u64, cause: impl Into<String>) -> Error {
     Error::new(cause, REMEDY).within(format_args!("{}, line {line}", path.display()))
@@ -35,20 +23,20 @@ fn unreadable(path: &Path, error: &csv::Error) -> Error {
     damaged(path, error.position().map_or(1, csv::Position::line), cause)
 }
 
-pub struct Table {
+pub struct Table<'a> {
     path: PathBuf,
-    reader: csv::Reader<File>,
+    reader: csv::Reader<Box<dyn Read + 'a>>,
     header: StringRecord,
     header_line: u64,
 }
 
-impl Table {
-    pub fn open(path: &Path) -> Result<Option<Self>> {
-        let Some(file) = open(path)? else { return Ok(None) };
+impl<'a> Table<'a> {
+    pub fn open(files: &'a Files, name: &str) -> Result<Option<Self>> {
+        let (Some(file), path) = (files.open(name)?, files.path(name)) else { return Ok(None) };
         let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(file);
-        let header = reader.headers().map_err(|error| unreadable(path, &error))?.clone();
+        let header = reader.headers().map_err(|error| unreadable(&path, &error))?.clone();
         let header_line = reader.position().line().saturating_sub(1).max(1);
-        Ok(Some(Self { path: path.to_owned(), reader, header, header_line }))
+        Ok(Some(Self { path, reader, header, header_line }))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {
@@ -89,7 +77,7 @@ impl Table {
 }
 
 pub struct Line<'a> {
-    table: &'a Table,
+    table: &'a Table<'a>,
     cells: &'a StringRecord,
 }
 

@@ -1,7 +1,7 @@
 //! What Slurm and MPI launchers say of this process in its environment.
 
-use rdm_mc::monte_carlo::Shard;
-use rdm_mc::{Error, Result};
+use crate::monte_carlo::Shard;
+use crate::{Error, Result};
 
 type Environment<'a> = &'a dyn Fn(&str) -> Option<u64>;
 
@@ -67,12 +67,14 @@ fn allocated_cores(get: Environment, machine: u64) -> Option<u64> {
     cores.map(|cores| cores.clamp(1, machine))
 }
 
-pub fn start_threads(asked: Option<usize>) -> Result<()> {
+/// Does work on as many threads as were asked for, or as this process may use. They end with it.
+pub fn on_own_threads<T: Send>(asked: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let machine = std::thread::available_parallelism().map_or(1, usize::from);
     // For 0, rayon takes RAYON_NUM_THREADS or the machine's cores.
     let threads = asked.or(allocated_cores(&variable, machine as u64).map(|cores| cores as usize)).unwrap_or(0);
-    let started = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    started.map_err(|error| Error::new(format!("cannot start the threads: {error}"), "ask for fewer with --threads"))
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
+    let done = builder.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work));
+    done.map_err(|error| Error::new(format!("cannot start the threads: {error}"), "ask for fewer with --threads"))?
 }
 
 #[cfg(test)]

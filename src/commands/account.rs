@@ -1,0 +1,74 @@
+//! The lines in which commands give an account of their runs.
+
+use crate::config::keys;
+use crate::results::Effort;
+use crate::{Config, Spectra};
+
+/// A count in groups of three digits.
+pub fn grouped(count: u64) -> String {
+    if count < 1000 { count.to_string() } else { format!("{} {:03}", grouped(count / 1000), count % 1000) }
+}
+
+/// A fraction in per cent, to two digits.
+pub fn percent(fraction: f64) -> String {
+    let decimals = if fraction > 0.0 { (-1.0 - fraction.log10().floor()).clamp(0.0, 12.0) } else { 0.0 };
+    format!("{:.*} %", decimals as usize, 100.0 * fraction)
+}
+
+/// Rows of cells, in columns. The first is flush left, and the others flush right.
+pub fn columns(rows: &[Vec<String>]) -> Vec<String> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let cell = |(column, cell): (usize, &String)| {
+        if column == 0 { format!("  {cell:<0$}", width(0)) } else { format!("  {cell:>0$}", width(column)) }
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>().trim_end().to_owned()).collect()
+}
+
+/// The collision, and what was done about it.
+pub fn headline(config: &Config, effort: Effort) -> String {
+    let collision = config.collision();
+    let method = if effort.steps == 0 {
+        "Fokker–Planck grid".to_owned()
+    } else {
+        let (particles, most) =
+            (grouped(effort.particles), if config.count(keys::STEPS).is_some() { "" } else { "up to " });
+        let (scheme, seed) =
+            (if config.word(keys::SCHEME) == "heun" { "Heun" } else { "Euler" }, config.settings().seed);
+        let vector = crate::vector::Vector::chosen().map_or("", |vector| vector.name);
+        format!("{particles} particles, {most}{} {scheme} steps, seed {seed}, {vector}", effort.steps)
+    };
+    format!("A = {} at √s_NN = {} GeV: {method}", collision.mass_number, collision.sqrt_s_nn)
+}
+
+/// χ² for each data set, and how precise the model is.
+pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
+    let row = |name: &str, chi2: f64, points: usize| {
+        vec![name.to_owned(), "χ² =".to_owned(), format!("{chi2:.1}"), "for".to_owned(), format!("{points} points")]
+    };
+    let measured = spectra.comparisons.iter().filter(|comparison| comparison.points > 0);
+    let mut rows: Vec<Vec<String>> = measured.map(|c| row(&c.name, c.chi2, c.points)).collect();
+    if rows.len() > 1 {
+        rows.push(row("all", spectra.chi2(), spectra.points()));
+    }
+    let mut lines = columns(&rows);
+    let centre = spectra.dndeta.iter().find(|(bin, _)| (bin.rapidity.low..bin.rapidity.high).contains(&0.0));
+    lines.extend(
+        centre.map(|(bin, estimate)| format!("dN/dη = {:.2} ± {:.2} for {bin}", estimate.value, estimate.error)),
+    );
+    let bias = if effort.step_bias > 0.0 {
+        format!(", and its step bias at most about {}", percent(effort.step_bias.min(1.0)))
+    } else {
+        String::new()
+    };
+    lines.push(format!(
+        "In the bins that are used, the model's error is at most {}{bias}",
+        percent(spectra.precision())
+    ));
+    let unreached = spectra.used().iter().filter(|estimate| estimate.unreached).count();
+    lines.extend(
+        (unreached > 0).then(|| format!("No particle reached {unreached} of them; the column `unreached` marks those")),
+    );
+    lines
+}

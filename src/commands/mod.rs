@@ -1,0 +1,65 @@
+//! One function for each command: a configuration goes in, and an [`Outcome`] comes out.
+//!
+//! ```no_run
+//! use rdm_mc::commands::{self, Options};
+//!
+//! let mut config = rdm_mc::Config::preset("pbpb5020")?;
+//! config.fix("equilibrium.temperature")?;
+//! let fit = commands::fit(&config, &Options::default())?;
+//! for parameter in fit.parameters() {
+//!     println!("{} = {} ± {:?}", parameter.key, parameter.value, parameter.error);
+//! }
+//! fit.write("fit", &Options::default())?;
+//! # Ok::<(), rdm_mc::Error>(())
+//! ```
+//!
+//! They work on the threads of the current `rayon` pool, and print nothing.
+
+mod account;
+mod chi2;
+mod cluster;
+mod events;
+mod fit;
+mod import;
+mod job;
+mod merge;
+mod options;
+mod outcome;
+mod plot;
+mod predict;
+mod session;
+mod simulate;
+mod solve;
+mod trajectories;
+mod validate;
+
+pub use chi2::Chi2;
+#[doc(hidden)]
+pub use cluster::on_own_threads;
+pub use events::events;
+#[doc(hidden)]
+pub use events::{events_for_particles, stream_events};
+pub use fit::fit;
+pub use import::{import, list};
+pub use merge::merge;
+pub use options::{Destination, Existing, Options};
+pub use outcome::Outcome;
+pub use plot::plot;
+pub use predict::predict;
+pub use simulate::simulate;
+pub use solve::solve;
+pub use trajectories::trajectories;
+pub use validate::validate;
+
+#[doc(inline)]
+pub use crate::analysis::fit::Parameter;
+#[doc(inline)]
+pub use crate::config::Data;
+#[doc(inline)]
+pub use crate::measurements::Choices;
+#[doc(inline)]
+pub use crate::progress::{Hook, Progress};
+#[doc(hidden)]
+pub use crate::results::tables::read_columns;
+#[doc(inline)]
+pub use crate::results::tables::{Column, Columns};

@@ -1,0 +1,34 @@
+//! Another energy.
+
+use std::fmt::Display;
+
+use super::account::columns;
+use super::fit::spectra;
+use super::session::Session;
+use super::{Options, Outcome};
+use crate::analysis;
+use crate::config::{Data, keys};
+use crate::{Config, Result};
+
+/// Carries a configuration or a fit to another √s_NN in GeV. `data` take the place of the old energy's.
+pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, options: &Options) -> Result<Outcome> {
+    let (old, mut config) = (config, analysis::predict(config, &sqrt_s_nn.to_string())?);
+    config.set_data(data);
+    config.model().and(config.bins())?;
+    let mut session = Session::start(options)?;
+    session.monitor.warn(config.warnings());
+    let ((spectra, effort), band) = (spectra(&config, &session.monitor)?, analysis::band(&config, &session.monitor)?);
+
+    let summary = session.summary("predict", &config, effort);
+    let row = |key: keys::Key| {
+        vec![key.name.to_owned(), format!("{:.4}", old.real(key)), "→".to_owned(), format!("{:.4}", config.real(key))]
+    };
+    session.say(columns(&[keys::CENTRAL_N, keys::CENTRAL_D_L, keys::FRAGMENTATION_D_L].map(row)));
+    let summary = session.add_spectra(summary, &config, (spectra, effort), band.as_deref())?;
+    let about_band = match band {
+        Some(_) => "The column `band` is one standard deviation from the fit's covariance",
+        None => "There is no band: that needs the config.toml of a converged fit, with its fitted parameters unchanged",
+    };
+    session.say([about_band.to_owned()]);
+    session.finish(&config, summary.with("from_sqrt_s_nn", old.collision().sqrt_s_nn))
+}

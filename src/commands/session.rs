@@ -1,0 +1,92 @@
+//! The first and the last steps of every command that has an outcome.
+
+use super::account::{comparison_lines, headline};
+use super::options::{Destination, Existing, Options};
+use super::outcome::{Outcome, Record};
+use crate::progress::Monitor;
+use crate::results::{Claim, Draft, Effort, Folder, Summary, figures, tables};
+use crate::{Config, Error, Result, Spectra};
+
+pub struct Session {
+    pub monitor: Monitor,
+    pub draft: Draft,
+    pub record: Record,
+    spectra: Option<Spectra>,
+    figures: bool,
+}
+
+impl Session {
+    /// Claims the folder, if there is one. Call it once the input is known to be good.
+    pub fn start(options: &Options) -> Result<Self> {
+        if options.shard.is_some() || options.resumes() {
+            return Err(Error::new(
+                "only `simulate` and `events` have shards and checkpoints",
+                "leave that option out",
+            ));
+        }
+        Self::claim(options, &options.out, false)
+    }
+
+    pub fn claim(options: &Options, out: &Destination, resuming: bool) -> Result<Self> {
+        let claim = match options.existing {
+            _ if resuming => Claim::Resume,
+            Existing::Replace => Claim::Replace,
+            _ => Claim::Refuse,
+        };
+        let folder = (*out != Destination::Memory).then(|| Folder::claim(out.path(), claim)).transpose()?;
+        Ok(Self::new(options, folder))
+    }
+
+    pub fn new(options: &Options, folder: Option<Folder>) -> Self {
+        let record = Record { has_figures: true, ..Record::default() };
+        Self { monitor: options.monitor(), draft: Draft::new(folder), record, spectra: None, figures: options.figures }
+    }
+
+    /// Adds lines to the account of the run.
+    pub fn say(&mut self, lines: impl IntoIterator<Item = String>) {
+        self.record.lines.extend(lines);
+    }
+
+    /// Begins the account and the summary.
+    pub fn summary(&mut self, command: &str, config: &Config, effort: Effort) -> Summary {
+        self.say([headline(config, effort)]);
+        Summary::new(command, config, effort)
+    }
+
+    /// Writes the tables, and adds what they show to the account and the summary.
+    pub fn add_spectra(
+        &mut self,
+        summary: Summary,
+        config: &Config,
+        (spectra, effort): (Spectra, Effort),
+        band: Option<&[f64]>,
+    ) -> Result<Summary> {
+        self.monitor.warn(&spectra.warnings);
+        tables::write_spectra(&mut self.draft, config, &spectra, band)?;
+        self.say(comparison_lines(&spectra, effort));
+        Ok(summary.with_spectra(config, self.spectra.insert(spectra)))
+    }
+
+    pub fn finish(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
+        self.draft.write("config.toml", config.to_toml())?;
+        self.draft.write("summary.json", summary.text())?;
+        self.commit(config)
+    }
+
+    /// Draws the figures for a folder, and completes it.
+    pub fn commit(mut self, config: &Config) -> Result<Outcome> {
+        if self.figures && self.record.has_figures && self.draft.folder.is_some() {
+            // The tables are worth more than their figures.
+            match figures::draw(&self.draft.files) {
+                Ok(figures) => {
+                    figures
+                        .into_iter()
+                        .try_for_each(|(name, bytes)| self.draft.write(&format!("figures/{name}"), bytes))?;
+                }
+                Err(error) => self.monitor.warn([format!("no figures were drawn: {error}")]),
+            }
+        }
+        self.record.warnings = self.monitor.warnings();
+        Ok(Outcome { spectra: self.spectra, ..Outcome::new(config.clone(), self.draft.commit()?, self.record) })
+    }
+}

@@ -1,0 +1,23 @@
+//! Spectra from the grid.
+
+use super::session::Session;
+use super::{Options, Outcome};
+use crate::analysis::solution;
+use crate::config::keys;
+use crate::results::{Effort, tables};
+use crate::{Config, Result};
+
+/// The spectra from the Fokker–Planck equation on a grid, and their χ² against the data.
+pub fn solve(config: &Config, options: &Options) -> Result<Outcome> {
+    let model = config.model()?;
+    config.bins()?;
+    let mut session = Session::start(options)?;
+    session.monitor.warn(config.warnings());
+    let (spectra, times) = (solution(config, &session.monitor)?, config.reals(keys::DENSITY_TIMES));
+    if !times.is_empty() {
+        tables::write_density(&mut session.draft, &model, &times, config.real(keys::RESOLUTION), &session.monitor)?;
+    }
+    let summary = session.summary("solve", config, Effort::default());
+    let summary = session.add_spectra(summary, config, (spectra, Effort::default()), None)?;
+    session.finish(config, summary)
+}

@@ -1,0 +1,65 @@
+//! A verdict on a solution.
+
+use std::path::Path;
+
+use super::account::percent;
+use super::session::Session;
+use super::{Options, Outcome};
+use crate::analysis::validation::{Validation, Verdict};
+use crate::results::{Effort, reports, tables};
+use crate::{Config, Result};
+
+fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
+    let (word, relation) = if verdict.passed { ("PASSED", "agrees with") } else { ("FAILED", "differs from") };
+    let mut lines = vec![
+        format!("{word}: {subject} {relation} the particles at a significance of {}", percent(verdict.significance)),
+        format!(
+            "  p = {:.2e}, corrected for {} tests, with a tolerance of {}",
+            verdict.p_value,
+            verdict.tests.len(),
+            percent(verdict.tolerance)
+        ),
+    ];
+    lines.extend(
+        verdict.worst_test().map(|test| format!("  The least likely test: {}, p = {:.2e}", test.name, test.p_value)),
+    );
+    lines.extend(verdict.worst_row().map(|row| {
+        let (claim, particles) = (&row.claim, row.particles.value);
+        format!(
+            "  They differ most in {}, {}: {:.5e} against the particles' {particles:.5e}, by {:.1} σ",
+            claim.table,
+            claim.bin,
+            claim.model,
+            row.pull().abs()
+        )
+    }));
+    let detectable = [
+        (verdict.detectable_overall, "all bins together"),
+        (verdict.detectable_in_one_bin, "the best-filled bin alone"),
+    ];
+    lines.extend(
+        detectable.iter().filter_map(|(size, place)| {
+            size.map(|size| format!("  This run could detect {} in {place}", percent(size)))
+        }),
+    );
+    lines
+}
+
+/// Tests the grid against particles, or else a file of bins with a `model` column.
+///
+/// A solution that does not pass is no error: the outcome has a [failure](Outcome::failure).
+pub fn validate(config: &Config, against: Option<&Path>, options: &Options) -> Result<Outcome> {
+    let validation = Validation::new(config, against)?;
+    let mut session = Session::start(options)?;
+    session.monitor.warn(validation.step_warning());
+    let verdict = validation.run(&session.monitor)?;
+
+    let against = against.map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+    session.draft.write("validation.json", reports::validation(&verdict, against.as_deref()))?;
+    session.draft.write("validation.csv", tables::validation(&verdict))?;
+    let effort = Effort::new(&validation.plan, &config.model()?, validation.plan.layout.particles());
+    let (summary, subject) = (session.summary("validate", config, effort), against.as_deref().unwrap_or("the grid"));
+    session.say(verdict_lines(&verdict, subject));
+    session.record.failure = (!verdict.passed).then(|| format!("{subject} differs from the particles"));
+    session.finish(config, summary)
+}

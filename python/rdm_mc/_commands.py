@@ -1,0 +1,117 @@
+"""One function for each command.
+
+Each takes a `Config`, or anything that makes one, and the keyword arguments of `Options`.
+"""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from . import _core, _values
+from ._config import Config, Source
+from ._options import Options, PathName, Settings
+from ._results import Fit, Particles, Result, Spectra, Table, Validation
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def settings(options: Options, allow_missing: bool = False) -> Settings:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(
+            f"there is no option {name!r}; the options are {', '.join(Options.__annotations__)}, "
+            'and all else is a key of the configuration, as in config["run.seed"] = 2'
+        )
+    return Settings(**options, allow_missing=allow_missing)
+
+
+def run(command: str, config: Source, options: Options) -> _core.Outcome:
+    return _core.run(command, Config(config)._inner, settings(options))
+
+
+def simulate(config: Source = "pbpb2760", **options: Unpack[Options]) -> Spectra:
+    """Monte Carlo spectra, and their χ² against the data. With ``out``, Ctrl-C leaves a checkpoint."""
+    return Spectra(run("simulate", config, options))
+
+
+def solve(config: Source = "pbpb2760", **options: Unpack[Options]) -> Spectra:
+    """The same spectra from the Fokker–Planck equation on a grid."""
+    return Spectra(run("solve", config, options))
+
+
+def validate(config: Source = "pbpb2760", against: Any = None, **options: Unpack[Options]) -> Validation:
+    """Tests the grid against particles, or else `against`: a file or a table of bins with a ``model`` column."""
+    with tempfile.TemporaryDirectory() as scratch:
+        if not (against is None or isinstance(against, str | os.PathLike)):
+            text, against = _values.table_text(against), Path(scratch, "table")
+            against.write_text(text, encoding="utf-8")
+        return Validation(_core.validate(Config(config)._inner, against, settings(options)))
+
+
+def fit(config: Source = "pbpb2760", **options: Unpack[Options]) -> Fit:
+    """Fits the free parameters to the data. `Config.free`, `Config.fix` and their like say which those are.
+
+    A fit that does not converge warns, and gives its best point.
+    """
+    result = Fit(run("fit", config, options))
+    if not result.converged:
+        Settings.warn(f"the fit did not converge: {result.report['failure']}")
+    return result
+
+
+def predict(config: Source, sqrt_s_nn: float, data: Any = (), **options: Unpack[Options]) -> Spectra:
+    """Carries a configuration or a fit to another √s_NN in GeV. After a fit the tables have a ``band``.
+
+    `data` are the new energy's: one or a list of what `Config.add_data` takes.
+    """
+    old, measured = Config(config), Config(config, {"data": data})
+    return Spectra(_core.predict(old._inner, _values.setting(sqrt_s_nn), measured._inner, settings(options)))
+
+
+def events(config: Source = "pbpb2760", **options: Unpack[Options]) -> Particles:
+    """Unweighted events, as many as ``events.count`` says, as a table with a row for each hadron.
+
+    The table may have 30 million rows. With ``out`` any number go to a file of the format ``events.format``.
+    """
+    return Particles(run("events", config, options))
+
+
+def trajectories(config: Source = "pbpb2760", **options: Unpack[Options]) -> Particles:
+    """Particles' paths, as a table with a row for each particle and time.
+
+    Their statistics are ``.table("moments")`` and ``.table("evolution")``.
+    """
+    return Particles(run("trajectories", config, options))
+
+
+def merge(folders: PathName | Iterable[PathName], *, allow_missing: bool = False, **options: Unpack[Options]) -> Result:
+    """Joins the shards of a run. Each folder is a shard's, or holds shards' folders. Spectra come as `Spectra`."""
+    paths = [folders] if isinstance(folders, str | os.PathLike) else list(folders)
+    outcome = _core.merge(paths, settings(options, allow_missing))
+    return Spectra(outcome) if "dndeta.csv" in outcome.files() else Result(outcome)
+
+
+def plot(folder: PathName) -> list[Path]:
+    """Draws a result folder's figures into its ``figures/``, and returns their paths."""
+    return _core.plot(folder, Settings())
+
+
+def import_table(file: PathName, **choices: Any) -> Table:
+    """One table of a HEPData or YODA file, with the columns of the project's CSV.
+
+    `choices` are ``table``, ``as_``, ``eta`` or ``y`` as (low, high), ``scale`` and ``species``.
+    """
+    made = [
+        (name, ":".join(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else str(value))
+        for name, value in _values.choices(choices).items()
+    ]
+    return _core.import_table(file, made, Settings())
+
+
+def list_tables(file: PathName) -> str:
+    """The tables of a HEPData or YODA file, one a line, with the numbers that ``table`` takes."""
+    return _core.list_tables(file, Settings())

@@ -1,0 +1,90 @@
+"""Python's and numpy's values as the text that the configuration reads."""
+
+import csv
+import io
+import json
+import math
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ._core import Error
+
+SOURCES = ("file", "builtin", "rows")
+
+
+def toml(value: Any, depth: int = 0) -> str:
+    if depth > 8:
+        raise Error("the value is nested too deeply; give a number, text, or a list or dict of those")
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int):
+        return str(int(value))
+    if isinstance(value, Real):
+        return repr(float(value))
+    if isinstance(value, str | os.PathLike):
+        return json.dumps(os.fspath(value), ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{toml(str(key))} = {toml(item, depth + 1)}" for key, item in value.items()) + "}"
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        return "[" + ", ".join(toml(item, depth + 1) for item in value) + "]"
+    raise Error(f"{value!r} cannot be a value; give a number, text, or a list or dict of those")
+
+
+def setting(value: Any) -> str:
+    """Text is taken as it would be after ``--set KEY=``."""
+    return value if isinstance(value, str) else toml(value)
+
+
+def column_names(table: Any) -> list[Any] | None:
+    """Of a dict, a data frame or a structured array."""
+    if isinstance(table, np.ndarray):
+        return list(table.dtype.names or ()) or None
+    names = table.keys() if isinstance(table, Mapping) else getattr(table, "columns", None)
+    return None if names is None else list(names)
+
+
+def cell(value: Any) -> Any:
+    """NaN, None and masked entries are empty cells."""
+    return "" if isinstance(value, float) and math.isnan(value) else value
+
+
+def table_text(table: Any) -> str:
+    """A table as the project's CSV. A single value stands for a whole column."""
+    names = column_names(table)
+    if not names:
+        raise Error("this is not a table; give a dict of columns such as eta_low, eta_high, value and total")
+    columns = [np.ma.asarray(table[name], dtype=object) for name in names]
+    shapes = {str(name): column.shape for name, column in zip(names, columns) if column.ndim > 0}
+    if len(set(shapes.values())) > 1 or any(len(shape) > 1 for shape in shapes.values()):
+        raise Error(f"the columns have the shapes {shapes}; give each one value, or one for each row")
+    count = max((shape[0] for shape in shapes.values()), default=1)
+    cells = [column.tolist() if column.ndim else [column.tolist()] * count for column in columns]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([names, *(map(cell, row) for row in zip(*cells))])
+    return text.getvalue()
+
+
+def data_entry(source: Any) -> Any:
+    """One entry of ``[[data]]``, from a name, a path, a table, or such an entry."""
+    if isinstance(source, str | os.PathLike):
+        return source
+    if not (isinstance(source, Mapping) and any(key in source for key in SOURCES)):
+        return {"rows": table_text(source)}
+    return {key: table_text(item) if key == "rows" and not isinstance(item, str) else item for key, item in source.items()}
+
+
+def data_list(sources: Any) -> str:
+    """The value of the key ``data``, from one source or several."""
+    is_one = isinstance(sources, str | os.PathLike) or column_names(sources) is not None
+    return toml([data_entry(source) for source in ([sources] if is_one or not isinstance(sources, Iterable) else sources)])
+
+
+def choices(given: Mapping[str, Any]) -> dict[str, Any]:
+    """``as`` is a word of Python, so it is given as ``as_``."""
+    return {name.removesuffix("_"): value for name, value in given.items() if value is not None}

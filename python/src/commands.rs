@@ -1,0 +1,73 @@
+//! The commands.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rdm_mc::commands::{self, Choices};
+
+use crate::config::Config;
+use crate::outcome::{Outcome, arrays};
+use crate::watch::Settings;
+use crate::{Error, raise};
+
+/// One of the commands that take nothing but a configuration.
+#[pyfunction]
+pub fn run(command: &str, config: &Config, settings: Settings) -> PyResult<Outcome> {
+    let command = match command {
+        "simulate" => commands::simulate,
+        "solve" => commands::solve,
+        "fit" => commands::fit,
+        "events" => commands::events,
+        "trajectories" => commands::trajectories,
+        _ => return Err(Error::new_err(format!("there is no command `{command}`"))),
+    };
+    settings.run(|options| command(&config.0, options)).map(Outcome::from)
+}
+
+#[pyfunction]
+pub fn validate(config: &Config, against: Option<PathBuf>, settings: Settings) -> PyResult<Outcome> {
+    settings.run(|options| commands::validate(&config.0, against.as_deref(), options)).map(Outcome::from)
+}
+
+/// The new energy's data are those of `measured`.
+#[pyfunction]
+pub fn predict(config: &Config, sqrt_s_nn: &str, measured: &Config, settings: Settings) -> PyResult<Outcome> {
+    let data = measured.0.data().to_vec();
+    settings.run(|options| commands::predict(&config.0, sqrt_s_nn, data, options)).map(Outcome::from)
+}
+
+#[pyfunction]
+pub fn merge(folders: Vec<PathBuf>, settings: Settings) -> PyResult<Outcome> {
+    settings.run(|options| commands::merge(&folders, options)).map(Outcome::from)
+}
+
+#[pyfunction]
+pub fn plot(folder: PathBuf, settings: Settings) -> PyResult<Vec<PathBuf>> {
+    settings.run(|_| commands::plot(folder))
+}
+
+#[pyfunction]
+pub fn import_table<'py>(
+    py: Python<'py>,
+    file: PathBuf,
+    made: Vec<(String, String)>,
+    settings: Settings,
+) -> PyResult<Bound<'py, PyDict>> {
+    let mut choices = Choices::default();
+    made.iter().try_for_each(|(name, text)| choices.set(name, text)).map_err(raise)?;
+    let read = |options: &_| commands::read_columns(commands::import(file, &choices, options)?.as_bytes());
+    arrays(py, settings.run(read)?)
+}
+
+#[pyfunction]
+pub fn list_tables(file: PathBuf, settings: Settings) -> PyResult<String> {
+    settings.run(|_| commands::list(file))
+}
+
+/// The command line.
+#[pyfunction]
+pub fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| rdm_mc::cli::main(arguments))
+}

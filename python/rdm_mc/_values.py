@@ -59,7 +59,7 @@ def table_text(table: Any) -> str:
     names = column_names(table)
     if not names:
         raise Error("this is not a table; give a dict of columns such as eta_low, eta_high, value and total")
-    columns = [np.ma.asarray(table[name], dtype=object) for name in names]
+    columns: list[Any] = [np.ma.asarray(table[name], dtype=object) for name in names]
     shapes = {str(name): column.shape for name, column in zip(names, columns) if column.ndim > 0}
     if len(set(shapes.values())) > 1 or any(len(shape) > 1 for shape in shapes.values()):
         raise Error(f"the columns have the shapes {shapes}; give each one value, or one for each row")

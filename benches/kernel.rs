@@ -19,7 +19,7 @@ fn time(mut work: impl FnMut()) -> f64 {
 }
 
 fn main() {
-    for (preset, regime) in [("pbpb2760", "instant"), ("pbpb2760_finite", "finite")] {
+    for (preset, regime) in [("pbpb2760", "instant"), ("pbpb2760_finite", "finite"), ("friction2760", "friction")] {
         let (config, fireballs) = (Config::preset(preset).unwrap(), Fireballs::default());
         let model = config.model().unwrap();
         for vector in Vector::available() {

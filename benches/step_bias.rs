@@ -5,10 +5,18 @@
 
 use rand::{RngExt, SeedableRng};
 use rdm_mc::monte_carlo::{Scheme, Stiffness};
-use rdm_mc::physics::Equilibrium;
+use rdm_mc::physics::{Equilibrium, Shapes, Survey};
 use rdm_mc::{Config, simulate, solve};
 
 const CASES: u64 = 40;
+/// Further cases take these t, l and ρ in turn.
+const LAWS: [[&str; 3]; 5] = [
+    ["mass/mt", "1", "0"],
+    ["cosh(h)^-0.5", "1+0.5*tanh(y/3)^2/mt", "-0.6*tanh(h)*tanh(y)"],
+    ["1", "1+0.2*y^3/(1+y^2)", "0.8*tanh(h)*y/(1+y)"],
+    ["0.2+exp(-pt)", "0.3+pt/mt", "0"],
+    ["1+sin(h)^2", "min(1,2/sqrt(energy))", "0"],
+];
 
 /// One species from one source. Returns the settings too.
 fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
@@ -36,6 +44,9 @@ fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
         config.set(key, value).unwrap();
     }
     let text = settings.map(|(key, value)| config.set(&key, value).map(|()| format!("{value:.2}")).unwrap()).join(" ");
+    let law = case.checked_sub(CASES).map_or(["1", "1", "0"], |case| LAWS[case as usize % LAWS.len()]);
+    Shapes::NAMES.iter().zip(law).for_each(|(name, text)| config.set(&format!("{source}.{name}"), text).unwrap());
+    let text = format!("{text} {}", law.join(" "));
     (config, origin, format!("{source} {text}"))
 }
 
@@ -53,10 +64,11 @@ fn largest_bias(config: &Config) -> f64 {
 fn main() {
     for finite in [false, true] {
         let mut worst = 0.0_f64;
-        for case in 0..CASES {
+        for case in 0..CASES + 4 * LAWS.len() as u64 {
             let (mut config, origin, text) = random_config(case, finite);
-            let process = config.model().unwrap().processes()[origin];
-            let stiffness = Stiffness::new(&process, &Equilibrium::new(&process));
+            let process = config.model().unwrap().processes().remove(origin);
+            let equilibrium = Equilibrium::new(&process);
+            let stiffness = Stiffness::new(&process, &equilibrium, &Survey::new(&process, &equilibrium).unwrap());
             let steps = stiffness.steps_for(Scheme::Heun, 0.02);
             config.set("run.steps", steps).unwrap();
             config.set("run.particles", (1e9 / steps as f64).min(1e7).round()).unwrap();

@@ -36,6 +36,11 @@ impl Error {
         &self.remedy
     }
 
+    /// Adds a sentence with another remedy.
+    pub(crate) fn or(self, remedy: impl fmt::Display) -> Self {
+        Self { remedy: format!("{} {remedy}", self.remedy), ..self }
+    }
+
     /// Puts the place (a file, a line, a key) in front of the cause.
     #[doc(hidden)]
     pub fn within(self, place: impl fmt::Display) -> Self {
@@ -63,6 +68,17 @@ impl Error {
         };
         Self::new(format!("cannot write {}: {error}", path.display()), remedy)
     }
+}
+
+/// An error for a name that is not among the known ones, with the nearest of them.
+pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
+    let name: String = name.chars().take(100).collect();
+    let likeness = |other: &str| {
+        strsim::normalized_damerau_levenshtein(&name, other) + strsim::jaro_winkler(&last(&name), &last(other))
+    };
+    let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
+    Error::new(format!("unknown {what} `{name}`"), format!("did you mean `{}`?", nearest.unwrap_or_default().1))
 }
 
 impl fmt::Display for Error {

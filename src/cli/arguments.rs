@@ -10,7 +10,8 @@ use crate::{Config, Error, Result};
 
 #[derive(Args)]
 pub struct Setup {
-    /// A TOML file, a result folder, or a preset: pbpb2760, pbpb5020, pbpb5360, pbpb2760_finite [default: pbpb2760]
+    /// A TOML file, a result folder, or a preset: pbpb2760, pbpb5020, pbpb5360, pbpb2760_finite, friction2760,
+    /// friction5020 [default: pbpb2760]
     config: Option<PathBuf>,
 
     /// Set a key of the configuration, such as equilibrium.temperature=0.12

@@ -2,7 +2,6 @@
 
 use super::Options;
 use crate::analysis::fit::{Fitter, Objective};
-use crate::progress::Monitor;
 use crate::{Config, Error, Interval, Result};
 
 /// The residuals of a configuration's data as a smooth function of its free parameters, from its `fit.engine`.
@@ -19,8 +18,9 @@ pub struct Chi2 {
 impl Chi2 {
     /// Only `options.hook` is used, here and in [`Self::residuals`].
     pub fn new(config: &Config, options: &Options) -> Result<Self> {
-        let Fitter { objective, start, warnings, .. } = Fitter::new(config, &Monitor::default())?;
-        options.monitor().warn(config.warnings().iter().chain(&warnings));
+        let Fitter { mut objective, start, warnings, .. } = Fitter::new(config, &options.monitor())?;
+        objective.monitor.warn(config.warnings().iter().chain(&warnings));
+        objective.refine(&start)?;
         Ok(Self { objective, start, warned: false })
     }
 

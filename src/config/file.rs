@@ -53,7 +53,8 @@ fn lower_case(value: Value) -> Result<Value> {
 
 impl Config {
     fn defaults() -> Result<Self> {
-        let mut config = Self { values: [].into(), species: Vec::new(), data: Vec::new(), covariance: None };
+        let mut config =
+            Self { values: [].into(), parameters: [].into(), species: Vec::new(), data: Vec::new(), covariance: None };
         for key in keys::ALL {
             config.values.insert(key.name, key.kind.canonical(&value::from_text(key.default))?);
         }
@@ -88,8 +89,12 @@ impl Config {
     fn assign_all(&mut self, prefix: &str, table: &Table, folder: &Path) -> Result<()> {
         for (key, value) in table {
             let name = format!("{prefix}{key}");
-            let is_section =
-                || keys::ALL.iter().any(|key| key.name.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.')));
+            let is_section = || {
+                name == "parameters"
+                    || keys::ALL
+                        .iter()
+                        .any(|key| key.name.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.')))
+            };
             match value.as_table().filter(|table| keys::find(&name).is_err() && (!table.is_empty() || is_section())) {
                 Some(table) => self.assign_all(&format!("{name}."), table, folder)?,
                 None => self.assign(&name, value, folder)?,
@@ -107,6 +112,9 @@ impl Config {
             if let Value::Table(section) = table.entry(section).or_insert_with(|| Table::new().into()) {
                 section.insert(name.to_owned(), self.value(*key).clone());
             }
+        }
+        if !self.parameters.is_empty() {
+            table.insert("parameters".to_owned(), self.parameters.clone().into());
         }
         table.insert("species".to_owned(), self.species.iter().map(species::to_toml).collect::<Vec<_>>().into());
         table.insert("data".to_owned(), self.data.iter().map(Data::to_toml).collect::<Vec<_>>().into());

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use toml::Value;
 
 use super::value::{Kind, Limits, interval};
-use super::{Config, keys, species};
+use super::{Config, formulas, keys, species};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -104,6 +104,9 @@ impl Config {
 #[doc(hidden)]
 impl Config {
     fn parameter(&self, name: &str) -> Result<(f64, Limits)> {
+        if let Some(own) = name.strip_prefix(formulas::PREFIX) {
+            return self.own_parameter(own);
+        }
         let found = if name.starts_with("species.") {
             match species::locate(&self.species, name)? {
                 (index, "mass") => Some((self.species[index].mass, keys::MASS)),

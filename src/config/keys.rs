@@ -1,7 +1,8 @@
 //! Every key, declared once. Parsing, checking, `--set`, the fit and the manual's table all read this list.
 
 use super::value::{Kind, Limits};
-use crate::{Error, Result};
+use crate::Result;
+pub use crate::error::unknown;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Key {
@@ -32,7 +33,7 @@ const fn or(word: &'static str, limits: Limits) -> Limits {
     Limits { word: Some(word), ..limits }
 }
 
-use Kind::{Choice, Count, Edges, Flag, Real, Reals, Window, Words};
+use Kind::{Choice, Count, Edges, Flag, Formula, Real, Reals, Window, Words};
 
 const MULTIPLICITY: Kind = Real(parameter(0.0, 1e9, 100.0));
 const D_L: Kind = Real(parameter(0.0, 1e6, 0.3));
@@ -56,10 +57,16 @@ keys! {
     CENTRAL_D_L "central.longitudinal_diffusivity" = "0.59", D_L, "D_L Δt of gg";
     CENTRAL_D_T "central.transverse_diffusivity" = "inf", D_T, "D_T Δt of gg";
     CENTRAL_FLOW "central.flow_rapidity" = "beam", FLOW, "y_s of gg";
+    CENTRAL_T "central.transverse_shape" = "1", Formula, "t, the factor on D_T of gg";
+    CENTRAL_L "central.longitudinal_shape" = "1", Formula, "l, the factor on D_L of gg";
+    CENTRAL_RHO "central.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of gg";
     FRAGMENTATION_N "fragmentation.multiplicity" = "440", MULTIPLICITY, "N_qg, for each of qg and gq";
     FRAGMENTATION_D_L "fragmentation.longitudinal_diffusivity" = "0.769", D_L, "D_L Δt of qg and gq";
     FRAGMENTATION_D_T "fragmentation.transverse_diffusivity" = "inf", D_T, "D_T Δt of qg and gq";
     FRAGMENTATION_FLOW "fragmentation.flow_rapidity" = "1.02", FLOW, "y_s of qg and gq";
+    FRAGMENTATION_T "fragmentation.transverse_shape" = "1", Formula, "t, the factor on D_T of qg and gq";
+    FRAGMENTATION_L "fragmentation.longitudinal_shape" = "1", Formula, "l, the factor on D_L of qg and gq";
+    FRAGMENTATION_RHO "fragmentation.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of qg and gq";
 
     ETA "binning.eta" = "auto", Edges(real(-100.0, 100.0)), "The bins of dndeta.csv";
     JOINT_ETA "binning.joint_eta" = "auto", Edges(real(-100.0, 100.0)), "The η bins of pt_eta.csv";
@@ -101,17 +108,6 @@ keys! {
     END_ETA "trajectories.end_eta" = "all", Window, "The same in η";
     END_PT "trajectories.end_pt" = "all", Window, "The same in pT, in GeV";
     SPACE "trajectories.space" = "rapidity", Choice(&["rapidity", "momentum"]), "The form of the SDE that is integrated";
-}
-
-/// An error for a name that is not among the known ones, with the nearest of them.
-pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
-    let name: String = name.chars().take(100).collect();
-    let likeness = |other: &str| {
-        strsim::normalized_damerau_levenshtein(&name, other) + strsim::jaro_winkler(&last(&name), &last(other))
-    };
-    let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
-    Error::new(format!("unknown {what} `{name}`"), format!("did you mean `{}`?", nearest.unwrap_or_default().1))
 }
 
 pub fn find(name: &str) -> Result<Key> {

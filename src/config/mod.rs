@@ -4,6 +4,7 @@ mod binning;
 mod data;
 mod data_sets;
 mod file;
+mod formulas;
 mod free;
 pub mod keys;
 mod presets;
@@ -22,6 +23,7 @@ use keys::Key;
 pub use value::{interval, real};
 
 use crate::monte_carlo::{Scheme, Settings, Techniques};
+use crate::physics::formula::Parameters;
 use crate::physics::{Collision, InitialState, Model, Saturation, Species, Thermal, Transport};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
@@ -33,6 +35,7 @@ use crate::{Error, Result};
 pub struct Config {
     /// Every key's value, checked and in its one canonical form.
     values: HashMap<&'static str, Value>,
+    parameters: Parameters,
     species: Vec<Species>,
     data: Vec<Data>,
     /// Left by a fit, for as long as its parameters stand.
@@ -78,6 +81,7 @@ impl Config {
                 let (index, last) = species::locate(&self.species, &name)?;
                 field(species::to_toml(&self.species[index]), last)?
             }
+            ("parameters", own) => self.own_parameter(own)?.0.into(),
             ("data", rest) => {
                 let (set, last) = rest.rsplit_once('.').unwrap_or((rest, ""));
                 let found = self.data.iter().find(|data| data.name.to_lowercase() == set);
@@ -99,7 +103,13 @@ impl Config {
 impl Config {
     /// The keys that hold the whole configuration.
     pub fn keys(&self) -> Vec<String> {
-        keys::ALL.iter().map(|key| key.name).chain(["species", "data"]).map(str::to_owned).collect()
+        keys::ALL
+            .iter()
+            .map(|key| key.name)
+            .chain(["species", "data"])
+            .map(str::to_owned)
+            .chain(self.parameters.keys().map(|name| [formulas::PREFIX, name].concat()))
+            .collect()
     }
 
     /// Files are found from `folder`.
@@ -109,6 +119,9 @@ impl Config {
             "species" => self.species = species::list(value)?,
             "data" => self.set_data(data::list(value, folder)?),
             _ if name.starts_with("data.") => data::assign(&mut self.data, name, value)?,
+            _ if name.starts_with(formulas::PREFIX) => {
+                self.assign_parameter(&name[formulas::PREFIX.len()..], value).map_err(|error| error.within(name))?
+            }
             _ if name.starts_with("species.") => species::assign(&mut self.species, name, value)?,
             _ => {
                 let key = keys::find(name)?;
@@ -116,7 +129,9 @@ impl Config {
             }
         }
         let changed = name == "species" || self.number(name).ok() != old;
-        self.covariance.take_if(|covariance| changed && covariance.keys.iter().any(|key| key.starts_with(name)));
+        let is_touched =
+            |key: &String| key.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+        self.covariance.take_if(|covariance| changed && covariance.keys.iter().any(is_touched));
         Ok(())
     }
 
@@ -191,6 +206,7 @@ impl Config {
                 transport([keys::CENTRAL_D_L, keys::CENTRAL_D_T, keys::CENTRAL_FLOW]),
                 transport([keys::FRAGMENTATION_D_L, keys::FRAGMENTATION_D_T, keys::FRAGMENTATION_FLOW]),
             ],
+            shapes: self.shapes()?,
             multiplicity: [self.real(keys::CENTRAL_N), self.real(keys::FRAGMENTATION_N)],
             species: self.species.clone(),
         };
@@ -215,7 +231,7 @@ impl Config {
         let fractions = ((total - 1.0).abs() > 1e-6).then(|| {
             format!("the species' fractions add up to {total:.4}, so a source gives that many times its multiplicity")
         });
-        self.data_warnings().into_iter().chain(fractions).collect()
+        self.data_warnings().into_iter().chain(fractions).chain(self.formula_warnings()).collect()
     }
 
     pub fn settings(&self) -> Settings {

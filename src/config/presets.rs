@@ -9,7 +9,8 @@ macro_rules! presets {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../configs/", $name, ".toml")))),*] };
 }
 
-const PRESETS: [(&str, &str); 4] = presets!("pbpb2760", "pbpb5020", "pbpb5360", "pbpb2760_finite");
+const PRESETS: [(&str, &str); 6] =
+    presets!("pbpb2760", "pbpb5020", "pbpb5360", "pbpb2760_finite", "friction2760", "friction5020");
 
 pub fn text(name: &str) -> Result<&'static str> {
     PRESETS.iter().find(|preset| preset.0 == name).map(|preset| preset.1).ok_or_else(|| {
@@ -32,7 +33,7 @@ macro_rules! builtin {
     };
 }
 
-static DATA: [Builtin; 8] = builtin! {
+static DATA: [Builtin; 9] = builtin! {
     "alice_pbpb2760_dndeta" 2760.0 "ALICE, PLB 726 (2013) 610",
     "alice_pbpb2760_pt" 2760.0 "ALICE, JHEP 11 (2018) 013",
     "atlas_pbpb2760_pt_eta" 2760.0 "ATLAS, JHEP 09 (2015) 050",
@@ -41,6 +42,7 @@ static DATA: [Builtin; 8] = builtin! {
     "alice_pbpb5020_pt_pion" 5020.0 "ALICE pions, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_kaon" 5020.0 "ALICE kaons, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_proton" 5020.0 "ALICE protons, PRC 101 (2020) 044907",
+    "star_auau200_pt" 200.0 "STAR, PRL 91 (2003) 172302",
 };
 
 pub fn data(name: &str) -> Result<&'static Builtin> {

@@ -2,6 +2,7 @@
 
 use toml::{Table, Value};
 
+use crate::physics::formula::Text;
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -32,6 +33,7 @@ pub enum Kind {
     Choice(&'static [&'static str]),
     Words,
     Flag,
+    Formula,
 }
 
 /// What follows `KEY=` on the command line: TOML if it is that, and otherwise text.
@@ -141,6 +143,14 @@ impl Kind {
             Self::Choice(choices) => choices.iter().copied().find_map(word),
             Self::Words => Some(items(value, ',')).filter(|items| items.iter().all(Value::is_str)).map(Value::Array),
             Self::Flag => value.as_bool().map(Value::Boolean),
+            Self::Formula => {
+                let text = match value {
+                    Value::String(text) => Some(text.trim().to_owned()),
+                    Value::Integer(_) | Value::Float(_) => Some(value.to_string()),
+                    _ => None,
+                };
+                text.map(|text| Text::parse(&text).map(|_| text.into())).transpose()?
+            }
         };
         canonical.ok_or_else(|| {
             let shown: String = value.to_string().chars().take(60).collect();
@@ -163,6 +173,7 @@ impl Kind {
             Self::Choice(choices) => format!("`{}`", choices.join("` or `")),
             Self::Words => "a list of names".to_owned(),
             Self::Flag => "`true` or `false`".to_owned(),
+            Self::Formula => "a formula".to_owned(),
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use super::flux::Hopping;
 use super::mesh::Mesh;
+use super::tensor::{Tensor, marginal_line};
 use crate::Result;
-use crate::physics::{Equilibrium, InitialState, Process, Transport, lagrange};
+use crate::physics::{Equilibrium, InitialState, Origin, Process, Transport, lagrange};
 use crate::progress::Monitor;
 
 /// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
@@ -44,6 +45,26 @@ fn potential(mesh: Mesh, equilibrium: &Equilibrium) -> Vec<f64> {
     })
 }
 
+/// The implicit step of the given length along y or, if the flag is set, along h. The last flag damps it.
+type Sweep<'a> = &'a mut dyn FnMut(&mut [f64], bool, f64, bool);
+
+/// Advances by one unit of time. In two dimensions, steps in h and y alternate (Strang splitting): each keeps the
+/// equilibrium and is L-stable, and the last is in h, so that any D_T is safe.
+fn alternate(mesh: Mesh, mass: &mut [f64], sweep: Sweep, monitor: &Monitor) -> Result<()> {
+    if !mesh.is_instant() {
+        sweep(mass, true, mesh.step(0) / 2.0, true);
+    }
+    for step in 0..mesh.steps {
+        monitor.working()?;
+        sweep(mass, false, mesh.step(step), step < DAMPING_STEPS);
+        if !mesh.is_instant() {
+            let next = if step + 1 < mesh.steps { mesh.step(step + 1) } else { 0.0 };
+            sweep(mass, true, mesh.step(step).midpoint(next), step < DAMPING_STEPS);
+        }
+    }
+    Ok(())
+}
+
 impl Density {
     pub fn initial(process: &Process, mesh: Mesh) -> Self {
         let state = InitialState::new(process);
@@ -69,48 +90,86 @@ impl Density {
         Self { mesh, mass }
     }
 
-    /// Advances by `duration` in δ. In two dimensions, steps in h and y alternate (Strang splitting): each keeps
-    /// the equilibrium and is L-stable, and the last is in h, so that any D_T is safe.
+    /// Advances by `duration` in δ.
     pub fn evolve(
         &mut self,
+        process: &Process,
         equilibrium: &Equilibrium,
-        transport: Transport,
         duration: f64,
         monitor: &Monitor,
     ) -> Result<()> {
+        let mesh = self.mesh;
+        if !process.varies() {
+            self.hop(equilibrium, process.transport, duration, monitor)?;
+        } else if mesh.is_instant() {
+            let mut line = marginal_line(process, equilibrium, mesh);
+            alternate(
+                mesh,
+                &mut self.mass,
+                &mut |mass, _, dt, damped| line.step(mass, duration * dt, damped),
+                monitor,
+            )?;
+        } else {
+            self.follow_tensor(process, equilibrium, duration, monitor)?;
+        }
+        self.remove_undershoot();
+        Ok(())
+    }
+
+    /// With a constant diffusivity.
+    fn hop(&mut self, equilibrium: &Equilibrium, transport: Transport, duration: f64, monitor: &Monitor) -> Result<()> {
         let mesh = self.mesh;
         let potential = potential(mesh, equilibrium);
         let mut by_y = vec![0.0; potential.len()];
         transpose(&potential, mesh.y_cells, &mut by_y);
         let rate = duration * transport.longitudinal_diffusivity / mesh.y_width().powi(2);
         let mut longitudinal = Hopping::new(&by_y, mesh.h_cells, |_| [rate; 2]);
-        let advance = |hopping: &mut Hopping, mass: &mut [f64], step: usize, dt: f64| {
-            if step < DAMPING_STEPS { hopping.euler_step(mass, dt) } else { hopping.step(mass, dt) }
-        };
-        if mesh.is_instant() {
-            for step in 0..mesh.steps {
-                monitor.working()?;
-                advance(&mut longitudinal, &mut self.mass, step, mesh.step(step));
-            }
-            self.remove_undershoot();
-            return Ok(());
-        }
         let mut transverse = Hopping::new(&potential, mesh.y_cells, |face| {
             let index = face as f64;
             let flux = duration * transport.transverse_diffusivity * mesh.h(index + 0.5)
                 / (mesh.h(index + 1.0) - mesh.h(index));
             [flux / mesh.ring(face), flux / mesh.ring(face + 1)]
         });
-        transverse.euler_step(&mut self.mass, mesh.step(0) / 2.0);
-        for step in 0..mesh.steps {
-            monitor.working()?;
-            transpose(&self.mass, mesh.y_cells, &mut by_y);
-            advance(&mut longitudinal, &mut by_y, step, mesh.step(step));
-            transpose(&by_y, mesh.h_cells, &mut self.mass);
-            let next = if step + 1 < mesh.steps { mesh.step(step + 1) } else { 0.0 };
-            advance(&mut transverse, &mut self.mass, step, mesh.step(step).midpoint(next));
+        let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
+            if along_h {
+                transverse.step(mass, dt, damped);
+            } else if mesh.is_instant() {
+                longitudinal.step(mass, dt, damped);
+            } else {
+                transpose(mass, mesh.y_cells, &mut by_y);
+                longitudinal.step(&mut by_y, dt, damped);
+                transpose(&by_y, mesh.h_cells, mass);
+            }
+        };
+        alternate(mesh, &mut self.mass, &mut sweep, monitor)
+    }
+
+    /// With a diffusivity that depends on the state, at finite D_T. Half the plane is enough for an even process.
+    fn follow_tensor(
+        &mut self,
+        process: &Process,
+        equilibrium: &Equilibrium,
+        duration: f64,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let mesh = self.mesh;
+        let skipped = if process.origin == Origin::Central { mesh.y_cells / 2 } else { 0 };
+        let mut tensor = Tensor::new(process, equilibrium, mesh, mesh.y_cells - skipped);
+        let mut mass: Vec<f64> = self.mass.chunks(mesh.y_cells).flat_map(|row| &row[skipped..]).copied().collect();
+        if tensor.is_diagonal() {
+            let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
+                if along_h { &mut tensor.along_h } else { &mut tensor.along_y }.step(mass, duration * dt, damped);
+            };
+            alternate(mesh, &mut mass, &mut sweep, monitor)?;
+        } else {
+            (0..mesh.steps)
+                .try_for_each(|step| monitor.working().map(|()| tensor.step(&mut mass, duration * mesh.step(step))))?;
         }
-        self.remove_undershoot();
+        self.mass = mass
+            .chunks(mesh.y_cells - skipped)
+            .flat_map(|row| row[..skipped].iter().rev().chain(row))
+            .copied()
+            .collect();
         Ok(())
     }
 

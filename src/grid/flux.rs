@@ -38,14 +38,13 @@ impl Hopping {
         Self { lines, up, down, inverse_pivot: zeros.clone(), stage: zeros }
     }
 
-    /// Implicit Euler: first order, and non-negative however stiff the start.
-    pub fn euler_step(&mut self, mass: &mut [f64], dt: f64) {
-        self.factorise(dt);
-        self.solve(mass, dt);
-    }
-
-    /// TR-BDF2: second order and L-stable. With S = (1 − τA)⁻¹ and τ = (1 − 1/√2) dt, it is S((1 + √2) S − √2).
-    pub fn step(&mut self, mass: &mut [f64], dt: f64) {
+    /// A `damped` step is implicit Euler: of first order, and non-negative however stiff the start. Any other is
+    /// TR-BDF2, of second order and L-stable: with S = (1 − τA)⁻¹ and τ = (1 − 1/√2) dt, it is S((1 + √2) S − √2).
+    pub fn step(&mut self, mass: &mut [f64], dt: f64, damped: bool) {
+        if damped {
+            self.factorise(dt);
+            return self.solve(mass, dt);
+        }
         let tau = (1.0 - FRAC_1_SQRT_2) * dt;
         self.factorise(tau);
         let mut stage = std::mem::take(&mut self.stage);

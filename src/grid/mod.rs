@@ -1,13 +1,16 @@
 //! The Fokker–Planck equation on a grid:
 //!
-//! ∂f/∂δ = D_T ∂_h(f ∂_hΦ + ∂_h f) + D_L ∂_y(f ∂_yΦ + ∂_y f)
+//! ∂f/∂δ = ∂_i [D_ij (f ∂_jΦ + ∂_j f)], where i and j are h and y.
 //!
 //! It shares the physics with the Monte Carlo and nothing else, so that each checks the other.
 
 mod density;
+mod faces;
 mod flux;
+mod lines;
 mod mesh;
 mod solution;
+mod tensor;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -18,26 +21,47 @@ pub use mesh::Mesh;
 pub use solution::{Refined, Solution};
 
 use crate::Result;
-use crate::physics::{Equilibrium, Fireballs, Model, Process};
+use crate::physics::{Equilibrium, Fireballs, Model, Process, Survey};
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate};
 
 /// The relative error of the tabulated equilibrium and of the integrals over bins, which refinement cannot see.
 const QUADRATURE_ERROR: f64 = 5e-6;
 
-/// The spectrum in each bin. A `resolution` of 2 halves the cells and the time steps.
-pub fn spectrum(model: &Model, bins: &[Bin], resolution: f64, monitor: &Monitor) -> Result<Vec<Estimate>> {
+/// The mesh of each process, and what the user should know of the shapes. It refuses those that are not allowed.
+pub fn meshes(
+    processes: &[Process],
+    equilibria: &[Equilibrium],
+    resolution: f64,
+) -> Result<(Vec<Mesh>, Option<String>)> {
+    let (mut meshes, mut warning) = (Vec::new(), None);
+    for (process, equilibrium) in processes.iter().zip(equilibria) {
+        let survey = Survey::new(process, equilibrium)?;
+        let mesh = Mesh::new(process, equilibrium, &survey, resolution);
+        warning = warning.or_else(|| survey.warning(process, "the grid", mesh.width() / 2.0));
+        meshes.push(mesh);
+    }
+    Ok((meshes, warning))
+}
+
+/// The spectrum in each bin, and a warning. A `resolution` of 2 halves the cells and the time steps.
+pub fn spectrum(
+    model: &Model,
+    bins: &[Bin],
+    resolution: f64,
+    monitor: &Monitor,
+) -> Result<(Vec<Estimate>, Option<String>)> {
     let binning = Binning::new(bins, model, Binning::DENSITY_POINT);
     let processes = model.processes();
     let equilibria = Fireballs::default().equilibria(&processes);
+    let (meshes, warning) = meshes(&processes, &equilibria, resolution)?;
     let finished = AtomicUsize::new(0);
-    let solve = |(process, equilibrium): (&Process, Equilibrium)| {
-        let mesh = Mesh::new(process, &equilibrium, resolution);
+    let solve = |((process, equilibrium), mesh): ((&Process, Equilibrium), Mesh)| {
         let solved = Solution::new(process, equilibrium, mesh, 1.0, monitor)?.probabilities(&binning, process.mass);
         monitor.done((finished.fetch_add(1, Ordering::Relaxed) + 1) as f64 / processes.len() as f64).map(|()| solved)
     };
     let solved: Vec<Refined<_>> =
-        processes.par_iter().zip(equilibria).with_max_len(1).map(solve).collect::<Result<_>>()?;
+        processes.par_iter().zip(equilibria).zip(meshes).with_max_len(1).map(solve).collect::<Result<_>>()?;
     let values = binning.parts(model, |_, channel| &solved[model.process_index(channel)].value);
     let errors = binning.parts(model, |_, channel| &solved[model.process_index(channel)].error);
     let channels = model.channels().len();
@@ -46,5 +70,5 @@ pub fn spectrum(model: &Model, bins: &[Bin], resolution: f64, monitor: &Monitor)
         let error = errors.iter().sum::<f64>() + QUADRATURE_ERROR * value;
         Estimate { value, error, parts: parts.to_vec(), unreached: false }
     };
-    Ok(values.chunks(channels).zip(errors.chunks(channels)).map(estimate).collect())
+    Ok((values.chunks(channels).zip(errors.chunks(channels)).map(estimate).collect(), warning))
 }

@@ -31,7 +31,7 @@ impl Solution {
     pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
         let level = |factor| {
             let mut density = Density::initial(process, mesh.refined(factor));
-            density.evolve(&equilibrium, process.transport, delta, monitor).map(|()| density)
+            density.evolve(process, &equilibrium, delta, monitor).map(|()| density)
         };
         Ok(Self { levels: [level(1)?, level(2)?, level(4)?], equilibrium })
     }

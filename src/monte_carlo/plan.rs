@@ -7,12 +7,13 @@ use rayon::prelude::*;
 use super::estimators::Techniques;
 use super::estimators::response::Response;
 use super::layout::Layout;
+use super::motion::drift::Drift;
 use super::motion::dynamics::Dynamics;
 use super::motion::stiffness::Stiffness;
 use super::sampling::schedule::Schedule;
 use super::sampling::stream::{Key, Purpose};
 use crate::Result;
-use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source, Transport};
+use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source, Survey, Transport};
 use crate::vector::Scheme;
 use crate::vector::Vector;
 
@@ -29,8 +30,11 @@ pub struct Settings {
 }
 
 /// The discrete choices for one process. A fit holds them fixed, so that nothing jumps.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Numerics {
+    pub survey: Survey,
+    /// What the user should know of the shapes.
+    warning: Option<String>,
     pub schedule: Schedule,
     /// The spacing of the conditional estimator's lattice.
     pub spacing: f64,
@@ -68,15 +72,26 @@ impl Plan {
     pub fn new(model: &Model, settings: Settings, fireballs: &Fireballs) -> Result<Self> {
         let processes = model.processes();
         let numerics = |(process, equilibrium): (&Process, Equilibrium)| {
-            let (stiffness, scheme) = (Stiffness::new(process, &equilibrium), settings.scheme);
+            let survey = Survey::new(process, &equilibrium)?;
+            let (stiffness, scheme) = (Stiffness::new(process, &equilibrium, &survey), settings.scheme);
             let needed_steps =
                 stiffness.steps_for(scheme, step_tolerance(process.transport).min(settings.precision.unwrap_or(1.0)));
             let steps = settings.steps.unwrap_or(needed_steps.min(Self::MOST_STEPS));
             let (schedule, spacing) =
                 (Schedule::new(steps, stiffness.initial, stiffness.settled), Response::spacing(&equilibrium));
-            Numerics { schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) }
+            let schedule = if process.varies() && scheme == Scheme::Heun { schedule.in_stages() } else { schedule };
+            let has_cells = process.varies() && !process.transport.is_instant();
+            let resolved = if has_cells { Drift::cells(process, &equilibrium, &survey).0 } else { 0.0 };
+            let warning = survey.warning(process, "the particles", resolved);
+            Ok(Numerics { survey, warning, schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) })
         };
-        let numerics = processes.par_iter().zip(fireballs.equilibria(&processes)).map(numerics).collect();
+        let numerics = processes
+            .par_iter()
+            .zip(fireballs.equilibria(&processes))
+            .map(numerics)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<_>>()?;
         let (purpose, vector) = (Purpose::Spectra, Vector::chosen()?);
         let mut plan = Self { settings, purpose, vector, numerics, layout: Layout::default() };
         let particles = settings.particles.unwrap_or_else(|| plan.affordable(model, 1e7, 1.0));
@@ -88,7 +103,9 @@ impl Plan {
     pub fn cost(&self, model: &Model) -> f64 {
         let cost = |(channel, fraction): (Channel, f64)| {
             let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
-            fraction * if model.process(channel).transport.is_instant() { steps + 10.0 } else { 9.0 * steps + 200.0 }
+            let process = model.process(channel);
+            let weight = if process.varies() && self.settings.techniques.splitting { 18.0 } else { 9.0 };
+            fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 }
         };
         self.fractions(model).into_iter().map(cost).sum()
     }
@@ -121,8 +138,13 @@ impl Plan {
         channels.iter().map(term).sum::<f64>() / model.total_hadrons().max(f64::MIN_POSITIVE)
     }
 
-    /// What the user should know if the steps are too coarse.
+    /// What the user should know if the steps are too coarse, or the shapes too hard.
     pub fn warning(&self, model: &Model) -> Option<String> {
+        let shapes = self.numerics.iter().find_map(|numerics| numerics.warning.clone());
+        shapes.into_iter().chain(self.step_warning(model)).reduce(|first, second| format!("{first}. Also, {second}"))
+    }
+
+    fn step_warning(&self, model: &Model) -> Option<String> {
         let needed = self.numerics.iter().map(|numerics| numerics.needed_steps).max()?;
         let bias = self.step_bias(model);
         let size = if bias < 0.3 { format!("up to {:.2} %", 100.0 * bias) } else { "30 % or more".to_owned() };
@@ -184,7 +206,8 @@ impl Plan {
 
     /// The process with the given index, ready to run.
     pub fn dynamics(&self, index: usize, process: &Process, equilibrium: Equilibrium) -> Dynamics {
-        Dynamics::new(*process, equilibrium, self.numerics[index].schedule.clone(), self.settings.scheme, self.vector)
+        let Numerics { survey, schedule, .. } = self.numerics[index].clone();
+        Dynamics::new(process.clone(), equilibrium, survey, schedule, self.settings.scheme, self.vector)
     }
 
     /// Every process, ready to give particles with their h.

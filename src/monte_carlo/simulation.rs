@@ -50,7 +50,7 @@ impl Simulation {
         Tally::empty(self.binning.bins(), self.model.channels().len())
     }
 
-    fn replica(&self, replica: u64, monitor: &Monitor) -> Result<Tally> {
+    pub fn replica(&self, replica: u64, monitor: &Monitor) -> Result<Tally> {
         let (model, layout) = (&self.model, &self.plan.layout);
         let estimate = |(share, channel)| {
             let particles = layout.part(share, &(replica..replica + 1));
@@ -88,11 +88,11 @@ impl Simulation {
         Ok(())
     }
 
-    /// How many replicas keep every thread busy for about half a second.
+    /// How many replicas keep every thread busy for a fraction of a second.
     pub fn round(&self) -> u64 {
         let layout = &self.plan.layout;
         let cost = self.plan.cost(&self.model) * layout.particles() as f64 / layout.replicas as f64;
-        rayon::current_num_threads() as u64 * (1e9 / cost).clamp(1.0, 128.0) as u64
+        rayon::current_num_threads() as u64 * (3e8 / cost).clamp(1.0, 128.0) as u64
     }
 
     pub fn estimates(&self, tally: &Tally) -> Vec<Estimate> {

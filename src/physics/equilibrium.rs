@@ -81,7 +81,7 @@ impl Equilibrium {
     pub fn rapidity_reach(&self, process: &Process, fall: f64) -> f64 {
         let (marginal, start) = (self.marginal(), InitialState::new(process).rapidity_limit());
         let fall_at_start = marginal.ln_density(0.0) - marginal.ln_density(start);
-        let free = start + (4.0 * fall * process.transport.longitudinal_diffusivity).sqrt();
+        let free = start + (4.0 * fall * process.largest_diffusivities(0.0, start)[1]).sqrt();
         marginal.reach(fall.max(fall_at_start + fall - 6.0)).min(free).max(start)
     }
 

@@ -84,6 +84,11 @@ impl InitialState {
         }
     }
 
+    /// The largest of those limits.
+    pub fn transverse_reach(&self) -> f64 {
+        (-8..=8).map(|i| self.transverse_limit(self.rapidity_limit() * f64::from(i) / 8.0)).fold(0.0, f64::max)
+    }
+
     /// Ascending h from 0 to the limit, between which the density at y has no kink.
     pub fn smooth_pieces(&self, y: f64) -> [f64; 4] {
         let limit = self.transverse_limit(y);

@@ -2,16 +2,21 @@
 //!
 //! Units are GeV with c = 1. Every density is per dh dy.
 
+mod diffusivity;
 mod equilibrium;
 mod fireball;
+pub mod formula;
 mod initial;
 mod interpolation;
 pub mod kinematics;
 mod model;
 mod profile;
 pub mod quadrature;
+mod survey;
 
+pub use diffusivity::{AveragedShape, Shapes};
 pub use equilibrium::{Equilibrium, Fireballs, Slice};
 pub use initial::InitialState;
 pub use interpolation::lagrange;
 pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};
+pub use survey::Survey;

@@ -1,5 +1,6 @@
 //! The parameters, and the channels that they define.
 
+use super::diffusivity::Shapes;
 use super::kinematics::beam_rapidity;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -88,6 +89,16 @@ pub enum Origin {
     Fragmentation,
 }
 
+impl Origin {
+    /// Its section of the configuration.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Central => "central",
+            Self::Fragmentation => "fragmentation",
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Source {
     Gg,
@@ -126,7 +137,7 @@ pub struct Channel {
 }
 
 /// All that a channel's normalised density depends on. The channels qg and gq share theirs.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Process {
     pub origin: Origin,
     pub mass: f64,
@@ -134,6 +145,7 @@ pub struct Process {
     pub saturation: Saturation,
     pub thermal: Thermal,
     pub transport: Transport,
+    pub shapes: Shapes,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -143,6 +155,8 @@ pub struct Model {
     pub thermal: Thermal,
     /// By [`Origin`].
     pub transport: [Transport; 2],
+    /// By process.
+    pub shapes: Vec<Shapes>,
     /// N_gg and N_qg.
     pub multiplicity: [f64; 2],
     pub species: Vec<Species>,
@@ -167,13 +181,17 @@ impl Model {
 
     pub fn process(&self, channel: Channel) -> Process {
         let origin = channel.source.origin();
+        let (mut transport, mut shapes) =
+            (self.transport[origin as usize], self.shapes[self.process_index(channel)].clone());
+        shapes.fold_into(&mut transport);
         Process {
             origin,
             mass: self.species[channel.species].mass,
             collision: self.collision,
             saturation: self.saturation,
             thermal: self.thermal,
-            transport: self.transport[origin as usize],
+            transport,
+            shapes,
         }
     }
 

@@ -13,9 +13,11 @@ mod noise;
 mod plane;
 mod sample;
 mod scheme;
+mod stage;
 mod step;
 #[cfg(test)]
 mod tests;
+mod varying;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::OnceLock;
@@ -26,10 +28,12 @@ use fearless_simd::{Level, f32x16};
 pub use cubic::Cubic;
 pub use edges::Edges;
 pub use noise::{Generator, Pull};
-pub use plane::Plane;
+pub use plane::{Plane, Tilt};
 pub use sample::{LOGIT_LIMIT, NORMAL, QuantileRows};
 pub use scheme::Scheme;
+pub use stage::{Earlier, Local, Stage};
 pub use step::Scratch;
+pub use varying::{Field, Line, Memory};
 
 use crate::{Error, Result};
 

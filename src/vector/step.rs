@@ -26,7 +26,7 @@ fn tamed<S: Simd>(distance: f32x16<S>, y: f32x16<S>) -> f32x16<S> {
 }
 
 #[inline(always)]
-fn length<S: Simd>(along: f32x16<S>, across: f32x16<S>) -> f32x16<S> {
+pub(super) fn length<S: Simd>(along: f32x16<S>, across: f32x16<S>) -> f32x16<S> {
     along.mul_add(along, across.mul_add(across, 1e-20)).sqrt()
 }
 

@@ -109,6 +109,41 @@ proptest! {
     }
 
     #[test]
+    fn two_stages_with_varying_noise_are_those_of_the_reference(
+        slopes in [0.0..2.0, -0.5..0.5, -1.0..1.0], dt in 1e-4..0.1, instant: bool, correlated: bool,
+        h in column(0.1..7.0), y in column(-9.0..9.0), kicks in [column(-0.5..0.5), column(-0.5..0.5), column(-0.5..0.5)],
+    ) {
+        let [a, b, c] = slopes.map(|slope: f64| (slope * 32.0).round() / 1024.0);
+        let tilt = |i: usize, j: usize, [base, along_h, along_y]: [f64; 3]| [base + along_h * (i as f64 + 0.5) + along_y * (j as f64 + 0.5), along_h, along_y];
+        let plane = |first: [f64; 3], second: [f64; 3]| Plane::new(0.25, [24, 32], |i, j| [tilt(i, j, first), tilt(i, j, second)]);
+        let field = Field {
+            speeds: plane([0.0, 4.0 * a, b], [0.0, 0.0, 4.0 * c]),
+            shapes: plane([1.0, b, a], [1.5, a, b]),
+            cross: correlated.then(|| plane([0.0, 0.0, c / 2.0], [0.0; 3])),
+        };
+        let line = Line { speed: Cubic::new(0.0, 10.0, 512, |y| 9.0 * a * y), shape: Cubic::new(0.0, 10.0, 32, |y| 1.0 + 4.0 * b * y) };
+        let stage = Stage { dt, deviations: [if instant { 0.0 } else { 0.3 }, 0.2] };
+        for vector in Vector::available() {
+            let (mut new_h, mut new_y, mut memory) = (h.clone(), y.clone(), Memory::default());
+            let mut plain: Vec<_> = (0..LEN).map(|i| ([h[i], y[i]].map(f64::from), None)).collect();
+            for second in [false, true] {
+                if instant {
+                    vector.stage_y(stage, second, &line, &mut new_y[..LEN], &kicks[0], &mut memory);
+                } else {
+                    vector.stage_hy(stage, second, &field, [&mut new_h[..LEN], &mut new_y[..LEN]], &mut kicks.clone(), &mut memory);
+                }
+                for (i, ([h, y], earlier)) in plain.iter_mut().enumerate() {
+                    let local = if instant { line.at(*y) } else { field.at(*h, *y) };
+                    let (moves, left) = stage.moves(local, *earlier, [*h, *y], kicks.each_ref().map(|kicks| kicks[i].into()));
+                    (*h, *y, *earlier) = ((*h + moves[1]).hypot(moves[2]), *y + moves[0], Some(left));
+                    assert_close(new_h[i], *h, 2e-5, vector);
+                    assert_close(new_y[i], *y, 2e-5, vector);
+                }
+            }
+        }
+    }
+
+    #[test]
     fn quantiles_invert_their_distribution(bits in prop::collection::vec(any::<u32>(), LEN), shift in 0..31_u32, y in column(-5.0..5.0)) {
         let bits: Vec<u32> = bits.iter().map(|bits| bits >> shift).collect();
         let rows = QuantileRows::new([-5.0, 5.0], 0.0, 100.0, |y| move |v| y + (v / 4.0).sinh() / 10.0);

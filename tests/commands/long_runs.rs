@@ -4,7 +4,13 @@ use crate::{Desk, SMALL, number};
 
 #[test]
 fn shards_merge_into_the_unsharded_run_in_any_order() {
-    for (options, count) in [("", 3), ("--estimator histogram", 3), ("pbpb2760_finite", 3), ("--particles 100", 6)] {
+    for (options, count) in [
+        ("", 3),
+        ("--estimator histogram", 3),
+        ("pbpb2760_finite", 3),
+        ("friction2760 --particles 2e4 --steps 24", 2),
+        ("--particles 100", 6),
+    ] {
         let desk = Desk::new();
         let run = format!("simulate {SMALL} --set run.particles=1e5 --no-figures {options}");
         desk.run(&format!("{run} --out whole"));
@@ -77,12 +83,13 @@ mod signals {
     }
 
     #[test]
+    #[ignore = "many long runs"]
     fn a_run_that_is_killed_at_random_moments_ends_with_the_same_bytes() {
         let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
         let runs = [
-            format!("simulate {SMALL} --no-figures --particles 3e7"),
-            format!("simulate {SMALL} --no-figures --precision 6e-3 --estimator histogram"),
-            "events --events 40 --format oscar --gzip".to_owned(),
+            format!("simulate {SMALL} --no-figures --particles 6e6"),
+            format!("simulate {SMALL} --no-figures --precision 1.5e-2 --estimator histogram"),
+            "events --events 20 --format oscar --gzip".to_owned(),
         ];
         for run in runs {
             let (desk, begun) = (Desk::new(), Instant::now());

@@ -51,6 +51,13 @@ fn the_saved_configuration_repeats_the_run_without_the_data_file() {
 }
 
 #[test]
+fn data_outlive_an_emptied_list() {
+    let desk = Desk::new();
+    desk.run(&format!("solve {SMALL} --set data=[] --data alice_pbpb2760_dndeta --no-figures --out out"));
+    assert_eq!(desk.json("out/summary.json")["points"], 42);
+}
+
+#[test]
 fn every_instruction_set_draws_the_same_particles() {
     let desk = Desk::new();
     let sets = rdm_mc::vector::Vector::available();

@@ -36,6 +36,14 @@ fn stored_shards_merge_into_the_stored_result() {
 }
 
 #[test]
+fn a_stored_shard_merges_with_one_that_is_run_again() {
+    let desk = desk_with_fixtures();
+    desk.run("simulate result/config.toml --shard 1/2 --out again");
+    desk.run("merge shard-0 again --no-figures --out merged");
+    assert_agrees_with_stored(&desk, "merged/dndeta.csv");
+}
+
+#[test]
 fn a_stored_result_is_drawn_and_repeated() {
     let desk = desk_with_fixtures();
     desk.run("plot result");

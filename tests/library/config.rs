@@ -20,7 +20,7 @@ fn a_saved_configuration_reads_back_the_same() {
         "run.seed=18446744073709551615 binning.eta=-1:1:7 events.pt=0.3: equilibrium.tail_exponent=-inf data.alice_pbpb2760_pt.label=a\"b",
     );
     let own_rows = with_rows(odd.clone(), "# A comment\nspecies,y_low,y_high,value,total\nKaon,0,1,0.1,3%");
-    for config in [odd, own_rows, configured("pbpb5360", "")] {
+    for config in [odd, own_rows, configured("pbpb5360", ""), configured("friction5020", "parameters.b=-2")] {
         assert_eq!(load(config.to_toml().as_bytes()).unwrap(), config);
     }
 }
@@ -76,7 +76,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 300, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn any_value_is_refused_or_survives_saving(line in 0..47_usize, value in r#"[-0-9e.,:\[\]"{}=a-z]{0,8}|nan|-?inf|1e[0-9]{1,3}"#) {
+    fn any_value_is_refused_or_survives_saving(line in 0..53_usize, value in r#"[-0-9e.,:\[\]"{}=a-z]{0,8}|nan|-?inf|1e[0-9]{1,3}"#) {
         let reference = keys::reference();
         let key = reference.lines().nth(line + 2).unwrap().split('`').nth(1).unwrap();
         let mut config = config("data=[]");

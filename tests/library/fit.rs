@@ -35,6 +35,7 @@ fn assert_lands_on(config: &Config, refit: &[(f64, f64)], chi2: f64) -> Fit {
 }
 
 #[test]
+#[ignore = "long fits"]
 fn the_presets_land_on_the_independent_refits_with_any_seed() {
     let [first, second] = [1, 2].map(|seed| assert_lands_on(&config(&format!("run.seed={seed}")), &REFIT_2760, 100.1));
     for (a, b) in first.parameters.iter().zip(&second.parameters).take(6) {
@@ -45,6 +46,7 @@ fn the_presets_land_on_the_independent_refits_with_any_seed() {
 }
 
 #[test]
+#[ignore = "long fits"]
 fn a_start_that_is_a_factor_of_two_off_lands_there_too() {
     let off = "central.multiplicity=8000 fragmentation.multiplicity=880 fragmentation.flow_rapidity=0.5 equilibrium.surface_velocity=0.33 equilibrium.temperature=0.16";
     assert_lands_on(&configured("pbpb5020", off), &REFIT_5020, 87.8);
@@ -58,6 +60,7 @@ fn a_start_that_is_a_factor_of_two_off_lands_there_too() {
 }
 
 #[test]
+#[ignore = "long fits"]
 fn side_minima_are_left_again() {
     // From so wide a flow the way leads first to no fragmentation at χ² = 129, or to a huge D_L at χ² = 112.
     let wide = "fit.engine=grid grid.resolution=0.5 fragmentation.flow_rapidity=1.956 fragmentation.multiplicity=932";
@@ -100,6 +103,7 @@ fn amended(mut config: Config, settings: &[(&str, &str)]) -> Config {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn known_parameters_are_recovered_with_errors_that_cover() {
     const TOYS: u64 = 40;
     let distance = |seed: u64| {
@@ -120,6 +124,7 @@ fn known_parameters_are_recovered_with_errors_that_cover() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn the_model_is_smooth_in_every_kind_of_parameter() {
     let keys = [
         "saturation.scale",

@@ -1,9 +1,12 @@
 //! The library's physics, engines and analyses. Every test is seeded, and takes its tolerance from the error.
 
+mod commands;
 mod config;
+mod diffusivity;
 mod equilibrium;
 mod events;
 mod fit;
+mod formulas;
 mod grid;
 mod paths;
 mod schemes;
@@ -13,7 +16,10 @@ mod validation;
 use std::path::{Path, PathBuf};
 
 use rdm_mc::config::Data;
+use rdm_mc::grid::{Mesh, Solution};
 use rdm_mc::measurements::{Choices, read_model_table};
+use rdm_mc::physics::{Equilibrium, Process, Survey};
+use rdm_mc::progress::Monitor;
 use rdm_mc::spectrum::Table;
 use rdm_mc::{Config, Spectra};
 
@@ -21,6 +27,10 @@ const PIONS: &str = r#"species=[{name="pion",mass=0.13957,fraction=1,pdg=211}]"#
 const PROTONS: &str = r#"species=[{name="proton",mass=0.93827,fraction=1,pdg=2212}]"#;
 /// Leaves pt_eta.csv few bins, where a test does not look at it.
 const FEW_BINS: &str = "binning.joint_eta=0:2:1 binning.pt=0,1,2";
+
+/// Sets all three shapes, as the reference `tensor` does.
+const TENSOR: &str =
+    "*.transverse_shape=cosh(h)^-0.5 *.longitudinal_shape=1+0.5*tanh(y/3)^2/mt *.correlation=-0.6*tanh(h)*tanh(y)";
 
 /// A preset, amended by `KEY=VALUE` words. `*.NAME` sets both sources, and `D_L` and `D_T` their diffusivities.
 fn configured(preset: &str, settings: &str) -> Config {
@@ -36,6 +46,15 @@ fn configured(preset: &str, settings: &str) -> Config {
 
 fn config(settings: &str) -> Config {
     configured("pbpb2760", settings)
+}
+
+fn mesh(process: &Process, equilibrium: &Equilibrium, resolution: f64) -> Mesh {
+    Mesh::new(process, equilibrium, &Survey::new(process, equilibrium).unwrap(), resolution)
+}
+
+/// The grid's density of a process at δ = 1.
+fn solved(process: &Process, equilibrium: &Equilibrium) -> Solution {
+    Solution::new(process, equilibrium.clone(), mesh(process, equilibrium, 1.0), 1.0, &Monitor::default()).unwrap()
 }
 
 fn reference_path(name: &str) -> PathBuf {

@@ -7,7 +7,7 @@ use rdm_mc::progress::Monitor;
 use statrs::function::erf::erfc;
 
 use crate::schemes::processes;
-use crate::{FEW_BINS, PIONS, SIGMAS, assert_within, config, deviation, mean, reference_rows};
+use crate::{FEW_BINS, PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, reference_rows};
 
 fn watch(times: usize) -> Watch {
     let times = (0..times).map(|time| time as f64 / (times - 1) as f64).collect();
@@ -27,7 +27,7 @@ fn assert_mean(values: impl Iterator<Item = f64>, expected: f64, what: &str) {
 
 #[test]
 fn recording_changes_nothing() {
-    for settings in ["", "D_T=1", "equilibrium.tail_exponent=-inf"] {
+    for settings in ["", "D_T=1", "equilibrium.tail_exponent=-inf", TENSOR, &format!("D_T=1 {TENSOR}")] {
         let (dynamics, key) = processes(&format!("{PIONS} {settings}")).remove(1);
         let mut block = Block::new();
         dynamics.sample(&mut block, key, 500, Sampling::Independent);
@@ -94,10 +94,16 @@ fn a_particle_without_diffusion_flies_straight() {
 
 #[test]
 fn momentum_space_converges_to_the_same_paths_and_ito_does_not() {
+    for shapes in ["", TENSOR] {
+        assert_momentum_space_converges(shapes);
+    }
+}
+
+fn assert_momentum_space_converges(shapes: &str) {
     let distance = |scheme: &str, steps: usize| {
         let ends = |in_momentum_space| {
             central_paths(
-                &format!("D_T=1 run.scheme={scheme} run.steps={steps}"),
+                &format!("D_T=1 {shapes} run.scheme={scheme} run.steps={steps}"),
                 &Watch { in_momentum_space, ..watch(2) },
                 1000,
             )

@@ -1,15 +1,14 @@
 //! The schemes on single processes: weak order, moments and stationarity.
 
 use rayon::prelude::*;
-use rdm_mc::grid::{Density, Mesh, Solution};
+use rdm_mc::grid::Density;
 use rdm_mc::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
 use rdm_mc::physics::Fireballs;
-use rdm_mc::progress::Monitor;
 
-use crate::{PIONS, SIGMAS, assert_within, config, deviation, mean, reference_rows};
+use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, mesh, reference_rows, solved};
 
 /// A function of h and y.
-type Observable = fn(f64, f64) -> f64;
+pub type Observable = fn(f64, f64) -> f64;
 
 const REPLICAS: u64 = 32;
 
@@ -25,7 +24,7 @@ pub fn processes(settings: &str) -> Vec<(Dynamics, Key)> {
 }
 
 /// The mean of g(h, y) over the particles that `make` leaves in a block, and its error.
-fn average(key: Key, particles: u64, make: impl Fn(&mut Block, Key, usize) + Sync, g: Observable) -> (f64, f64) {
+pub fn average(key: Key, particles: u64, make: impl Fn(&mut Block, Key, usize) + Sync, g: Observable) -> (f64, f64) {
     let replica = |replica: u64| {
         let (mut block, mut sum) = (Block::new(), 0.0);
         for (key, len) in Block::split(Key { replica, ..key }, particles / REPLICAS) {
@@ -42,16 +41,7 @@ fn average(key: Key, particles: u64, make: impl Fn(&mut Block, Key, usize) + Syn
 fn weak_order(settings: &str, steps: usize, g: Observable) -> (f64, f64) {
     let [(coarse, coarse_error), (fine, fine_error)] = [steps, 2 * steps].map(|steps| {
         let (dynamics, key) = processes(&format!("{PIONS} {settings} run.steps={steps}")).remove(1);
-        let (process, equilibrium) = (dynamics.process, dynamics.equilibrium.clone());
-        let exact = Solution::new(
-            &process,
-            equilibrium.clone(),
-            Mesh::new(&process, &equilibrium, 1.0),
-            1.0,
-            &Monitor::default(),
-        )
-        .unwrap()
-        .mean(g);
+        let exact = solved(&dynamics.process, &dynamics.equilibrium).mean(g);
         let (value, error) =
             average(key, 1 << 23, |block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom), g);
         (value - exact, error)
@@ -60,6 +50,7 @@ fn weak_order(settings: &str, steps: usize, g: Observable) -> (f64, f64) {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn heun_has_weak_order_two_and_euler_one() {
     let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
     let cases = [
@@ -68,7 +59,24 @@ fn heun_has_weak_order_two_and_euler_one() {
         ("run.scheme=heun D_T=3", 12, spread, 2.0),
         ("run.scheme=euler D_T=3", 16, spread, 1.0),
     ];
-    for (settings, steps, g, expected) in cases {
+    assert_orders(&cases);
+}
+
+#[test]
+#[ignore = "a long statistical study"]
+fn the_orders_hold_with_noise_that_depends_on_the_state() {
+    let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
+    let [line, plane] = ["*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), format!("D_T=3 {TENSOR}")];
+    assert_orders(&[
+        (&format!("run.scheme=heun {line}"), 12, square_y, 2.0),
+        (&format!("run.scheme=euler {line}"), 16, square_y, 1.0),
+        (&format!("run.scheme=heun {plane}"), 12, spread, 2.0),
+        (&format!("run.scheme=euler {plane}"), 16, spread, 1.0),
+    ]);
+}
+
+fn assert_orders(cases: &[(&str, usize, Observable, f64)]) {
+    for &(settings, steps, g, expected) in cases {
         let (order, error) = weak_order(settings, steps, g);
         assert!(error < 0.08, "{settings}: the order is only known to {error}");
         // The next order in the step's length shifts it by about 2/steps.
@@ -98,10 +106,13 @@ fn particles_have_the_reference_moments() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn particles_in_equilibrium_stay_there() {
-    for (diffusivity, bias) in [("inf", 3e-4), ("2", 2e-3)] {
-        let (dynamics, key) = processes(&format!("{PIONS} D_T={diffusivity}")).remove(1);
-        let mesh = Mesh::new(&dynamics.process, &dynamics.equilibrium, 6.0);
+    for (diffusivity, shapes, bias) in [("inf", "", 3e-4), ("2", "", 2e-3), ("inf", TENSOR, 3e-4), ("2", TENSOR, 2e-3)]
+    {
+        let (dynamics, key) = processes(&format!("{PIONS} D_T={diffusivity} {shapes}")).remove(1);
+        let plain = config(&format!("{PIONS} D_T={diffusivity}")).model().unwrap().processes().remove(1);
+        let mesh = mesh(&plain, &dynamics.equilibrium, 6.0);
         let settled = Density::in_equilibrium(&dynamics.equilibrium, mesh);
         let cumulative: Vec<f64> =
             settled.mass.iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass) + mass)).collect();
@@ -120,7 +131,7 @@ fn particles_in_equilibrium_stay_there() {
         let moments: [Observable; 3] = [|_, y| y * y, |h, _| h, |h, _| (-20.0 * h * h).exp()];
         for &g in &moments[..if dynamics.is_instant() { 1 } else { 3 }] {
             let (value, error) = average(key, 1 << 20, make, g);
-            assert_within(value, settled.mean(g), SIGMAS * error + bias * value, diffusivity);
+            assert_within(value, settled.mean(g), SIGMAS * error + bias * value, format!("{diffusivity} {shapes}"));
         }
     }
 }

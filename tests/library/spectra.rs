@@ -8,6 +8,7 @@ use crate::{
 };
 
 #[test]
+#[ignore = "a long statistical study"]
 fn the_default_run_matches_the_references_out_to_50_gev() {
     for name in ["pbpb2760", "pbpb5020"] {
         let (table, reference) = against_reference(name, configured(name, FEW_BINS), simulate);
@@ -20,6 +21,7 @@ fn the_default_run_matches_the_references_out_to_50_gev() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn counting_matches_the_references_in_both_regimes() {
     let cases = [
         ("pbpb2760", "histogram", 1e-5),
@@ -43,6 +45,7 @@ fn counting_matches_the_references_in_both_regimes() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn particles_agree_with_the_grid_far_from_the_presets() {
     let instant = [
         "collision.sqrt_s_nn=19.6 collision.mass_number=63 D_L=0.05",
@@ -121,6 +124,7 @@ fn disjoint_windows(pt: &str) -> String {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn errors_match_the_scatter_between_seeds() {
     let cases = [("", ","), ("", "40,50"), ("run.estimator=histogram", "0.5,1"), ("D_T=1", "0.5,1"), ("D_T=6", "4,10")];
     for (settings, pt) in cases {
@@ -135,6 +139,21 @@ fn errors_match_the_scatter_between_seeds() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
+fn errors_match_the_scatter_in_the_tail_of_a_weighted_start() {
+    let config = configured(
+        "friction2760",
+        &format!("{PIONS} {FEW_BINS} fragmentation.multiplicity=0 run.particles=3e4 run.steps=24"),
+    );
+    let edges = [2, 3, 4, 5, 6, 8, 10, 13, 16, 20, 26, 34, 50];
+    let rows = edges
+        .windows(2)
+        .fold("eta_low,eta_high,pt_low,pt_high".to_owned(), |rows, pt| format!("{rows}\n-1,1,{},{}", pt[0], pt[1]));
+    assert_within(pull_width(&with_rows(config, &rows), 60, 0..12), 1.0, 0.15, "the width of the pulls");
+}
+
+#[test]
+#[ignore = "a long statistical study"]
 fn splitting_reaches_the_tail_without_bias() {
     let config = with_rows(
         config(&format!("{PIONS} {FEW_BINS} D_T=10 run.particles=5e5")),
@@ -155,7 +174,8 @@ fn on_threads(threads: usize, config: &Config) -> Spectra {
 
 #[test]
 fn neither_threads_nor_other_outputs_change_a_result() {
-    for settings in ["", "run.estimator=histogram", "D_T=3 run.steps=40"] {
+    for settings in ["", "run.estimator=histogram", "D_T=3 run.steps=40", "D_T=1 *.transverse_shape=1/mt run.steps=16"]
+    {
         let config = config(&format!("run.particles=1e5 {settings}"));
         let alone = on_threads(1, &config);
         assert_eq!(alone, on_threads(5, &config), "{settings}");

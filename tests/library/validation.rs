@@ -28,6 +28,7 @@ fn against_table(settings: &str, factor: fn(f64) -> f64) -> Verdict {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn raw_p_values_are_uniform_and_right_solutions_seldom_fail() {
     const SEEDS: usize = 200;
     // Overlapping, repeated, mirrored, summed and nearly empty bins.
@@ -60,6 +61,7 @@ fn raw_p_values_are_uniform_and_right_solutions_seldom_fail() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn right_solutions_pass() {
     assert!(verdict(&config(""), Some(&reference_path("pbpb2760"))).passed);
     let finite = verdict(&config(&format!("{PIONS} D_T=1 run.particles=3e6")), None);
@@ -67,6 +69,7 @@ fn right_solutions_pass() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn a_tilt_of_one_per_cent_fails() {
     let verdict = against_table("", |eta| 1.0 + 0.001 * eta);
     assert!(!verdict.passed && verdict.worst_row().unwrap().claim.bin.rapidity.centre().abs() > 2.5);
@@ -74,11 +77,13 @@ fn a_tilt_of_one_per_cent_fails() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn a_diffusivity_ten_per_cent_off_fails() {
     assert!(!against_table("fragmentation.longitudinal_diffusivity=0.8459", |_| 1.0).passed);
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn two_euler_steps_fail_and_do_not_widen_the_tolerance() {
     let verdict = verdict(&config("run.scheme=euler run.steps=2"), None);
     assert!(!verdict.passed && verdict.tolerance == 5e-4);

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::engine::Engine;
+use super::engine::{Engine, is_guided};
 use crate::analysis::comparison::Used;
 use crate::config::{Config, Free, keys};
 use crate::physics::Model;
@@ -27,20 +27,25 @@ pub fn derivative(
     parameter: &Free,
     error: f64,
     base: &[f64],
-    f: impl FnOnce(&Model) -> Result<Vec<f64>>,
+    mut f: impl FnMut(&Model) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
     let value = config.number(&parameter.key)?;
     // Counts with blurred edges are rougher than the conditional estimator.
-    let shortest = if config.model()?.is_instant() || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
+    let model = config.model()?;
+    let shortest =
+        if model.is_instant() || is_guided(&model) || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
     let unit = scale(parameter, value);
     let length = (0.03 * error).clamp(shortest * unit, 0.03 * unit).min(parameter.bounds.width() / 2.0);
-    let moved = |step: f64| {
+    let mut moved = |step: f64| {
         let mut moved = config.clone();
-        assign(&mut moved, parameter, value + step).and_then(|()| moved.model()).map(|model| (model, step))
+        assign(&mut moved, parameter, value + step)
+            .and_then(|()| moved.model())
+            .and_then(|model| f(&model))
+            .map(|values| (values, step))
     };
     let step = if value + length <= parameter.bounds.high { length } else { -length };
-    let (model, step) = moved(step).or_else(|_| moved(-step))?;
-    Ok(f(&model)?.iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
+    let (values, step) = moved(step).or_else(|_| moved(-step))?;
+    Ok(values.iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
 }
 
 pub struct Objective {
@@ -81,7 +86,7 @@ impl Objective {
 
     /// See [`Engine::refine`].
     pub fn refine(&mut self, point: &[f64]) -> Result<bool> {
-        self.engine.refine(&self.config_at(point)?)
+        self.engine.refine(&self.config_at(point)?, &self.monitor)
     }
 
     /// See [`Engine::shortfall`].

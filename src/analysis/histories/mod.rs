@@ -18,7 +18,7 @@ use crate::{Error, Result};
 /// The channels that a list of sources, species and channels names. An empty list names all.
 fn chosen_channels(model: &Model, names: &[&str]) -> Result<Vec<Channel>> {
     let aliases = |channel: Channel| {
-        let origin = ["central", "fragmentation"][channel.source.origin() as usize].to_owned();
+        let origin = channel.source.origin().name().to_owned();
         [
             model.channel_name(channel),
             channel.source.name().to_owned(),
@@ -36,10 +36,12 @@ fn chosen_channels(model: &Model, names: &[&str]) -> Result<Vec<Channel>> {
 }
 
 /// Heun has weak order 1 in momentum space: each step falls short of an exponential, by 3(D dt)²/2 on average.
-fn momentum_steps(model: &Model, channels: &[Channel]) -> Result<usize> {
+fn momentum_steps(model: &Model, plan: &Plan, channels: &[Channel]) -> Result<usize> {
     let diffusivity = |&channel: &Channel| {
-        let transport = model.process(channel).transport;
-        transport.transverse_diffusivity.max(transport.longitudinal_diffusivity)
+        let (transport, numerics) = (model.process(channel).transport, &plan.numerics[model.process_index(channel)]);
+        let [t, l] = numerics.survey.typical;
+        let transverse = if transport.is_instant() { f64::INFINITY } else { t * transport.transverse_diffusivity };
+        transverse.max(l * transport.longitudinal_diffusivity) / (numerics.schedule.stages as f64).sqrt()
     };
     match channels.iter().map(diffusivity).fold(0.0, f64::max) {
         f64::INFINITY => Err(Error::new(
@@ -84,7 +86,7 @@ impl Histories {
         let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, &fireballs)?;
         let mut warnings = Vec::from_iter(plan.warning(&model));
         if watch.in_momentum_space {
-            let steps = momentum_steps(&model, &channels)?.max(plan.steps());
+            let steps = momentum_steps(&model, &plan, &channels)?.max(plan.steps());
             plan = Plan::new(&model, Settings { steps: settings.steps.or(Some(steps)), ..plan.settings }, &fireballs)?;
             if settings.scheme == Scheme::Euler {
                 warnings.push(

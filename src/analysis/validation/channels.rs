@@ -71,9 +71,9 @@ fn expectations(
     monitor: &Monitor,
 ) -> Result<Vec<Expectation>> {
     let (process, schedule) = (&dynamics.process, &dynamics.schedule);
-    let mut steps = TIMES.map(|delta| schedule.steps_until(delta).max(1)).to_vec();
+    let mut steps = TIMES.map(|delta| schedule.steps_until(delta).max(schedule.stages)).to_vec();
     steps.dedup();
-    let mesh = Mesh::new(process, &dynamics.equilibrium, resolution);
+    let mesh = Mesh::new(process, &dynamics.equilibrium, &dynamics.survey, resolution);
     let at = |step: usize| {
         let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step], monitor)?;
         let expectation = |&variable: &Variable| {

@@ -1,7 +1,8 @@
 //! The drift −D ∇Φ, tabulated as speeds toward h = 0 and y = 0.
 
-use crate::physics::{Equilibrium, InitialState, Process};
-use crate::vector::{Cubic, Plane};
+use super::coefficients::{self, FASTEST};
+use crate::physics::{Equilibrium, InitialState, Process, Survey};
+use crate::vector::{Cubic, Field, Line, Local, Plane};
 
 #[derive(Debug, Clone)]
 pub enum Drift {
@@ -9,18 +10,53 @@ pub enum Drift {
     Longitudinal(Box<Cubic>),
     /// D_T (∂Φ/∂h + 1/h) and D_L ∂Φ/∂y at (h, |y|). The noise across the transverse vector supplies the 1/h.
     Both(Plane),
+    /// The same two with a diffusivity that depends on the state, and so with its shapes.
+    VaryingLongitudinal(Box<Line>),
+    VaryingBoth(Field),
 }
 
 impl Drift {
     /// Beyond the tables, which end where one particle in e¹⁶ goes, the speeds stay as they are.
     const FALL: f64 = 16.0;
 
-    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
+    pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Self {
         let y_max = equilibrium.rapidity_reach(process, Self::FALL);
-        if process.transport.is_instant() {
-            Self::Longitudinal(Box::new(longitudinal(process, equilibrium, y_max)))
-        } else {
-            Self::Both(both(process, equilibrium, y_max))
+        match (process.transport.is_instant(), process.varies()) {
+            (true, false) => Self::Longitudinal(Box::new(longitudinal(process, equilibrium, y_max))),
+            (true, true) => {
+                Self::VaryingLongitudinal(Box::new(coefficients::line(process, equilibrium, y_max, survey.length)))
+            }
+            (false, varies) => {
+                let (width, cells) = Self::cells(process, equilibrium, survey);
+                if varies {
+                    Self::VaryingBoth(coefficients::field(process, equilibrium, width, cells))
+                } else {
+                    Self::Both(both(process, equilibrium, width, cells))
+                }
+            }
+        }
+    }
+
+    /// The width of the cells at finite D_T, and their number along h and y.
+    pub fn cells(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> (f64, [usize; 2]) {
+        let most_cells = if process.varies() { 1e5 } else { 2.5e5 };
+        let y_max = equilibrium.rapidity_reach(process, Self::FALL);
+        let h_max = InitialState::new(process)
+            .rapidity_limit()
+            .exp()
+            .acosh()
+            .max(equilibrium.transverse_reach(Self::FALL, 24.0));
+        let wanted = (equilibrium.fireball.thermal_width / 2.5).min(1.0 / 7.0).min(survey.length / 1.5);
+        let width = wanted.max((h_max * y_max / most_cells).sqrt());
+        (width, [h_max, y_max].map(|range| (range / width).ceil() as usize))
+    }
+
+    /// The coefficients at a place, if the noise depends on it.
+    pub fn local(&self, h: f64, y: f64) -> Option<Local> {
+        match self {
+            Self::Longitudinal(_) | Self::Both(_) => None,
+            Self::VaryingLongitudinal(line) => Some(line.at(y)),
+            Self::VaryingBoth(field) => Some(field.at(h, y)),
         }
     }
 }
@@ -41,14 +77,7 @@ fn longitudinal(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Cub
     if (0..64).all(is_close) { small } else { table(512) }
 }
 
-fn both(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Plane {
-    const MOST_CELLS: f64 = 2.5e5;
-    /// Far beyond any speed that a step can follow, and far below what overflows.
-    const FASTEST: f64 = 1e12;
-    let initial = InitialState::new(process);
-    let h_max = initial.rapidity_limit().exp().acosh().max(equilibrium.transverse_reach(Drift::FALL, 24.0));
-    let width = (equilibrium.fireball.thermal_width / 2.5).min(1.0 / 7.0).max((h_max * y_max / MOST_CELLS).sqrt());
-    let cells = [h_max, y_max].map(|range| (range / width).ceil() as usize);
+fn both(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [usize; 2]) -> Plane {
     // Φ + ln h at the centres of the cells, and of two more on every side. It is even in h and in y.
     let centre = |index: usize| ((index as f64 - 1.5) * width).abs();
     let row = |i: usize| {

@@ -9,14 +9,15 @@ use crate::monte_carlo::sampling::quantile::{self, FreeEnd, InitialRapidity};
 use crate::monte_carlo::sampling::schedule::Schedule;
 use crate::monte_carlo::sampling::sobol::Points;
 use crate::monte_carlo::sampling::stream::{Draw, Key};
-use crate::physics::{Equilibrium, InitialState, Process};
+use crate::physics::{Equilibrium, InitialState, Process, Survey};
 use crate::vector::Scheme;
-use crate::vector::{Cubic, Generator, QuantileRows, Vector};
+use crate::vector::{Cubic, Generator, QuantileRows, Stage, Vector};
 
 #[derive(Debug)]
 pub struct Dynamics {
     pub process: Process,
     pub equilibrium: Equilibrium,
+    pub survey: Survey,
     pub schedule: Schedule,
     pub scheme: Scheme,
     pub vector: Vector,
@@ -30,16 +31,24 @@ pub struct Dynamics {
 }
 
 impl Dynamics {
-    pub fn new(process: Process, equilibrium: Equilibrium, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
+    pub fn new(
+        process: Process,
+        equilibrium: Equilibrium,
+        survey: Survey,
+        schedule: Schedule,
+        scheme: Scheme,
+        vector: Vector,
+    ) -> Self {
         let initial_rapidity = InitialRapidity::new(&InitialState::new(&process));
         Self {
-            drift: Drift::new(&process, &equilibrium),
+            drift: Drift::new(&process, &equilibrium, &survey),
             initial_y: initial_rapidity.quantile(),
             free_end: OnceLock::new(),
             initial_h: OnceLock::new(),
             equilibrium_h: OnceLock::new(),
             process,
             equilibrium,
+            survey,
             schedule,
             scheme,
             vector,
@@ -123,30 +132,43 @@ impl Dynamics {
         self.draw_h(self.equilibrium_h(), block);
     }
 
+    /// One of the schedule's steps as a stage, and whether it is the second of two.
+    pub fn stage(&self, step: usize) -> (Stage, bool) {
+        let (transport, dt) = (self.process.transport, self.schedule.span(step, step + 1));
+        let transverse = if self.is_instant() { 0.0 } else { transport.transverse_diffusivity };
+        let deviations =
+            [transverse, transport.longitudinal_diffusivity].map(|diffusivity| (2.0 * diffusivity * dt).sqrt());
+        (Stage { dt, deviations }, step % self.schedule.stages == 1)
+    }
+
+    /// Draws the noise of one step.
+    pub fn kick(&self, block: &mut Block, step: usize) {
+        block.kick_longitudinally(self.vector, &self.schedule, step, self.process.transport.longitudinal_diffusivity);
+        if !self.is_instant() {
+            let deviation = self.stage(step).0.deviations[0] as f32;
+            for kicks in &mut block.kicks[1..] {
+                self.vector.normals(&mut block.generator, deviation, &mut kicks[..block.lanes]);
+            }
+        }
+    }
+
     /// Takes a range of the schedule's steps.
     pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
-        let (transport, lanes) = (self.process.transport, block.lanes);
+        let (vector, scheme) = (self.vector, self.scheme);
         for step in steps {
-            let dt = self.schedule.span(step, step + 1);
-            block.kick_longitudinally(self.vector, &self.schedule, step, transport.longitudinal_diffusivity);
+            self.kick(block, step);
+            let Block { h, y, kicks, scratch, memory, lanes, .. } = block;
+            let (h, y, dt) = (&mut h[..*lanes], &mut y[..*lanes], self.schedule.span(step, step + 1) as f32);
             match &self.drift {
-                Drift::Longitudinal(speed) => {
-                    self.vector.step_y(
-                        self.scheme,
-                        speed,
-                        dt as f32,
-                        &mut block.y[..lanes],
-                        &block.kicks[0],
-                        &mut block.scratch,
-                    );
+                Drift::Longitudinal(speed) => vector.step_y(scheme, speed, dt, y, &kicks[0], scratch),
+                Drift::Both(speeds) => vector.step_hy(scheme, speeds, dt, [h, y], kicks.each_ref(), scratch),
+                Drift::VaryingLongitudinal(line) => {
+                    let (stage, second) = self.stage(step);
+                    vector.stage_y(stage, second, line, y, &kicks[0], memory.get_or_insert_default());
                 }
-                Drift::Both(speeds) => {
-                    let deviation = (2.0 * transport.transverse_diffusivity * dt).sqrt() as f32;
-                    for kicks in &mut block.kicks[1..] {
-                        self.vector.normals(&mut block.generator, deviation, &mut kicks[..lanes]);
-                    }
-                    let (state, [y, along, across]) = ([&mut block.h[..lanes], &mut block.y[..lanes]], &block.kicks);
-                    self.vector.step_hy(self.scheme, speeds, dt as f32, state, [y, along, across], &mut block.scratch);
+                Drift::VaryingBoth(field) => {
+                    let (stage, second) = self.stage(step);
+                    vector.stage_hy(stage, second, field, [h, y], kicks, memory.get_or_insert_default());
                 }
             }
         }

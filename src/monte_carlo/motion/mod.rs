@@ -1,5 +1,6 @@
 //! Particles on their way: the drift, the steps, and their paths.
 
+mod coefficients;
 pub mod drift;
 pub mod dynamics;
 pub mod momentum;

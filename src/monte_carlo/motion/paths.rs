@@ -1,7 +1,7 @@
 //! Watching a block of particles on its way. Whatever is drawn for that has streams of its own, so that the
 //! particles move exactly as if unwatched.
 //!
-//! Between two steps a path is taken as a Brownian bridge, whatever its drift.
+//! Between two steps a path is taken as a Brownian bridge, whatever its drift, with the diffusivities of its start.
 
 use std::f64::consts::TAU;
 
@@ -9,7 +9,6 @@ use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::drift::Drift;
 use super::dynamics::Dynamics;
 use super::momentum::Particle;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
@@ -144,17 +143,23 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Pa
     let particle = |i: usize| Particle::new(dynamics.process.mass, block.h[i].into(), block.y[i].into());
     let mut particles: Vec<Particle> = (0..if watch.in_momentum_space { len } else { 0 }).map(particle).collect();
     let transverse = if transport.is_instant() { 0.0 } else { transport.transverse_diffusivity };
-    let diffusivities = [transport.longitudinal_diffusivity, transverse, transverse];
 
     let mut times = &watch.times[1..];
     for step in 0..dynamics.schedule.steps() {
         let (start, dt) = (dynamics.schedule.times[step], dynamics.schedule.span(step, step + 1));
-        dynamics.advance(&mut block, step..step + 1);
+        if watch.in_momentum_space {
+            dynamics.kick(&mut block, step);
+        } else {
+            dynamics.advance(&mut block, step..step + 1);
+        }
         let due = times.split_off(..times.partition_point(|&time| time <= start + dt + 1e-12)).unwrap_or_default();
         for (i, (path, state)) in paths.iter_mut().zip(&mut states).enumerate() {
             let kicks = block.kicks.each_ref().map(|kicks| f64::from(kicks[i]));
-            if let (Some(particle), Drift::Both(speeds)) = (particles.get_mut(i), &dynamics.drift) {
-                *particle = particle.step(dynamics.scheme, |h, y| speeds.at(h, y), dt, kicks);
+            let local = dynamics.drift.local(state.h.into(), state.y.into());
+            let [t, l] = local.map_or([1.0; 2], |local| [0, 1].map(|k| local.shapes[k].max(0.0)));
+            let diffusivities = [l * transport.longitudinal_diffusivity, t * transverse, t * transverse];
+            if let Some(particle) = particles.get_mut(i) {
+                *particle = particle.advance(dynamics, step, kicks);
                 [block.h[i], block.y[i]] = particle.rapidities().map(|x| x as f32);
             }
             let mut to = State { h: block.h[i], y: direction * block.y[i], distance: state.distance };
@@ -165,7 +170,7 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Pa
             let leg = Leg { from: *state, to, start, dt, variance: 2.0 * diffusivities[0] * dt };
             path.note_extremes(leg, watch.barrier, &mut extremes);
             if !due.is_empty() {
-                let (sin, cos) = kicks[2].atan2(f64::from(state.h) + kicks[1]).sin_cos();
+                let (sin, cos) = (t.sqrt() * kicks[2]).atan2(f64::from(state.h) + t.sqrt() * kicks[1]).sin_cos();
                 path.record(leg, due, [cos, sin].map(|part| part * f64::from(to.h)), diffusivities, &mut between);
             }
             *state = to;

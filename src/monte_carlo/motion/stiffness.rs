@@ -4,7 +4,7 @@
 //! spectrum's peak. The constants in that rate are upper envelopes, fitted to the grid solver at random parameters;
 //! `benches/step_bias.rs` checks them.
 
-use crate::physics::{Equilibrium, InitialState, Process};
+use crate::physics::{AveragedShape, Equilibrium, InitialState, Process, Survey};
 use crate::vector::Scheme;
 
 /// The rates, per unit δ, at which the drift changes along a particle's way.
@@ -18,6 +18,8 @@ pub struct Stiffness {
     /// Particles that drift in from far away form a front, narrow beside the way it has come, in which a small
     /// lag shows. This is D·|Φ″| · (D·Φ′²)^¼ at the end of that way.
     front: f64,
+    /// On `settled`. Two stages keep the width of a settled distribution to third order, and Heun's average to second.
+    heun_factor: f64,
 }
 
 /// By δ = 1 a particle has left a slope on which D·|Φ″| is larger than this.
@@ -34,7 +36,27 @@ struct Probe {
     slope: f64,
 }
 
-fn probes(process: &Process, equilibrium: &Equilibrium) -> Vec<Probe> {
+/// Along one coordinate, from −Φ at ±`d` and t, l and ρ at ±`wide`: the rate at which the drift and the noise change,
+/// and D·Φ′². `own` is the coordinate's shape, and `typical` the sizes of the shapes.
+fn rates(
+    diffusivity: f64,
+    own: usize,
+    (d, [a, b, c]): (f64, [f64; 3]),
+    (wide, shapes): (f64, [[f64; 3]; 3]),
+    typical: [f64; 2],
+) -> [f64; 2] {
+    let (slope, curvature, local) = ((c - a) / (2.0 * d), (a + c - 2.0 * b) / (d * d), shapes[1][own]);
+    let roughness = |shape: usize| {
+        let [a, b, c] = shapes.map(|shapes| shapes[shape]);
+        let size = typical.get(shape).map_or(1.0, |typical| a.max(b).max(c) + 0.05 * typical + 1e-300);
+        ((c - a) / (2.0 * wide * size)).powi(2) + (a + c - 2.0 * b).abs() / (wide * wide * size)
+    };
+    let drift = (local * curvature + (shapes[2][own] - shapes[0][own]) / (2.0 * wide) * slope).abs();
+    let noise = local * (0..3).map(roughness).sum::<f64>();
+    [diffusivity * (1.0 + shapes[1][2].abs()) * drift.hypot(noise), diffusivity * local * slope * slope]
+}
+
+fn probes(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Vec<Probe> {
     let (state, transport) = (InitialState::new(process), process.transport);
     let width = equilibrium.fireball.thermal_width.min(0.5) / 2.0;
     let places = |range: f64, most: f64| {
@@ -42,15 +64,17 @@ fn probes(process: &Process, equilibrium: &Equilibrium) -> Vec<Probe> {
         (0..count as usize).map(move |i| range * (i as f64 + 0.5) / count)
     };
     let d = width / 4.0;
-    let derivatives = |diffusivity: f64, [a, b, c]: [f64; 3]| {
-        [(a + c - 2.0 * b).abs() / (d * d), ((c - a) / (2.0 * d)).powi(2)].map(|value| diffusivity * value)
-    };
+    // The differences of the shapes leave no gap between the probes, in which a kink could hide.
+    let wide = width;
     let y_max = state.rapidity_limit().max(equilibrium.marginal().reach(5.0));
     if transport.is_instant() {
         let marginal = equilibrium.marginal();
+        let shape = process.varies().then(|| AveragedShape::new(process, equilibrium, y_max + wide, survey.length));
         let probe = |y: f64| {
             let along_y = [y - d, y, y + d].map(|y| marginal.ln_density(y));
-            let [curvature, slope] = derivatives(transport.longitudinal_diffusivity, along_y);
+            let shapes = [y - wide, y, y + wide].map(|y| [1.0, shape.as_ref().map_or(1.0, |shape| shape.at(y)), 0.0]);
+            let [curvature, slope] =
+                rates(transport.longitudinal_diffusivity, 1, (d, along_y), (wide, shapes), survey.typical);
             let (ln_initial, ln_lingering) = (state.marginal(y).ln(), f64::NEG_INFINITY);
             Probe { ln_equilibrium: along_y[1], ln_initial, ln_lingering, curvature, slope }
         };
@@ -64,8 +88,16 @@ fn probes(process: &Process, equilibrium: &Equilibrium) -> Vec<Probe> {
         rows.iter().map(move |(h, slices)| {
             let along_y = [y - d, y, y + d].map(|y| slices[1].0.ln_density(y));
             let along_h = slices.each_ref().map(|(slice, ln_h)| slice.ln_density(y) - ln_h);
-            let [curvature_y, slope_y] = derivatives(transport.longitudinal_diffusivity, along_y);
-            let [curvature_h, slope_h] = derivatives(transport.transverse_diffusivity, along_h);
+            let shapes = |dh: f64, dy: f64| {
+                let at = |side: f64| process.shapes.at(h + side * dh, y + side * dy);
+                // Past h = 0 the radius has turned, and with it the sign of ρ.
+                let turned = |[t, l, rho]: [f64; 3]| [t, l, rho * (h - dh).signum()];
+                (wide, if process.varies() { [turned(at(-1.0)), at(0.0), at(1.0)] } else { [[1.0, 1.0, 0.0]; 3] })
+            };
+            let [curvature_y, slope_y] =
+                rates(transport.longitudinal_diffusivity, 1, (d, along_y), shapes(0.0, wide), survey.typical);
+            let [curvature_h, slope_h] =
+                rates(transport.transverse_diffusivity, 0, (d, along_h), shapes(wide, 0.0), survey.typical);
             let ln_lingering = if curvature_y < LEFT { ln_start + along_y[1] - ln_marginal } else { f64::NEG_INFINITY };
             let (curvature, slope) = (curvature_y + curvature_h, slope_y + slope_h);
             Probe { ln_equilibrium: along_y[1], ln_initial: state.density(*h, y).ln(), ln_lingering, curvature, slope }
@@ -75,8 +107,8 @@ fn probes(process: &Process, equilibrium: &Equilibrium) -> Vec<Probe> {
 }
 
 impl Stiffness {
-    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
-        let probes = probes(process, equilibrium);
+    pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Self {
+        let probes = probes(process, equilibrium, survey);
         let largest = |value: fn(&Probe) -> f64, ln_density: fn(&Probe) -> f64, fall: f64| {
             let level = probes.iter().map(ln_density).fold(f64::NEG_INFINITY, f64::max) - fall;
             probes.iter().filter(|probe| ln_density(probe) > level).map(value).fold(0.0, f64::max)
@@ -87,16 +119,22 @@ impl Stiffness {
             left * probe.curvature * (left * left * probe.slope).powf(0.25)
         };
         let lingering = largest(|probe| probe.curvature, |probe| probe.ln_lingering, 5.0);
+        // A step must not leap over a feature that is too narrow for the probes.
+        let transverse = if process.transport.is_instant() { 0.0 } else { process.transport.transverse_diffusivity };
+        let typical =
+            (survey.typical[0] * transverse).max(survey.typical[1] * process.transport.longitudinal_diffusivity);
+        let narrow = if survey.length < 0.1 { 0.1 * typical / survey.length.max(1.0 / 64.0).powi(2) } else { 0.0 };
         Self {
-            settled: largest(|probe| probe.curvature, |probe| probe.ln_equilibrium, 5.0).max(lingering),
+            settled: largest(|probe| probe.curvature, |probe| probe.ln_equilibrium, 5.0).max(lingering).max(narrow),
             initial: largest(|probe| probe.curvature, |probe| probe.ln_initial, 9.0),
+            heun_factor: if process.varies() { 0.35 } else { 1.05 },
             front: largest(front, |probe| probe.ln_initial, 5.0),
         }
     }
 
     fn rate(self, scheme: Scheme) -> f64 {
         match scheme {
-            Scheme::Heun => (1.05 * self.settled).hypot(0.35 * self.front),
+            Scheme::Heun => (self.heun_factor * self.settled).hypot(0.35 * self.front),
             Scheme::Euler => (2.2 * self.settled).hypot(1.5 * self.front),
         }
     }

@@ -3,7 +3,7 @@
 use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
-use crate::vector::{BLOCK, Column, Generator, NORMAL, Pull, STRIDE, Scratch, Vector};
+use crate::vector::{BLOCK, Column, Generator, Memory, NORMAL, Pull, STRIDE, Scratch, Vector};
 
 /// The longitudinal noise is pinned at the ends of this many legs.
 const LEGS: usize = 4;
@@ -32,6 +32,8 @@ pub struct Block {
     pub(in crate::monte_carlo) legs: [Column; LEGS],
     pub(in crate::monte_carlo) bits: Column<u32>,
     pub(in crate::monte_carlo) scratch: Scratch,
+    /// Only noise that depends on the state needs it.
+    pub(in crate::monte_carlo) memory: Option<Box<Memory>>,
 }
 
 /// The step with which a leg begins.
@@ -52,6 +54,7 @@ impl Block {
             legs: Default::default(),
             bits: Column::default(),
             scratch: Scratch::default(),
+            memory: None,
         })
     }
 

@@ -7,6 +7,7 @@ use crate::vector::{Cubic, LOGIT_LIMIT, QuantileRows};
 const LARGEST_H: f64 = 30.0;
 
 /// x against v = ln(F / (1 − F)), by Hermite interpolation between the edges of cells.
+#[derive(Debug)]
 struct Quantile {
     /// v, x and dx/dv.
     knots: Vec<[f64; 3]>,
@@ -129,6 +130,39 @@ pub fn initial_transverse(state: &InitialState) -> QuantileRows {
         let quantile = Quantile::new(&h, &h.iter().map(|&h| state.density(h, y)).collect::<Vec<_>>(), 0.0);
         move |v| quantile.at(v)
     })
+}
+
+/// The start the other way round, for its tail: H alone, and Y given H.
+#[derive(Debug)]
+pub struct InitialTail {
+    h: Quantile,
+    pub y: QuantileRows,
+}
+
+impl InitialTail {
+    pub fn new(state: &InitialState) -> Self {
+        const CELLS: u32 = 96;
+        let row = |h: f64| -> [Vec<f64>; 2] {
+            let limit = (state.rapidity_limit() - h.cosh().ln()).max(0.0);
+            let y: Vec<f64> = (0..=2 * CELLS).map(|i| limit * (f64::from(i) / f64::from(CELLS) - 1.0)).collect();
+            [y.iter().map(|&y| state.density(h, y)).collect(), y]
+        };
+        let reach = state.transverse_reach();
+        let h = with_midpoints(&transverse_edges(&[reach], 0.05));
+        let marginal: Vec<f64> =
+            h.iter().map(|&h| row(h)).map(|[f, y]| (y[1] - y[0]) * f.iter().sum::<f64>()).collect();
+        let y = QuantileRows::new([0.0, reach], 0.0, 100.0, |h| {
+            let [density, y] = row(h.clamp(1e-3, reach - 1e-3));
+            let quantile = Quantile::new(&y, &density, 0.0);
+            move |v| quantile.at(v)
+        });
+        Self { h: Quantile::new(&h, &marginal, 0.0), y }
+    }
+
+    /// The h above which this fraction of the particles starts.
+    pub fn above(&self, fraction: f64) -> f64 {
+        self.h.at(((1.0 - fraction) / fraction).ln())
+    }
 }
 
 /// Of H given Y in equilibrium, for |Y| up to `y_max`.

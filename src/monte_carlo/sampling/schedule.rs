@@ -6,6 +6,8 @@ use std::sync::Arc;
 pub struct Schedule {
     /// No step is longer than the inverse of this.
     pub nominal_steps: usize,
+    /// So many of the steps below make up one of the scheme.
+    pub stages: usize,
     /// δ before the first step, and after each.
     pub times: Arc<[f64]>,
 }
@@ -17,7 +19,11 @@ impl Schedule {
     pub fn new(nominal_steps: usize, initial: f64, settled: f64) -> Self {
         let count = nominal_steps as f64;
         if initial <= 3.0 * settled {
-            return Self { nominal_steps, times: (0..=nominal_steps).map(|step| step as f64 / count).collect() };
+            return Self {
+                nominal_steps,
+                stages: 1,
+                times: (0..=nominal_steps).map(|step| step as f64 / count).collect(),
+            };
         }
         let shortest = (0.25 / initial).max(1e-9);
         let mut times = vec![0.0];
@@ -26,7 +32,13 @@ impl Schedule {
             times.push(delta + longest.min(shortest + delta / 4.0));
         }
         let end = times[times.len() - 1];
-        Self { nominal_steps, times: times.iter().map(|delta| delta / end).collect() }
+        Self { nominal_steps, stages: 1, times: times.iter().map(|delta| delta / end).collect() }
+    }
+
+    /// With each step cut into two stages, which then count as its steps.
+    pub fn in_stages(self) -> Self {
+        let halves = self.times.windows(2).flat_map(|step| [step[0].midpoint(step[1]), step[1]]);
+        Self { stages: 2, times: std::iter::once(0.0).chain(halves).collect(), ..self }
     }
 
     pub fn steps(&self) -> usize {
@@ -38,8 +50,8 @@ impl Schedule {
         self.times[end] - self.times[first]
     }
 
-    /// The number of steps that end at or before δ.
+    /// The number of steps that end at or before δ, and with a whole step of the scheme.
     pub fn steps_until(&self, delta: f64) -> usize {
-        self.times.partition_point(|&time| time <= delta + 1e-12).saturating_sub(1)
+        self.times.partition_point(|&time| time <= delta + 1e-12).saturating_sub(1) / self.stages * self.stages
     }
 }

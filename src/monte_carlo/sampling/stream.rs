@@ -37,6 +37,8 @@ pub enum Draw {
     Extremes,
     /// Multiplicities, azimuths and charges.
     Dressing,
+    /// The copies that start in the tail.
+    Tail,
 }
 
 /// The name of a block of particles.

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::progress::Monitor;
 
 use crate::grid::{Mesh, Solution};
-use crate::physics::{Channel, Equilibrium, Fireballs, InitialState, Model, Source, quadrature};
+use crate::physics::{Channel, Equilibrium, Fireballs, InitialState, Model, Source, Survey, quadrature};
 use crate::results::Draft;
 
 /// −∇Φ of the first species of the central source.
@@ -43,11 +43,9 @@ fn density(
     let ys: Vec<f64> = centres(-y_max, y_max).map(|y| y * channel.source.direction()).collect();
     let norm: f64 = quadrature::panels(4, -limit, limit, 0.25).map(|(y, weight)| weight * state.marginal(y)).sum();
     // In the instant limit H jumps to equilibrium just after δ = 0.
-    let solution = (delta > 0.0)
-        .then(|| {
-            Solution::new(&process, equilibrium.clone(), Mesh::new(&process, equilibrium, resolution), delta, monitor)
-        })
-        .transpose()?;
+    let mesh = Mesh::new(&process, equilibrium, &Survey::new(&process, equilibrium)?, resolution);
+    let solution =
+        (delta > 0.0).then(|| Solution::new(&process, equilibrium.clone(), mesh, delta, monitor)).transpose()?;
     let (names, mut text) = (channel_cells(model, channel).join(","), String::new());
     for h in centres(0.0, state.transverse_limit(0.0).max(equilibrium.transverse_reach(12.0, 20.0))) {
         let values = solution.as_ref().map_or_else(

@@ -1,0 +1,222 @@
+//! A look at the shapes wherever particles can go: whether they are allowed, and how hard they are to follow.
+
+use super::diffusivity::Shapes;
+use super::equilibrium::Equilibrium;
+use super::initial::InitialState;
+use super::model::Process;
+use crate::{Error, Result};
+
+/// The shapes are sampled this finely, along so many lines in each direction.
+const SPACING: f64 = 1.0 / 128.0;
+const LINES: usize = 32;
+/// Particles can go where they can start, and where the equilibrium is within e to minus this of its peak.
+const FALL: f64 = 16.0;
+/// A shape is smooth on a length over which its second difference stays below this part of it.
+const BEND: f64 = 0.15;
+/// Beyond this |ρ| the diffusion is so nearly along a line that the engines lose an order of accuracy.
+const DEGENERATE: f64 = 0.995;
+
+type Point = [f64; 2];
+
+/// Where particles can go: at each of equal steps in h, the largest |y|.
+struct Region {
+    spacing: f64,
+    edges: [f64; LINES + 1],
+}
+
+impl Region {
+    fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
+        let state = InitialState::new(process);
+        let (h_start, y_max) = (state.transverse_reach(), equilibrium.rapidity_reach(process, FALL));
+        let spacing = h_start.max(equilibrium.transverse_reach(FALL, 24.0)) / LINES as f64;
+        let slices: Vec<_> = (0..=LINES).map(|line| equilibrium.at((line as f64 * spacing).max(1e-9))).collect();
+        let peak = slices.iter().map(|slice| slice.ln_density(0.0)).fold(f64::NEG_INFINITY, f64::max);
+        let (mut edges, mut edge) = ([0.0; LINES + 1], 0.0_f64);
+        for (line, slice) in slices.iter().enumerate().rev() {
+            let h = line as f64 * spacing;
+            let started = if h <= h_start { state.rapidity_limit() - h.cosh().ln() } else { 0.0 };
+            edge = edge.max(started).max(slice.reach(FALL - peak + slice.ln_density(0.0)).min(y_max));
+            edges[line] = edge;
+        }
+        Self { spacing, edges }
+    }
+
+    fn contains(&self, [h, y]: Point) -> bool {
+        h >= 0.0 && self.edges.get((h / self.spacing).ceil() as usize).is_some_and(|&edge| (0.0..=edge).contains(&y))
+    }
+
+    /// The points of each line: along y from the axis y = 0, and along h from the axis h = 0.
+    fn lines(&self) -> impl Iterator<Item = Vec<Point>> {
+        let line = |point: &dyn Fn(f64) -> Point| {
+            (0..u32::MAX).map(|i| point(f64::from(i) * SPACING)).take_while(|&point| self.contains(point)).collect()
+        };
+        (0..=LINES).flat_map(move |i| {
+            [line(&|y| [i as f64 * self.spacing, y]), line(&|h| [h, i as f64 * self.edges[0] / LINES as f64])]
+        })
+    }
+}
+
+fn key(process: &Process, shape: usize) -> String {
+    format!("{}.{}", process.origin.name(), Shapes::NAMES[shape])
+}
+
+fn place(process: &Process, [h, y]: Point) -> String {
+    format!("at h = {h:.3}, y = {y:.3} (pT = {:.3} GeV for the mass {})", process.mass * h.sinh(), process.mass)
+}
+
+/// The three shapes at a point, if they are allowed there.
+fn checked(process: &Process, point: Point) -> Result<[f64; 3]> {
+    let values = process.shapes.written(point[0], point[1]);
+    for (shape, &value) in values.iter().enumerate() {
+        let remedy = match shape {
+            _ if !value.is_finite() => "keep it finite wherever particles can go, as `mt` does in place of `pt`",
+            0 | 1 if value < -1e-12 => "a shape cannot be negative where particles can go; max(0, …) would cut it off",
+            2 if point.contains(&0.0) && value.abs() > 1e-6 => {
+                "it must vanish at h = 0 and at y = 0, as `0.5*tanh(h)*tanh(y)` does"
+            }
+            2 if value.abs() > 1.0 + 1e-9 => "keep it from -1 to 1 wherever particles can go, as with tanh(…)",
+            _ => continue,
+        };
+        let shown = if (1e-3..1e6).contains(&value.abs()) { format!("{value:.4}") } else { format!("{value:.3e}") };
+        return Err(Error::new(format!("{} is {shown} {}", key(process, shape), place(process, point)), remedy));
+    }
+    Ok(values)
+}
+
+/// Follows a shape to its nearest extreme, checking every point on the way, and returns that place and the value.
+fn climb(process: &Process, region: &Region, shape: usize, sign: f64, mut point: Point) -> Result<(Point, f64)> {
+    let (mut best, mut step) = (checked(process, point)?[shape], region.spacing);
+    for _ in 0..160 {
+        let before = best;
+        for [dh, dy] in [[step, 0.0], [-step, 0.0], [0.0, step], [0.0, -step]] {
+            let next = [point[0] + dh, point[1] + dy];
+            let value = if region.contains(next) { checked(process, next)?[shape] } else { best };
+            if sign * value > sign * best {
+                (point, best) = (next, value);
+            }
+        }
+        step *= if best == before { 0.5 } else { 1.0 };
+    }
+    Ok((point, best))
+}
+
+/// The largest relative second difference of a shape over one stride, and where it is.
+#[derive(Debug, Clone, Copy, Default)]
+struct Bend {
+    size: f64,
+    shape: usize,
+    point: Point,
+}
+
+#[derive(Debug, Clone)]
+pub struct Survey {
+    /// The length in h and y on which the shapes are smooth: ¼ at most, and 1/256 if they jump.
+    pub length: f64,
+    /// The root mean squares of t and l in equilibrium.
+    pub typical: [f64; 2],
+    /// What keeps the length from being longer.
+    roughest: Bend,
+    /// A place with many particles and |ρ| near 1.
+    degenerate: Option<Point>,
+}
+
+impl Default for Survey {
+    fn default() -> Self {
+        Self { length: 32.0 * SPACING, typical: [1.0; 2], roughest: Bend::default(), degenerate: None }
+    }
+}
+
+impl Survey {
+    /// It refuses shapes that are not allowed.
+    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Result<Self> {
+        let mut survey = Self::default();
+        if process.shapes.are_given().contains(&true) {
+            let region = Region::new(process, equilibrium);
+            survey.weigh(process, equilibrium, &region);
+            survey.scan(process, &region)?;
+        }
+        Ok(survey)
+    }
+
+    /// What depends on where most particles are.
+    fn weigh(&mut self, process: &Process, equilibrium: &Equilibrium, region: &Region) {
+        let (state, mut samples) = (InitialState::new(process), Vec::new());
+        for (line, edge) in region.edges.iter().enumerate().skip(1) {
+            let h = line as f64 * region.spacing;
+            let slice = equilibrium.at(h);
+            samples.extend(
+                (0..LINES).map(|j| (j as f64 + 0.5) * edge / LINES as f64).map(|y| {
+                    ([h, y], [slice.ln_density(y).exp(), state.density(h, y)], *edge, process.shapes.at(h, y))
+                }),
+            );
+        }
+        let mean = |g: &dyn Fn([f64; 3]) -> f64| samples.iter().map(|s| s.1[0] * s.2 * g(s.3)).sum::<f64>();
+        self.typical = [0, 1].map(|shape| (mean(&|shapes| shapes[shape].powi(2)) / mean(&|_| 1.0).max(1e-300)).sqrt());
+        let peaks = [0, 1].map(|k| samples.iter().map(|sample| sample.1[k]).fold(0.0, f64::max));
+        let crowded = samples.iter().filter(|sample| (0..2).any(|k| sample.1[k] > 1e-3 * peaks[k]));
+        self.degenerate = crowded.filter(|sample| sample.3[2].abs() > DEGENERATE).map(|sample| sample.0).next();
+    }
+
+    fn scan(&mut self, process: &Process, region: &Region) -> Result<()> {
+        const STRIDES: [usize; 6] = [1, 2, 4, 8, 16, 32];
+        let floors = [0.05 * self.typical[0] + 1e-300, 0.05 * self.typical[1] + 1e-300, 1.0];
+        let mut bends = [[Bend::default(); STRIDES.len()]; 3];
+        // The lowest and the highest value of each shape, and their places.
+        let mut extremes = [[(f64::INFINITY, [0.0; 2]), (f64::NEG_INFINITY, [0.0; 2])]; 3];
+        for points in region.lines() {
+            let values: Vec<[f64; 3]> = points.iter().map(|&point| checked(process, point)).collect::<Result<_>>()?;
+            for shape in (0..3).filter(|&shape| process.shapes.are_given()[shape]) {
+                for (i, (value, &point)) in values.iter().map(|values| values[shape]).zip(&points).enumerate() {
+                    let [lowest, highest] = &mut extremes[shape];
+                    *lowest = if value < lowest.0 { (value, point) } else { *lowest };
+                    *highest = if value > highest.0 { (value, point) } else { *highest };
+                    let strides = bends[shape].iter_mut().zip(STRIDES);
+                    for (bend, stride) in strides.filter(|(_, stride)| i >= *stride && i + stride < values.len()) {
+                        let (a, b) = (values[i - stride][shape], values[i + stride][shape]);
+                        let size = (a + b - 2.0 * value).abs() / (a.max(b).max(value).abs() + floors[shape]);
+                        *bend = if size > bend.size { Bend { size, shape, point } } else { *bend };
+                    }
+                }
+            }
+        }
+        // A narrow dip or a pole may lie between the samples.
+        for shape in (0..3).filter(|&shape| process.shapes.are_given()[shape]) {
+            let [(_, lowest), (most, highest)] = extremes[shape];
+            climb(process, region, shape, -1.0, lowest)?;
+            for start in [highest, bends[shape][0].point] {
+                let (point, value) = climb(process, region, shape, 1.0, start)?;
+                if value > 1e6 * most.max(floors[shape]) {
+                    let cause = format!("{} is not finite {}", key(process, shape), place(process, point));
+                    return Err(Error::new(cause, "keep it finite wherever particles can go"));
+                }
+            }
+        }
+        let felt = &bends[usize::from(process.transport.is_instant())..];
+        let mut by_stride = (0..STRIDES.len()).flat_map(|index| felt.iter().map(move |bends| (index, bends[index])));
+        if let Some((index, bend)) = by_stride.find(|(_, bend)| bend.size > BEND) {
+            (self.length, self.roughest) = (STRIDES[index] as f64 * SPACING / 2.0, bend);
+        }
+        Ok(())
+    }
+
+    /// What limits an engine that follows the shapes down to a length of `resolved`.
+    pub fn warning(&self, process: &Process, engine: &str, resolved: f64) -> Option<String> {
+        let Bend { size, shape, point } = self.roughest;
+        if size > 0.0 && self.length < resolved.max(SPACING) {
+            return Some(format!(
+                "{} is too rough for {engine} {}, so bins may be off by more than their errors; smooth it over \
+                 0.1 or more in h and y",
+                key(process, shape),
+                place(process, point)
+            ));
+        }
+        self.degenerate.filter(|_| !process.transport.is_instant()).map(|point| {
+            format!(
+                "{} is beyond ±{DEGENERATE} {}, which is too near to ±1 for the usual accuracy of {engine}; check the \
+                 result with `validate`",
+                key(process, 2),
+                place(process, point)
+            )
+        })
+    }
+}

@@ -1,0 +1,177 @@
+//! One stage for a block of particles whose noise depends on their state. `stage` has it in plain `f64`, and
+//! explains it.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+
+use super::math::flip;
+use super::stage::{FURTHEST, Local, Stage};
+use super::step::length;
+use super::{Column, Cubic, LANES, Plane, Vector, lanes, lanes_mut, load};
+
+/// The coefficients of the instant limit, against |y|.
+#[derive(Debug, Clone)]
+pub struct Line {
+    pub speed: Cubic,
+    pub shape: Cubic,
+}
+
+impl Line {
+    pub fn at(&self, y: f64) -> Local {
+        Local { speeds: [0.0, self.speed.at(y.abs())], shapes: [0.0, self.shape.at(y.abs()), 0.0] }
+    }
+}
+
+/// The coefficients at finite D_T, against (h, |y|).
+#[derive(Debug, Clone)]
+pub struct Field {
+    pub speeds: Plane,
+    /// t and l
+    pub shapes: Plane,
+    /// ρ√(tl) as its first function, unless ρ = 0.
+    pub cross: Option<Plane>,
+}
+
+impl Field {
+    pub fn at(&self, h: f64, y: f64) -> Local {
+        let ([t, l], cross) = (self.shapes.at(h, y.abs()), self.cross.as_ref().map(|cross| cross.at(h, y.abs())[0]));
+        Local { speeds: self.speeds.at(h, y.abs()), shapes: [t, l, cross.unwrap_or(0.0)] }
+    }
+}
+
+/// The coefficients at the particles, and what a first stage leaves for the second.
+#[derive(Debug, Clone, Default)]
+pub struct Memory {
+    speeds: [Column; 2],
+    shapes: [Column; 2],
+    cross: [Column; 2],
+    earlier: Earlier,
+    cells: Column<u32>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Earlier {
+    inward: [Column; 2],
+    shapes: [Column; 3],
+    turn: [Column; 2],
+}
+
+#[inline(always)]
+fn at<S: Simd>(simd: S, column: &Column, i: usize) -> f32x16<S> {
+    load(simd, &lanes(column)[i])
+}
+
+/// Keeps a first stage's value. A second stage gets that, and a first its own.
+#[inline(always)]
+fn recall<S: Simd>(second: bool, column: &mut Column, i: usize, own: f32x16<S>) -> f32x16<S> {
+    let kept: &mut [f32; LANES] = &mut lanes_mut(column)[i];
+    if second {
+        return load(own.simd, kept);
+    }
+    *kept = *own;
+    own
+}
+
+#[inline(always)]
+fn tamed<S: Simd>(distance: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
+    flip(distance.max(-FURTHEST).min(x.abs()), x.bitcast())
+}
+
+#[inline(always)]
+fn limited<S: Simd>(correction: f32x16<S>, inward: f32x16<S>, root: f32x16<S>, deviation: f32) -> f32x16<S> {
+    let bound = root.mul_add(2.0 * deviation, inward.abs());
+    correction.min(bound).max(-bound)
+}
+
+impl Vector {
+    fn values(self, cubic: &Cubic, x: &[f32], cells: &mut [u32], out: &mut [f32]) {
+        dispatch!(self.level, simd => {
+            let cubic = cubic.prepare::<_, true>(simd, x, cells);
+            for (i, (out, x)) in lanes_mut(out).iter_mut().zip(lanes(x)).enumerate() {
+                *out = *cubic.at(i, load(simd, x).abs());
+            }
+        });
+    }
+
+    pub fn stage_y(self, stage: Stage, second: bool, line: &Line, y: &mut [f32], kicks: &Column, memory: &mut Memory) {
+        let Memory { speeds: [_, speed], shapes: [_, shape], earlier, cells, .. } = memory;
+        self.values(&line.speed, y, cells, speed);
+        self.values(&line.shape, y, cells, shape);
+        let (dt, deviation) = (stage.dt as f32, stage.deviations[1] as f32);
+        dispatch!(self.level, simd => {
+            for (i, out) in lanes_mut(y).iter_mut().enumerate() {
+                let (y, l) = (load(simd, out), at(simd, shape, i));
+                let inward = tamed(at(simd, speed, i) * dt, y);
+                let root = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0).sqrt();
+                let correction = limited(inward - recall(second, &mut earlier.inward[1], i, inward), inward, root, deviation);
+                *out = *root.mul_add(at(simd, kicks, i), y - inward - correction);
+            }
+        });
+    }
+
+    /// The kicks are in y, along the transverse vector, and across it. Those of y are spent.
+    pub fn stage_hy(
+        self,
+        stage: Stage,
+        second: bool,
+        field: &Field,
+        [h, y]: [&mut [f32]; 2],
+        kicks: &mut [Column; 3],
+        memory: &mut Memory,
+    ) {
+        let Memory { speeds, shapes, cross, earlier, cells } = memory;
+        self.evaluate(&field.speeds, [h, y], cells, speeds);
+        self.evaluate(&field.shapes, [h, y], cells, shapes);
+        if let Some(plane) = &field.cross {
+            self.evaluate(plane, [h, y], cells, cross);
+        }
+        let (dt, ratio, deviations) = (stage.dt as f32, stage.ratio() as f32, stage.deviations.map(|x| x as f32));
+        let (count, [axial, along, across]) = (lanes(h).len(), kicks);
+        // The shapes turn into their roots, and the kick in y into its noise.
+        dispatch!(self.level, simd => {
+            for i in 0..count {
+                let (t, l) = (at(simd, &shapes[0], i), at(simd, &shapes[1], i));
+                let t = (t + t - recall(second, &mut earlier.shapes[0], i, t)).max(0.0);
+                let l = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0);
+                let (root_t, root_l) = (t.sqrt(), l.sqrt());
+                let noise = if field.cross.is_some() {
+                    let c = flip(at(simd, &cross[0], i), load(simd, &lanes(y)[i]).bitcast());
+                    let (before, inverse) = (recall(second, &mut earlier.shapes[2], i, c), f32x16::splat(simd, 1.0) / root_t.max(1e-10));
+                    let shared = if second {
+                        [(c + c - before * at(simd, &earlier.turn[0], i)) * inverse, before * at(simd, &earlier.turn[1], i) * inverse]
+                    } else {
+                        [c * inverse, f32x16::splat(simd, 0.0)]
+                    };
+                    let taken = shared[0].mul_add(shared[0], shared[1] * shared[1]);
+                    let common = shared[0].mul_add(at(simd, along, i), shared[1] * at(simd, across, i));
+                    let scale = (l / taken.max(1e-30)).min(1.0).sqrt() * ratio;
+                    (l - taken).max(0.0).sqrt().mul_add(at(simd, axial, i), common * scale)
+                } else {
+                    root_l * at(simd, axial, i)
+                };
+                (lanes_mut(&mut shapes[0])[i], lanes_mut(&mut shapes[1])[i], lanes_mut(axial)[i]) = (*root_t, *root_l, *noise);
+            }
+        });
+        dispatch!(self.level, simd => {
+            for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
+                let (h, y, root_t) = (load(simd, h_out), load(simd, y_out), at(simd, &shapes[0], i));
+                let inward = [tamed(at(simd, &speeds[0], i) * dt, h), tamed(at(simd, &speeds[1], i) * dt, y)];
+                let before = [recall(second, &mut earlier.inward[0], i, inward[0]), recall(second, &mut earlier.inward[1], i, inward[1])];
+                let mut vector = [root_t.mul_add(at(simd, along, i), h - inward[0]), root_t * at(simd, across, i)];
+                let mut y = y + at(simd, axial, i) - inward[1];
+                if second {
+                    let (cos, sin) = (at(simd, &earlier.turn[0], i), at(simd, &earlier.turn[1], i));
+                    vector[0] -= limited(inward[0] - before[0] * cos, inward[0], root_t, deviations[0]);
+                    vector[1] -= limited(before[0] * sin, inward[0], root_t, deviations[0]);
+                    y -= limited(inward[1] - before[1], inward[1], at(simd, &shapes[1], i), deviations[1]);
+                }
+                let h = length(vector[0], vector[1]);
+                if !second {
+                    let inverse = f32x16::splat(simd, 1.0) / h;
+                    (lanes_mut(&mut earlier.turn[0])[i], lanes_mut(&mut earlier.turn[1])[i]) = (*(vector[0] * inverse), *(vector[1] * inverse));
+                }
+                (*h_out, *y_out) = (*h, *y);
+            }
+        });
+    }
+}

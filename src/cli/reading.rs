@@ -9,12 +9,12 @@ use rdm_mc::{Axis, Error, Result};
 #[derive(Args)]
 #[command(next_help_heading = "Reading a measurement (after the --data that it belongs to)")]
 pub struct Reading {
-    /// The table, by its number from 1 or its name
+    /// The table, by its number from 1, its name, or a qualifier such as 0-5%
     #[arg(long, value_name = "N|NAME")]
     table: Vec<String>,
 
     /// What the values are
-    #[arg(long = "as", id = "as", value_name = "dndeta|pt|invariant-pt")]
+    #[arg(long = "as", id = "as", value_name = "dndeta|dndy|pt|invariant-pt")]
     observable: Vec<String>,
 
     /// The η window of a pT spectrum
@@ -29,7 +29,7 @@ pub struct Reading {
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     scale: Vec<String>,
 
-    /// The one species that was measured
+    /// The one species that was measured, or `all` for all charged hadrons
     #[arg(long, value_name = "NAME")]
     species: Vec<String>,
 }

@@ -54,7 +54,8 @@ impl Data {
 
     fn builtin(name: &str, choices: &Choices) -> Result<Self> {
         let builtin = presets::data(name)?;
-        let data = Self::new(name, measurements::parse(builtin.text, name, choices)?);
+        let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?);
+        data.set.collision.sqrt_s_nn = Some(builtin.sqrt_s_nn);
         Ok(Self {
             label: builtin.label.to_owned(),
             builtin: (*choices == Choices::default()).then_some(builtin),
@@ -68,7 +69,7 @@ impl Data {
         Ok(Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?))
     }
 
-    /// What `--data` names: a file, or failing that a built-in data set.
+    /// What `--data` names: a file, an archive or a folder, or failing that a built-in data set.
     pub fn find(path: &Path, choices: &Choices) -> Result<Self> {
         match path.to_str().filter(|name| !path.exists() && presets::data(name).is_ok()) {
             Some(name) => Self::builtin(name, choices),
@@ -76,8 +77,11 @@ impl Data {
         }
     }
 
-    pub(super) fn energy(&self) -> Option<f64> {
-        self.builtin.map(|builtin| builtin.sqrt_s_nn)
+    /// Only what decides a run's numbers.
+    pub(super) fn bare(&self) -> Self {
+        let mut points = self.set.points.clone();
+        points.iter_mut().filter_map(|point| point.measured.as_mut()).for_each(|measured| measured.parts = None);
+        Self { set: DataSet { points, ..DataSet::default() }, ..self.clone() }
     }
 
     pub(super) fn check_species(&self, model: &Model) -> Result<()> {
@@ -107,8 +111,8 @@ pub fn check_species(bin: &Bin, model: &Model) -> Result<()> {
     match bin.species.as_deref().filter(|wanted| !names().any(|name| name == *wanted)) {
         None => Ok(()),
         Some(wanted) => {
-            let remedy = format!("use one of {}, or add it under [[species]]", names().collect::<Vec<_>>().join(", "));
-            Err(Error::new(format!("the model has no species `{wanted}`"), remedy))
+            let cause = format!("the model has no species `{wanted}`, only {}", names().collect::<Vec<_>>().join(", "));
+            Err(Error::new(cause, measurements::if_species_is_lacking(wanted)))
         }
     }
 }

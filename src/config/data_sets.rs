@@ -1,23 +1,82 @@
 //! The data sets of a configuration, taken together.
 
 use super::{Config, Data, keys};
+use crate::measurements::beyond_the_beam;
+use crate::spectrum::StatedCollision;
+
+fn is_measured(data: &Data) -> bool {
+    data.set.points.iter().any(|point| point.measured.is_some())
+}
+
+fn names<'a>(data: impl Iterator<Item = &'a Data>) -> String {
+    data.map(|data| data.name.as_str()).collect::<Vec<_>>().join(", ")
+}
 
 #[doc(hidden)]
 impl Config {
     /// What reading them gave to note, and where they do not fit the run.
     pub(super) fn data_warnings(&self) -> Vec<String> {
-        let energy = self.real(keys::SQRT_S_NN);
-        let elsewhere =
-            self.data.iter().filter(|data| data.energy().is_some_and(|own| (own / energy - 1.0).abs() > 0.01));
-        let names: Vec<&str> = elsewhere.map(|data| data.name.as_str()).collect();
-        let energies = (!names.is_empty()).then(|| {
+        let mut warnings: Vec<String> = self.data.iter().flat_map(|data| data.notices.iter().cloned()).collect();
+        let measured = || self.data.iter().filter(|data| is_measured(data));
+        let mut collisions = Vec::new();
+        for data in measured() {
+            if !collisions.contains(&data.set.collision) {
+                collisions.push(data.set.collision);
+                let alike = measured().filter(|other| other.set.collision == data.set.collision);
+                warnings.extend(self.other_collision(data.set.collision, &names(alike)));
+            }
+            let bins = data.set.points.iter().filter_map(|point| point.measured.and(Some(point.bin.rapidity)));
+            let energy = data.set.collision.sqrt_s_nn.unwrap_or(self.real(keys::SQRT_S_NN));
+            let doubt = beyond_the_beam(bins, data.set.points[0].bin.axis, energy);
+            warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", data.name)));
+        }
+        let silent = names(measured().filter(|data| data.set.collision.sqrt_s_nn.is_none()));
+        if !silent.is_empty() && keys::SQRT_S_NN.default.parse() == Ok(self.real(keys::SQRT_S_NN)) {
+            warnings.push(format!(
+                "no energy is stated in {silent}, so the default collision is assumed, at {} GeV with A = {}; \
+                 set collision.sqrt_s_nn and collision.mass_number if that is wrong",
+                keys::SQRT_S_NN.default,
+                self.mass_numbers()[0]
+            ));
+        }
+        warnings
+    }
+
+    /// Of the projectile and the target.
+    fn mass_numbers(&self) -> [u64; 2] {
+        [self.count(keys::MASS_NUMBER).unwrap_or_default(); 2]
+    }
+
+    /// A warning if the data sets `names` were measured in another collision than the run's.
+    fn other_collision(&self, stated: StatedCollision, names: &str) -> Option<String> {
+        let (energy, [a, b]) = (self.real(keys::SQRT_S_NN), self.mass_numbers());
+        let (mut run, mut settings) = (Vec::new(), Vec::new());
+        if let Some(own) = stated.sqrt_s_nn.filter(|own| (own / energy - 1.0).abs() > 0.01) {
+            run.push(format!("at {energy} GeV"));
+            settings.push(format!("--set {}={own}", keys::SQRT_S_NN.name));
+        }
+        let masses = stated.nuclei.map(|nuclei| nuclei.map(|nucleus| u64::from(nucleus.mass_number)));
+        let mut remedy = None;
+        if let Some([first, second]) = stated.nuclei.filter(|_| masses != Some([a, b]) && masses != Some([b, a])) {
+            run.push(format!("with A = {a}"));
+            settings.push(format!("--set {}={}", keys::MASS_NUMBER.name, first.mass_number));
+            settings.push(format!("--set {}={}", keys::CHARGE_NUMBER.name, first.charge_number.abs()));
+            remedy =
+                (first.mass_number != second.mass_number).then(|| "the model collides equal nuclei, so".to_owned());
+        }
+        let remedy = remedy.unwrap_or_else(|| format!("run with {}, or", settings.join(" ")));
+        (!run.is_empty()).then(|| {
             format!(
-                "not measured at {energy} GeV: {}; replace the data with --data, or drop them with --set data=[]",
-                names.join(", ")
+                "not measured {}: {names} ({stated}); {remedy} replace the data with --data or drop them with \
+                 --set data=[]",
+                run.join(" ")
             )
-        });
-        let notices = self.data.iter().flat_map(|data| data.notices.iter().cloned());
-        notices.chain(energies).collect()
+        })
+    }
+
+    /// Without what the data sets only say of themselves, which an earlier release may have stored less of.
+    pub fn with_bare_data(&self) -> Self {
+        Self { data: self.data.iter().map(Data::bare).collect(), ..self.clone() }
     }
 
     pub fn data(&self) -> &[Data] {

@@ -18,7 +18,7 @@ pub struct Choices {
     pub rapidity: Option<(Axis, Interval)>,
     /// `--scale`: a factor on values and errors.
     pub scale: Option<f64>,
-    /// `--species`: the one species that was measured.
+    /// `--species`: the one species that was measured, or `all`.
     pub species: Option<String>,
 }
 
@@ -38,11 +38,39 @@ impl Choices {
     }
 }
 
+/// A file and the choices for it.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub name: &'a str,
+    pub choices: &'a Choices,
+}
+
+impl Request<'_> {
+    /// The command that repeats it with one more option, ready for a shell.
+    pub fn command(self, option: &str) -> String {
+        let word = |text: &str| {
+            let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./%+:,".contains(c));
+            if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+        };
+        let Choices { table, observable, rapidity, scale, species } = self.choices;
+        let options = [
+            table.as_deref().map(|table| format!(" --table {}", word(table))),
+            observable.map(|observable| format!(" --as {observable}")),
+            rapidity.map(|(axis, window)| format!(" --{}={}:{}", axis.name(), window.low, window.high)),
+            scale.map(|scale| format!(" --scale {scale}")),
+            species.as_deref().map(|name| format!(" --species {}", word(name))),
+        ];
+        format!("`rdm-mc import {}{} {option}`", word(self.name), options.into_iter().flatten().collect::<String>())
+    }
+}
+
 /// What the values of a table are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Observable {
     /// dN/dη, or dN/dy if the table's variable is named as y.
     Dndeta,
+    /// dN/dy.
+    Dndy,
     /// d²N/dpT dη or d²N/dpT dy.
     Pt,
     /// The same divided by 2π pT.
@@ -50,15 +78,28 @@ pub enum Observable {
 }
 
 impl Observable {
-    pub(super) const CHOICES: &str =
-        "--as dndeta (dN/dη), --as pt (d²N/dpT dη) or --as invariant-pt (1/(2π pT) d²N/dpT dη)";
+    pub(super) const ALL: [Self; 4] = [Self::Dndeta, Self::Dndy, Self::Pt, Self::InvariantPt];
 
     fn name(self) -> &'static str {
         match self {
             Self::Dndeta => "dndeta",
+            Self::Dndy => "dndy",
             Self::Pt => "pt",
             Self::InvariantPt => "invariant-pt",
         }
+    }
+
+    pub(super) fn formula(self) -> &'static str {
+        match self {
+            Self::Dndeta => "dN/dη",
+            Self::Dndy => "dN/dy",
+            Self::Pt => "d²N/dpT dη (or dy)",
+            Self::InvariantPt => "1/(2π pT) d²N/dpT dη (or dy)",
+        }
+    }
+
+    pub(super) fn has_pt(self) -> bool {
+        matches!(self, Self::Pt | Self::InvariantPt)
     }
 }
 
@@ -72,11 +113,8 @@ impl FromStr for Observable {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        [Self::Dndeta, Self::Pt, Self::InvariantPt]
-            .into_iter()
-            .find(|observable| observable.name().eq_ignore_ascii_case(name.trim()))
-            .ok_or_else(|| {
-                Error::new(format!("{} is not an observable", quoted(name)), "choose dndeta, pt or invariant-pt")
-            })
+        Self::ALL.into_iter().find(|observable| observable.name().eq_ignore_ascii_case(name.trim())).ok_or_else(|| {
+            Error::new(format!("{} is not an observable", quoted(name)), "choose dndeta, dndy, pt or invariant-pt")
+        })
     }
 }

@@ -37,6 +37,7 @@ impl Header {
     /// The line above the rows that names the most columns. Failing that, a comment right above them, as NumPy writes.
     pub fn find(text: &str) -> Option<Self> {
         let lines = delimited::numbered(text).filter(|(_, line)| !delimited::unpadded(line).is_empty());
+        let lines = lines.take_while(|(_, line)| !line.starts_with("BEGIN YODA_"));
         let mut best: Option<Self> = None;
         for (number, line) in lines.clone().filter(|(_, line)| delimited::comment(line).is_none()).take(MAX_TITLE_LINES)
         {
@@ -99,10 +100,10 @@ impl Header {
         Ok(())
     }
 
-    /// The headings of the columns that are not read.
-    pub fn ignored(&self) -> impl Iterator<Item = &str> {
-        let pairs = self.headings.iter().zip(&self.names);
-        pairs.filter(|(heading, name)| name.is_none() && !heading.is_empty()).map(|(heading, _)| heading.as_str())
+    /// The columns that the project's form does not name, with their headings.
+    pub fn ignored(&self) -> impl Iterator<Item = (usize, &str)> {
+        let headings = self.headings.iter().map(String::as_str).enumerate();
+        headings.filter(|&(at, heading)| self.names[at].is_none() && !heading.is_empty())
     }
 
     /// Whether an ignored heading looks meant for a column that matters.

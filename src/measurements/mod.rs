@@ -1,24 +1,35 @@
-//! Measurements as physicists have them: the project's CSV, HEPData's YAML, CSV and JSON, and YODA.
+//! Measurements as physicists have them: the project's CSV, HEPData's YAML, CSV and JSON, and YODA, alone or
+//! as a whole record.
 //!
 //! Every format ends in a `Sheet`: the project's CSV directly, the others by way of `published`.
 
 mod choices;
 mod columns;
 mod delimited;
+mod error_columns;
+mod files;
+mod labels;
 mod limits;
 mod number;
 mod project_csv;
 mod published;
+mod scaling;
 mod sheet;
+mod summary_rows;
 pub mod text;
+mod uncertainty;
 
 use std::path::Path;
 
+use choices::Request;
 pub use choices::{Choices, Observable};
 use columns::Header;
+use files::Files;
+pub use labels::particle::if_lacking as if_species_is_lacking;
 use project_csv::Numbers;
-use published::Table;
+use published::Catalogue;
 use sheet::Sheet;
+pub use sheet::beyond_the_beam;
 
 use crate::spectrum::{Bin, DataSet};
 use crate::{Error, Result};
@@ -39,35 +50,34 @@ pub struct ModelRow {
     pub model_error: Option<f64>,
 }
 
-/// Reads one table of a file in any of the formats. Every measured point has an error.
+/// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
 pub fn read(path: &Path, choices: &Choices) -> Result<Reading> {
-    parse(&text::read(path)?, &path.display().to_string(), choices)
+    let (files, name) = (Files::open(path)?, path.display().to_string());
+    reading(Content::of(&files), Request { name: &name, choices })
 }
 
 /// The same as [`read`], from text that messages call `name`.
 pub fn parse(text: &str, name: &str, choices: &Choices) -> Result<Reading> {
-    let reading = || {
-        text::check_size(text.len())?;
-        let sheet = chosen_sheet(&text::normalise(text), choices)?;
-        Ok(Reading { notices: named(&sheet.notices, name), data: sheet.into_data_set()? })
-    };
-    reading().map_err(|error: Error| error.within(name))
+    text::check_size(text.len()).map_err(|error| error.within(name))?;
+    reading(Content::of_text(&text::normalise(text)), Request { name, choices })
 }
 
 /// One table as the project's CSV, and the notices. Unknown errors and windows are left as empty cells.
 pub fn import(path: &Path, choices: &Choices) -> Result<(String, Vec<String>)> {
-    let mut sheet = chosen_sheet(&text::read(path)?, choices).map_err(|error| error.within(path.display()))?;
+    let (files, name) = (Files::open(path)?, path.display().to_string());
+    let sheet = Content::of(&files).and_then(|content| content.sheet(Request { name: &name, choices }));
+    let mut sheet = sheet.map_err(|error| error.within(&name))?;
     sheet.note_gaps();
-    Ok((sheet.to_csv(), named(&sheet.notices, &path.display().to_string())))
+    Ok((sheet.to_csv(), named(&sheet.notices, &name)))
 }
 
-/// The tables of a file, one a line, with the numbers that `--table` takes.
+/// The tables of a file or a record, one a line, with the numbers that `--table` takes.
 pub fn list(path: &Path) -> Result<String> {
-    let text = text::read(path)?;
-    let listing = recognise(&text).and_then(|content| match content {
-        Content::Published(tables) => Ok(published::list(&tables)),
-        Content::Project(header) => {
-            let rows = project_csv::read(&text, &header, Numbers::Measured)?.rows.len();
+    let files = Files::open(path)?;
+    let listing = Content::of(&files).and_then(|content| match content {
+        Content::Published(catalogue) => Ok(catalogue.list()),
+        Content::Project(text, header) => {
+            let rows = project_csv::read(text, &header, Numbers::Measured)?.rows.len();
             Ok(format!("1  a table in the project's CSV form; {}\n", counted(rows, "point")))
         }
     });
@@ -94,32 +104,57 @@ pub fn read_model_table(path: &Path) -> Result<Vec<ModelRow>> {
 }
 
 enum Content<'a> {
-    Project(Header),
-    Published(Vec<Table<'a>>),
+    Project(&'a str, Header),
+    Published(Catalogue<'a>),
 }
 
-/// Tells the format from the content, since pipes and downloads have no telling names.
-fn recognise(text: &str) -> Result<Content<'_>> {
-    let header = Header::find(text);
-    if let Some(tables) = published::tables(text, header.as_ref()) {
-        return tables.map(Content::Published);
+impl<'a> Content<'a> {
+    fn of(files: &'a Files) -> Result<Self> {
+        match files {
+            Files::Record(files) => Catalogue::of_record(files).map(Self::Published),
+            Files::Lone { name, text, companion } => {
+                let mut content = Self::of_text(text)?;
+                if let (Self::Published(catalogue), Some(companion)) = (&mut content, companion) {
+                    catalogue.describe(name, companion);
+                }
+                Ok(content)
+            }
+        }
     }
-    header.map(Content::Project).ok_or_else(|| match text.trim_start().chars().next() {
-        None => Error::new("the file is empty", "name a file that holds a table"),
-        Some('<') => Error::new("this is a web page or XML, not a table", "download the table as YAML, CSV or YODA"),
-        Some(_) => Error::new(
-            "this is neither HEPData nor YODA, and no line names the columns of the project's CSV",
-            "start the table with a line such as `eta_low,eta_high,value,total`",
-        ),
-    })
+
+    /// Tells the format from the content, since pipes and downloads have no telling names.
+    fn of_text(text: &'a str) -> Result<Self> {
+        let header = Header::find(text);
+        if let Some(catalogue) = Catalogue::of_text(text, header.as_ref()) {
+            return catalogue.map(Self::Published);
+        }
+        header.map(|header| Self::Project(text, header)).ok_or_else(|| match text.trim_start().chars().next() {
+            None => Error::new("the file is empty", "name a file that holds a table"),
+            Some('<') => {
+                Error::new("this is a web page or XML, not a table", "download the table as YAML, CSV or YODA")
+            }
+            Some(_) => Error::new(
+                "this is neither HEPData nor YODA, and no line names the columns of the project's CSV",
+                "start the table with a line such as `eta_low,eta_high,value,total`",
+            ),
+        })
+    }
+
+    fn sheet(self, request: Request) -> Result<Sheet> {
+        request.choices.check()?;
+        match self {
+            Self::Published(catalogue) => catalogue.read(request),
+            Self::Project(text, header) => project_csv::read(text, &header, Numbers::Measured)?.with(request.choices),
+        }
+    }
 }
 
-fn chosen_sheet(text: &str, choices: &Choices) -> Result<Sheet> {
-    choices.check()?;
-    match recognise(text)? {
-        Content::Published(tables) => published::read(&tables, choices),
-        Content::Project(header) => project_csv::read(text, &header, Numbers::Measured)?.with(choices),
-    }
+fn reading(content: Result<Content>, request: Request) -> Result<Reading> {
+    let reading = || {
+        let sheet = content?.sheet(request)?;
+        Ok(Reading { notices: named(&sheet.notices, request.name), data: sheet.into_data_set()? })
+    };
+    reading().map_err(|error: Error| error.within(request.name))
 }
 
 fn named(notices: &[String], name: &str) -> Vec<String> {

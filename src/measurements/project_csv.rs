@@ -2,11 +2,16 @@
 
 use super::columns::Header;
 use super::delimited::{self, Record};
-use super::limits::quoted;
-use super::number::{Notation, is_blank};
+use super::error_columns::{self, ErrorColumn};
+use super::labels::particle::{self, ALL, Charges};
+use super::labels::{VOCABULARY, Word, collision, is_among, tokens};
+use super::limits::{clipped, quoted};
+use super::number::{Notation, is_blank, is_numeric};
+use super::scaling::{Need, Scaling};
 use super::sheet::{Row, Sheet};
-use super::{counted, on_line};
-use crate::spectrum::{Axis, Interval};
+use super::uncertainty::{self, Listed, Source};
+use super::{counted, on_line, summary_rows};
+use crate::spectrum::{Axis, Interval, StatedCollision};
 use crate::{Error, Result};
 
 /// Which of a table's numbers are wanted.
@@ -17,10 +22,14 @@ pub(super) enum Numbers {
 }
 
 pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Sheet> {
-    let layout = Layout::new(header, numbers).map_err(|error| on_line(header.line, error))?;
-    let records = header.records(text)?;
+    let mut layout = Layout::new(header, numbers).map_err(|error| on_line(header.line, error))?;
+    let mut records = header.records(text)?;
+    let mut notices = summary_rows::remove(&mut records, &layout.numeric_columns(), layout.species);
     if records.is_empty() {
         return Err(on_line(header.line, Error::new("no rows follow the header", "add one row for each bin")));
+    }
+    if numbers == Numbers::Measured && layout.value.is_some() {
+        layout.parts = error_columns::find(header, &records);
     }
     let numeric = layout.numeric_columns();
     let cells = records.iter().flat_map(|record| numeric.iter().map(|&column| record.cells[column].as_str()));
@@ -28,24 +37,74 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
     let rows = records
         .iter()
         .map(|record| layout.row(&Cells { record, header, notation }).map_err(|error| on_line(record.line, error)));
-    let rows = rows.collect::<Result<Vec<_>>>()?;
+    let (mut rows, errors): (Vec<Row>, Vec<Listed>) = rows.collect::<Result<_>>()?;
+    let (combined, notice) = uncertainty::combine(errors.iter());
+    for ((row, listed), error) in rows.iter_mut().zip(&errors).zip(combined) {
+        row.error = (listed.total.is_some() || !listed.sources.is_empty()).then_some(error.total);
+        row.parts = error.parts;
+    }
+    notices.extend(layout.column_notices(header).chain(layout.gap_notices(header, &records)).chain(notice));
 
     let comments = text.lines().take(header.line - 1).filter_map(delimited::comment).map(delimited::remark);
-    Ok(Sheet {
+    let mut sheet = Sheet {
         comments: comments.filter(|comment| !comment.is_empty()).collect(),
-        notices: column_notice(header).into_iter().chain(layout.gap_notices(header, &records)).collect(),
+        collision: StatedCollision::default(),
+        notices,
         axis: layout.axis,
+        is_species_inferred: !header.has("species"),
         rows,
-    })
+    };
+    take_collision(&mut sheet);
+    if sheet.is_species_inferred {
+        name_species(&mut sheet);
+    }
+    Ok(sheet)
 }
 
-/// Other columns are ignored in silence, unless they look meant to be read.
-fn column_notice(header: &Header) -> Option<String> {
-    let has_numbers = header.has("value") || header.has("model");
-    let doubtful = header.ignored().filter(|heading| !has_numbers || header.is_near_miss(heading));
-    let doubtful: Vec<String> = doubtful.take(10).map(quoted).collect();
-    let read = "besides the bins, only the columns `species`, `value`, `stat`, `sys` and `total` are read";
-    (!doubtful.is_empty()).then(|| format!("ignoring {}: {read}", doubtful.join(", ")))
+/// From the comment that states it, or else from the first one that names both nuclei and an energy.
+fn take_collision(sheet: &mut Sheet) {
+    const SEARCHED_COMMENTS: usize = 20;
+    let collision_in = |text: &str| collision::in_words(&clipped(text, 300));
+    let statement = |comment: &String| {
+        let (key, text) = comment.split_once([':', '='])?;
+        Sheet::COLLISION.eq_ignore_ascii_case(&format!("{}:", key.trim())).then(|| text.to_owned())
+    };
+    let stated = sheet.comments.iter().enumerate().filter_map(|(at, comment)| Some((at, statement(comment)?)));
+    if let Some((at, text)) = stated.last() {
+        sheet.collision = collision_in(&text);
+        let StatedCollision { sqrt_s_nn, nuclei } = sheet.collision;
+        let lacks_unit = sqrt_s_nn.is_none() && text.split_whitespace().any(is_numeric);
+        let is_foreign = |text: &str| tokens(&clipped(text, 300)).iter().any(|token| token.word == Word::Unknown);
+        if lacks_unit || (nuclei.is_none() && (sqrt_s_nn.is_none() || is_foreign(&text))) {
+            let example = "write it as in `# collision: Au-Au 200 GeV`";
+            sheet.notices.push(format!("the collision {} is not wholly understood; {example}", quoted(&text)));
+        }
+        if sheet.collision != StatedCollision::default() {
+            sheet.comments.remove(at);
+            return;
+        }
+    }
+    let is_free = |comment: &&String| !Sheet::OWN_COMMENTS.iter().any(|key| comment.starts_with(key));
+    let mut found = sheet.comments.iter().filter(is_free).take(SEARCHED_COMMENTS).map(|comment| collision_in(comment));
+    sheet.collision = found.find(|found| found.nuclei.and(found.sqrt_s_nn).is_some()).unwrap_or_default();
+}
+
+/// A column such as `particle` holds particles as people write them, not names of the model's species.
+fn name_species(sheet: &mut Sheet) {
+    let mut known = std::collections::HashMap::new();
+    for row in &mut sheet.rows {
+        let Some(cell) = row.species.take() else { continue };
+        let species = known.entry(cell).or_insert_with_key(|cell| {
+            let mentions = particle::mentions(&tokens(&clipped(cell, 80)));
+            let [name] = particle::names(&mentions)[..] else { return Some(cell.clone()) };
+            let charges = particle::charges(&mentions, name, true).filter(|&charges| charges > Charges::Both);
+            let need = charges.and_then(|charges| Need::of_charges(&VOCABULARY.particles[name].called, charges));
+            let notice = Scaling(need.into_iter().collect()).notice(None);
+            sheet.notices.extend(notice.map(|notice| format!("in the rows of {}, {notice}", quoted(cell))));
+            Some(name.to_owned())
+        });
+        row.species = species.clone().filter(|name| !name.eq_ignore_ascii_case(ALL));
+    }
 }
 
 /// The columns of a range. For a point they are the same one.
@@ -59,7 +118,7 @@ struct Layout {
     species: Option<usize>,
     value: Option<usize>,
     total: Option<usize>,
-    parts: Vec<usize>,
+    parts: Vec<ErrorColumn>,
 }
 
 impl Layout {
@@ -73,32 +132,53 @@ impl Layout {
             (Some(eta), Some(y)) if eta[0] == eta[1] && y[0] != y[1] => (Axis::Y, Some(y)),
             _ => return Err(Error::new("the table has columns for both η and y", "put each in a file of its own")),
         };
-        let (value, total, parts) = match numbers {
-            Numbers::Model => (header.column("model"), header.column("model_error"), Vec::new()),
-            Numbers::Measured => (
-                header.column("value"),
-                header.column("total").or(header.column("error")),
-                ["stat", "sys"].iter().filter_map(|name| header.column(name)).collect(),
-            ),
+        let (value, total) = match numbers {
+            Numbers::Model => (header.column("model"), header.column("model_error")),
+            Numbers::Measured => (header.column("value"), header.column("total").or(header.column("error"))),
         };
         if value.is_none() && numbers == Numbers::Model {
             return Err(missing("model", header));
         }
-        if value.is_none() && (total.is_some() || !parts.is_empty()) {
+        if value.is_none() && (total.is_some() || header.has("stat") || header.has("sys")) {
             return Err(missing("value", header));
         }
-        Ok(Self { axis, rapidity, pt: edges(header, "pt")?, species: header.column("species"), value, total, parts })
+        let names_particle =
+            |heading: &str| heading.len() < 20 && is_among(heading, &VOCABULARY.sheets.particle_columns);
+        let particle = || header.ignored().find(|(_, heading)| names_particle(heading)).map(|(column, _)| column);
+        let species = header.column("species").or_else(particle);
+        Ok(Self { axis, rapidity, pt: edges(header, "pt")?, species, value, total, parts: Vec::new() })
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
         let edges = self.rapidity.into_iter().chain(self.pt).flatten();
-        edges.chain(self.value).chain(self.total).chain(self.parts.iter().copied()).collect()
+        edges.chain(self.value).chain(self.total).chain(self.parts.iter().flat_map(|part| part.sides)).collect()
+    }
+
+    /// Tells of the columns beyond the project's form that are read, and of those that only look meant to be.
+    fn column_notices(&self, header: &Header) -> impl Iterator<Item = String> {
+        let (mut particles, mut errors, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
+        for (column, heading) in header.ignored() {
+            if self.species == Some(column) {
+                particles.push(quoted(heading));
+            } else if self.parts.iter().any(|part| part.sides.contains(&column)) {
+                errors.push(quoted(heading));
+            } else if !(header.has("value") || header.has("model")) || header.is_near_miss(heading) {
+                doubtful.push(quoted(heading));
+            }
+        }
+        let of_errors = if self.total.is_some() { " as parts of the given total" } else { " as parts of the error" };
+        let read = ": besides the bins, only the columns `species`, `value`, `stat`, `sys` and `total` are read";
+        let groups =
+            [("reading", particles, " as the species"), ("reading", errors, of_errors), ("ignoring", doubtful, read)];
+        let groups = groups.into_iter().filter(|(_, headings, _)| !headings.is_empty());
+        groups.map(|(verb, headings, how)| format!("{verb} {}{how}", headings[..headings.len().min(10)].join(", ")))
     }
 
     /// Tells of the empty cells that change what a row means.
     fn gap_notices(&self, header: &Header, records: &[Record]) -> Vec<String> {
         let has = |record: &Record, column: Option<usize>| column.is_some_and(|at| !is_blank(&record.cells[at]));
-        let notices = self.value.iter().chain(&self.parts).filter_map(|&column| {
+        let columns = self.value.into_iter().chain(self.parts.iter().map(|part| part.sides[0]));
+        let notices = columns.filter_map(|column| {
             let is_value = Some(column) == self.value;
             let matters = |record: &&Record| is_value || (has(record, self.value) && !has(record, self.total));
             let mut gaps = records.iter().filter(matters).filter(|record| !has(record, Some(column)));
@@ -109,24 +189,25 @@ impl Layout {
         notices.collect()
     }
 
-    fn row(&self, cells: &Cells) -> Result<Row> {
+    fn row(&self, cells: &Cells) -> Result<(Row, Listed)> {
         let (rapidity, pt) = (cells.interval(self.rapidity)?, cells.interval(self.pt)?);
         if rapidity.is_none() && pt.is_none() {
             return Err(Error::new("the row has no bin", "fill in its edges, or remove it"));
         }
         let value = cells.filled(self.value).map(|column| cells.number(column)).transpose()?;
-        let error = value.map(|value| self.error(cells, value)).transpose()?.flatten();
+        let errors = value.map(|value| self.errors(cells, value)).transpose()?.unwrap_or_default();
         let species = cells.filled(self.species).map(|column| cells.record.cells[column].clone());
-        Ok(Row { line: cells.record.line, rapidity, pt, species, value, error })
+        Ok((Row { line: cells.record.line, rapidity, pt, species, value, error: None, parts: None }, errors))
     }
 
-    /// The total if it is given, so that its parts are not counted twice.
-    fn error(&self, cells: &Cells, value: f64) -> Result<Option<f64>> {
-        let mut sum = None;
-        for column in self.parts.iter().filter_map(|&column| cells.filled(Some(column))) {
-            sum = Some(cells.error(column, value)?.hypot(sum.unwrap_or(0.0)));
+    fn errors(&self, cells: &Cells, value: f64) -> Result<Listed> {
+        let mut sources = Vec::new();
+        for part in self.parts.iter().filter(|part| part.sides.iter().any(|&side| cells.filled(Some(side)).is_some())) {
+            let size = |side| cells.filled(Some(side)).map_or(Ok(0.0), |column| cells.error(column, value, Some(part)));
+            sources.push(Source::new(&part.label, size(part.sides[0])?, size(part.sides[1])?));
         }
-        Ok(cells.filled(self.total).map(|column| cells.error(column, value)).transpose()?.or(sum))
+        let total = cells.filled(self.total).map(|column| cells.error(column, value, None)).transpose()?;
+        Ok(Listed { total, sources })
     }
 }
 
@@ -141,7 +222,8 @@ fn edges(header: &Header, stem: &str) -> Result<Option<Edges>> {
 }
 
 fn missing(name: &str, header: &Header) -> Error {
-    let nearest = header.ignored().min_by_key(|heading| strsim::osa_distance(&heading.to_lowercase(), name));
+    let headings = header.ignored().map(|(_, heading)| heading);
+    let nearest = headings.min_by_key(|heading| strsim::osa_distance(&heading.to_lowercase(), name));
     let remedy = match nearest {
         Some(heading) => format!("add it, or rename {} if that is the one", quoted(heading)),
         None => "add it".to_owned(),
@@ -169,10 +251,12 @@ impl Cells<'_> {
         self.notation.number(&self.record.cells[column]).map_err(|error| self.in_column(column, error))
     }
 
-    fn error(&self, column: usize, value: f64) -> Result<f64> {
+    /// Only one of a pair of columns may have a sign.
+    fn error(&self, column: usize, value: f64, part: Option<&ErrorColumn>) -> Result<f64> {
         let cell = &self.record.cells[column];
-        match self.notation.error(cell.trim_start_matches('±'), value) {
-            Ok(size) if size >= 0.0 => Ok(size),
+        let percent = if part.is_some_and(|part| part.is_percent) && !cell.ends_with('%') { "%" } else { "" };
+        match self.notation.error(&format!("{}{percent}", cell.trim_start_matches('±')), value) {
+            Ok(size) if size >= 0.0 || part.is_some_and(|part| part.sides[0] != part.sides[1]) => Ok(size),
             Ok(_) => Err(Error::new(format!("the error {} is negative", quoted(cell)), "give its size without a sign")),
             Err(error) => Err(error),
         }

@@ -2,10 +2,12 @@
 
 use std::f64::consts::TAU;
 
+use super::labels::particle::ALL;
 use super::limits::{clipped, quoted};
 use super::number::{is_blank, shortest};
 use super::{Choices, ModelRow, Observable, counted, delimited, on_line};
-use crate::spectrum::{Axis, Bin, DataSet, Interval, Measured, Point};
+use crate::physics::kinematics::beam_rapidity;
+use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, StatedCollision};
 use crate::{Error, Result};
 
 pub(super) struct Row {
@@ -15,12 +17,16 @@ pub(super) struct Row {
     pub species: Option<String>,
     pub value: Option<f64>,
     pub error: Option<f64>,
+    pub parts: Option<ErrorParts>,
 }
 
 pub(super) struct Sheet {
     pub comments: Vec<String>,
+    pub collision: StatedCollision,
     pub notices: Vec<String>,
     pub axis: Axis,
+    /// Whether the rows' species was worked out from labels, so that `--species` may replace it.
+    pub is_species_inferred: bool,
     pub rows: Vec<Row>,
 }
 
@@ -34,6 +40,8 @@ impl Row {
     pub fn multiply(&mut self, factor: f64) {
         self.value = self.value.map(|value| value * factor);
         self.error = self.error.map(|error| error * factor);
+        let parts = self.parts.map(|parts| ErrorParts { stat: parts.stat * factor, sys: parts.sys * factor });
+        self.parts = parts.filter(|parts| parts.stat > 0.0);
     }
 
     /// The bin in words, such as `eta -0.8 to 0.8, pT 1.5`.
@@ -47,7 +55,8 @@ impl Row {
 
     fn check(&self, axis: Axis) -> Result<()> {
         let ranges = || self.rapidity.iter().chain(&self.pt);
-        let mut numbers = ranges().map(|range| range.width()).chain(self.value).chain(self.error);
+        let parts = self.parts.into_iter().flat_map(|parts| [parts.stat, parts.sys]);
+        let mut numbers = ranges().map(|range| range.width()).chain(self.value).chain(self.error).chain(parts);
         let (fault, remedy) = if ranges().any(|range| range.low > range.high) {
             ("has its edges reversed", "put the lower edge first")
         } else if self.pt.is_some_and(|pt| pt.low < 0.0) {
@@ -76,7 +85,27 @@ fn check_species(name: &str) -> Result<()> {
     Ok(())
 }
 
+/// A doubt about bins that reach far beyond the beams' rapidity, where there is nothing to measure.
+pub fn beyond_the_beam(bins: impl Iterator<Item = Interval>, axis: Axis, sqrt_s_nn: f64) -> Option<String> {
+    /// Slow particles have a larger η than y.
+    const MARGIN: f64 = 3.0;
+    let reach = bins.map(|bin| bin.low.abs().max(bin.high.abs())).fold(0.0, f64::max);
+    let (beam, axis) = (beam_rapidity(sqrt_s_nn), axis.name());
+    (reach > beam + MARGIN).then(|| {
+        format!(
+            "the bins reach |{axis}| = {}, far beyond the beam's rapidity of {beam:.1} at {sqrt_s_nn} GeV; \
+             check that they are in {axis}, and not in centrality or the like",
+            shortest(reach)
+        )
+    })
+}
+
 impl Sheet {
+    /// What the comments start with that tell of a published table.
+    pub const OWN_COMMENTS: [&str; 3] = ["table:", "description:", "doi:"];
+    /// What the comment starts with that states the collision.
+    pub const COLLISION: &str = "collision:";
+
     pub fn check(&self) -> Result<()> {
         self.rows.iter().try_for_each(|row| row.check(self.axis).map_err(|error| on_line(row.line, error)))
     }
@@ -102,7 +131,8 @@ impl Sheet {
     }
 
     fn read_as(&mut self, observable: Observable) -> Result<()> {
-        if let Some(row) = self.rows.iter().find(|row| row.pt.is_some() == (observable == Observable::Dndeta)) {
+        let is_other_axis = observable == Observable::Dndy && self.axis == Axis::Eta;
+        if let Some(row) = self.rows.iter().find(|row| row.pt.is_some() != observable.has_pt() || is_other_axis) {
             let cause = format!("--as {observable} does not apply to the bin at {}", row.place(self.axis));
             return Err(on_line(row.line, Error::new(cause, "leave it out: the columns say what the rows are")));
         }
@@ -139,17 +169,29 @@ impl Sheet {
 
     fn set_species(&mut self, name: &str) -> Result<()> {
         check_species(name).map_err(|error| error.within("--species"))?;
-        for row in &mut self.rows {
-            if let Some(own) = row.species.replace(name.to_owned()).filter(|own| own != name) {
-                let cause = format!("--species {} contradicts the row's own {}", quoted(name), quoted(&own));
-                return Err(on_line(row.line, Error::new(cause, "leave it out, or remove the `species` column")));
+        let differs = |own: &&String| !own.eq_ignore_ascii_case(name);
+        if let Some((line, own)) =
+            self.rows.iter().find_map(|row| Some((row.line, row.species.as_ref().filter(differs)?)))
+        {
+            let (name, own) = (quoted(name), quoted(own));
+            if !self.is_species_inferred {
+                let cause = format!("--species {name} contradicts the row's own {own}");
+                return Err(on_line(line, Error::new(cause, "leave it out, or remove the `species` column")));
             }
+            self.notices.push(format!("--species {name} replaces the table's {own}"));
+        }
+        for row in &mut self.rows {
+            row.species = (!name.eq_ignore_ascii_case(ALL)).then(|| name.to_owned());
         }
         Ok(())
     }
 
-    /// Tells of the empty cells that keep the rows out of a fit.
+    /// Tells of what a run would object to: the empty cells that keep the rows out of a fit, and impossible bins.
     pub fn note_gaps(&mut self) {
+        /// That of the LHC, in GeV.
+        const HIGHEST_ENERGY: f64 = 14_000.0;
+        let measured = self.rows.iter().filter_map(|row| row.value.and(row.rapidity));
+        self.notices.extend(beyond_the_beam(measured, self.axis, self.collision.sqrt_s_nn.unwrap_or(HIGHEST_ENERGY)));
         if self.rows.iter().any(|row| row.rapidity.is_none()) {
             self.notices.push(format!("the pT spectrum has no window in η or y, which a fit needs; {GIVE_WINDOW}"));
         }
@@ -171,10 +213,10 @@ impl Sheet {
                 let remedy = "give it a positive error or remove it (`rdm-mc import` prints any table as CSV to edit)";
                 return Err(on_line(row.line, Error::new(cause, remedy)));
             }
-            let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error });
+            let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error, parts: row.parts });
             Ok(Point { bin: row.bin(self.axis)?, measured })
         });
-        Ok(DataSet { points: points.collect::<Result<_>>()?, comments: self.comments })
+        Ok(DataSet { points: points.collect::<Result<_>>()?, comments: self.comments, collision: self.collision })
     }
 
     pub fn into_model_rows(self) -> Result<Vec<ModelRow>> {
@@ -190,23 +232,34 @@ impl Sheet {
     pub fn to_csv(&self) -> String {
         let has_pt = self.rows.iter().any(|row| row.pt.is_some());
         let has_values = self.rows.iter().any(|row| row.value.is_some());
+        let has_parts = self.rows.iter().any(|row| row.parts.is_some());
         let has_species = self.rows.iter().any(|row| row.species.is_some());
-        let line = |cells: [String; 4]| {
-            let present = cells.into_iter().zip([true, has_pt, has_values, has_species]);
+        let line = |cells: [String; 5]| {
+            let present = cells.into_iter().zip([true, has_pt, has_values, has_parts, has_species]);
             present.filter_map(|(cell, is_present)| is_present.then_some(cell)).collect::<Vec<_>>().join(",") + "\n"
         };
         let pair = |numbers: [Option<f64>; 2]| numbers.map(|number| number.map(shortest).unwrap_or_default()).join(",");
         let edges = |range: Option<Interval>| pair([range.map(|range| range.low), range.map(|range| range.high)]);
 
-        let comments = self.comments.iter().map(|comment| format!("# {}\n", delimited::remark(comment)));
+        let is_stated = self.collision != StatedCollision::default();
+        let collision = is_stated.then(|| format!("{} {}", Self::COLLISION, self.collision));
+        let comments = self.comments.iter().chain(&collision).map(|text| format!("# {}\n", delimited::remark(text)));
         let rapidity = format!("{0}_low,{0}_high", self.axis.name());
-        let header = line([rapidity.as_str(), "pt_low,pt_high", "value,total", "species"].map(str::to_owned));
+        let header =
+            line([rapidity.as_str(), "pt_low,pt_high", "value,total", "stat,sys", "species"].map(str::to_owned));
         let rows = self.rows.iter().map(|row| {
             let species = match row.species.as_deref().unwrap_or_default() {
                 name if name.contains([',', '"']) => format!("\"{}\"", name.replace('"', "\"\"")),
                 name => name.to_owned(),
             };
-            line([edges(row.rapidity), edges(row.pt), pair([row.value, row.error.filter(|&e| e > 0.0)]), species])
+            let parts = pair([row.parts.map(|parts| parts.stat), row.parts.map(|parts| parts.sys)]);
+            line([
+                edges(row.rapidity),
+                edges(row.pt),
+                pair([row.value, row.error.filter(|&e| e > 0.0)]),
+                parts,
+                species,
+            ])
         });
         comments.chain([header]).chain(rows).collect()
     }
@@ -221,8 +274,10 @@ impl From<&DataSet> for Sheet {
             species: bin.species.clone(),
             value: measured.map(|measured| measured.value),
             error: measured.map(|measured| measured.error),
+            parts: measured.and_then(|measured| measured.parts),
         });
         let axis = data.points.first().map_or(Axis::Eta, |point| point.bin.axis);
-        Self { comments: data.comments.clone(), notices: Vec::new(), axis, rows: rows.collect() }
+        let (comments, collision) = (data.comments.clone(), data.collision);
+        Self { comments, collision, notices: Vec::new(), axis, is_species_inferred: false, rows: rows.collect() }
     }
 }

@@ -14,12 +14,16 @@ const MAX_BYTES: usize = 64 << 20;
 
 /// Reads a file or a pipe, gzipped or not, as text with LF line ends, ASCII minus signs and plain spaces.
 pub fn read(path: &Path) -> Result<String> {
+    decode(&unpacked(path)?).map_err(|error| error.within(path.display()))
+}
+
+pub(super) fn unpacked(path: &Path) -> Result<Vec<u8>> {
     let bytes = File::open(path).and_then(read_to_limit).map_err(|error| Error::reading(path, &error))?;
-    unpack(bytes).and_then(|bytes| decode(&bytes)).map_err(|error| error.within(path.display()))
+    gunzipped(bytes).map_err(|error| error.within(path.display()))
 }
 
 /// Takes one byte more than the limit, since a pipe does not tell its size in advance.
-fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
+pub(super) fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
@@ -33,22 +37,29 @@ pub(super) fn check_size(bytes: usize) -> Result<()> {
     Ok(())
 }
 
-fn unpack(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
+pub(super) fn gunzipped(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     check_size(bytes.len())?;
     if bytes.starts_with(b"\x1f\x8b") {
         bytes = read_to_limit(MultiGzDecoder::new(bytes.as_slice()))
             .map_err(|error| Error::new(format!("the gzip data are damaged ({error})"), "fetch the file again"))?;
         check_size(bytes.len())?;
     }
-    let is_tar = bytes.get(257..).is_some_and(|magic| magic.starts_with(b"ustar")) && bytes.contains(&0);
-    if is_tar || bytes.starts_with(b"PK\x03\x04") {
-        let remedy = "unpack an archive and name one of its files; save a workbook as CSV";
-        return Err(Error::new("this is an archive or a workbook, not text", remedy));
-    }
     Ok(bytes)
 }
 
-fn decode(bytes: &[u8]) -> Result<String> {
+pub(super) fn is_tar(bytes: &[u8]) -> bool {
+    bytes.get(257..).is_some_and(|magic| magic.starts_with(b"ustar")) && bytes.contains(&0)
+}
+
+pub(super) fn is_zip(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    if is_tar(bytes) || is_zip(bytes) {
+        let remedy = "unpack an archive and name one of its files; save a workbook as CSV";
+        return Err(Error::new("this is an archive or a workbook, not text", remedy));
+    }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let text = if encoding == UTF_8 {
         Some(utf8_or_windows_1252(&bytes[mark..]).into())

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::path::Path;
 
-use flate2::write::GzEncoder;
 use rdm_mc::Result;
 use rdm_mc::measurements::{self, Choices, Observable, Reading};
 use rdm_mc::spectrum::{Axis, Interval};
+
+use crate::gzip;
 
 const CLEAN: &str = include_str!("../fixtures/measurements/project.csv");
 const HEADER: &str = "eta_low,eta_high,value,total\n";
@@ -25,18 +26,12 @@ fn parse(text: &str) -> Result<Reading> {
     measurements::parse(text, "a.csv", &Choices::default())
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
 #[test]
 fn rows_mix_pt_and_species_and_errors_add_in_quadrature() {
     let reading = parse(CLEAN).unwrap();
     let expected = "# Invented numbers: dN/deta, and a pT spectrum of kaons.\n\
-        eta_low,eta_high,pt_low,pt_high,value,total,species\n\
-        -1.5,-0.5,,,1640.5,5,\n-0.5,0.5,,,1601,10,\n-0.8,0.8,0.125,0.25,148.25,1.25,kaon\n";
+        eta_low,eta_high,pt_low,pt_high,value,total,stat,sys,species\n\
+        -1.5,-0.5,,,1640.5,5,3,4,\n-0.5,0.5,,,1601,10,6,8,\n-0.8,0.8,0.125,0.25,148.25,1.25,0.75,1,kaon\n";
     assert!(measurements::to_csv(&reading.data).starts_with(expected));
     assert_eq!(reading.notices, [""; 0]);
 }
@@ -170,6 +165,7 @@ fn choices_apply_or_are_refused() {
     let refused = [
         ("--table", Choices { table: Some("2".into()), ..none() }),
         ("--as", Choices { observable: Some(Observable::Pt), ..none() }),
+        ("--as", Choices { observable: Some(Observable::Dndy), ..none() }),
         ("--y", Choices { rapidity, ..none() }),
         ("--scale", Choices { scale: Some(0.0), ..none() }),
         ("--species", Choices { species: Some("pion".into()), ..none() }),

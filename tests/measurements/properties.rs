@@ -7,7 +7,11 @@ use rdm_mc::measurements::{self, Choices, ModelRow, Observable, Reading};
 use rdm_mc::results::export::{self, Table};
 use rdm_mc::spectrum::{Axis, Bin, Interval, Measured, Point};
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 9] = [
+    include_str!("../fixtures/measurements/tables/energy_200.yaml"),
+    include_str!("../fixtures/measurements/tables/mt_axis.yaml"),
+    include_str!("../fixtures/measurements/tables/total_row.csv"),
+    include_str!("../fixtures/measurements/tables/totals.yaml"),
     include_str!("../fixtures/measurements/project.csv"),
     include_str!("../fixtures/measurements/spectrum.csv"),
     include_str!("../fixtures/measurements/spectrum.json"),
@@ -126,7 +130,7 @@ proptest! {
     fn exports_read_back_exactly(rows in prop::collection::vec(model_row(), 1..30), name in label(), label in label()) {
         let expected = sorted(rows.iter().map(|row| Point {
             bin: row.bin.clone(),
-            measured: row.model_error.map(|error| Measured { value: row.model, error }),
+            measured: row.model_error.map(|error| Measured { value: row.model, error, parts: None }),
         }));
         let tables = [Table { name, label, rows }];
         assert_eq!(read_back([export::yoda(&tables, 2760.0)].iter()), expected);

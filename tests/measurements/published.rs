@@ -23,9 +23,11 @@ fn parse(text: &str, choices: &Choices) -> Result<Reading> {
     measurements::parse(text, "file", choices)
 }
 
-/// The project's CSV below its header.
+/// The project's CSV below its header, without the parts of the errors.
 fn rows(text: &str, choices: &Choices) -> String {
-    let csv = measurements::to_csv(&parse(text, choices).unwrap().data);
+    let mut data = parse(text, choices).unwrap().data;
+    data.points.iter_mut().flat_map(|point| &mut point.measured).for_each(|measured| measured.parts = None);
+    let csv = measurements::to_csv(&data);
     csv.split_inclusive('\n').filter(|line| !line.starts_with('#')).skip(1).collect()
 }
 
@@ -138,24 +140,11 @@ fn labels_decide_the_observable_and_the_unit() {
     ];
     for (variable, quantity, edge, factor) in cases {
         let point = &spectrum(variable, quantity).unwrap().data.points[0];
-        let Measured { value, error } = point.measured.unwrap();
+        let Measured { value, error, .. } = point.measured.unwrap();
         assert_eq!(point.bin.pt.unwrap().high, edge);
         assert!((value / factor - 10.0).abs() + (error / factor - 1.0).abs() < 1e-12, "{quantity}");
     }
     assert_eq!(spectrum("YRAP", "DN/DYRAP").unwrap().data.points[0].bin.axis, Axis::Y);
-
-    let unclear = [
-        ("PT", "RAA"),
-        ("PT", "D2(SIG)/DPT/DETARAP"),
-        ("PT", "DN/DPT"),
-        ("PT", "(1/PT)*D2N/DPT/DETARAP"),
-        ("MT-M", "D2N/DPT/DETARAP"),
-        ("ETARAP", "(2/NPART)*DN/DETARAP"),
-        ("ETARAP-YBEAM", "DN/DETARAP"),
-    ];
-    for (variable, quantity) in unclear {
-        assert!(spectrum(variable, quantity).unwrap_err().to_string().contains("--as invariant-pt"), "{quantity}");
-    }
 }
 
 #[test]
@@ -202,7 +191,7 @@ fn damaged_files_are_refused_with_their_line_and_cause() {
         (YAML.replace("  - value: '-'\n", ""), "line 9: the table has 3 values for 4 bins"),
         (YAML.replace("symerror: 3.0", "symerror: 3,5"), "line 16: a comma splits"),
         (YAML.replace("symerror: 3.0", "symeror: 3.0"), "line 16: an error needs"),
-        (YAML.replace("plus: 0.75", "plus: .nan"), "line 19: `.nan` is not a finite number"),
+        (YAML.replace("plus: 0.75", "plus: .inf"), "line 19: `.inf` is not a finite number"),
         (YAML.replace("- value: 12.5", "  value: 12.5"), "line 19: `value` is given twice"),
         (YAML.replace("low: 0.5", "low: 1.5"), "line 14: the bin at eta -0.8 to 0.8, pT 1.5 to 1 has its edges"),
         (format!("{YAML}a0: &a0 x\n{}", aliases.collect::<Vec<_>>().concat()), "5000000"),
@@ -215,7 +204,7 @@ fn damaged_files_are_refused_with_their_line_and_cause() {
         (CSV.replace("200.0,3.0", "200,0,3.0"), "line 9: the header has 8 columns"),
         ("#: name: a\nPT,YIELD,stat\n1,2,3\n".to_owned(), "line 2: the error column `stat` stands alone"),
         (YODA.replace("7.0 -1.0 1.0 --- ---\n", ""), "line 1: the object has 4 rows"),
-        (YODA.replace("END YODA_SCATTER2D_V2", ""), "line 16: the object has no END"),
+        (YODA.replace("END YODA", ""), "line 1: the object has no END"),
     ];
     for (text, cause) in files {
         let message = parse(&text, &table("1")).unwrap_err().to_string();

@@ -1,10 +1,10 @@
 //! One row of a published table.
 
-use super::uncertainty::{self, Shift};
 use super::window;
 use crate::measurements::limits::quoted;
 use crate::measurements::number::{Notation, is_blank, is_numeric};
 use crate::measurements::on_line;
+use crate::measurements::uncertainty::{self, Listed};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -15,10 +15,9 @@ pub(super) struct Entry {
     pub line: usize,
     pub place: Vec<Coordinate>,
     pub value: Option<f64>,
-    /// The mean of the total errors up and down; zero if there are none.
-    pub error: f64,
-    /// Whether errors were left out because their total is listed too.
-    pub has_total: bool,
+    pub errors: Listed,
+    /// Whether one side of an error is given as not a number.
+    pub has_nan_error: bool,
 }
 
 /// One source of error as it is written: its label, and the shifts up and down.
@@ -34,15 +33,16 @@ impl Entry {
     ) -> Result<Self> {
         // An upper or lower limit is no value to fit.
         if is_missing(value) || value.trim_start().starts_with(['<', '>']) {
-            return Ok(Self { line, place, value: None, error: 0.0, has_total: false });
+            return Ok(Self { line, place, value: None, errors: Listed::default(), has_nan_error: false });
         }
         let entry = || {
             let value = notation.number(value)?;
-            let size = |cell| if is_absent(cell) { Ok(0.0) } else { notation.error(cell, value).map(f64::abs) };
+            let size = |cell| if is_missing(cell) { Ok(0.0) } else { notation.error(cell, value) };
             let given = sources.iter().filter(|[_, up, down]| !(is_missing(up) && is_missing(down)));
-            let shifts = given.map(|&[label, up, down]| Ok((label, Shift { up: size(up)?, down: size(down)? })));
-            let (error, has_total) = uncertainty::combine(&shifts.collect::<Result<Vec<_>>>()?);
-            Ok(Self { line, place, value: Some(value), error, has_total })
+            let has_nan_error = given.clone().flat_map(|source| &source[1..]).any(|x| is_missing(x) && !is_absent(x));
+            let sources = given.map(|&[label, up, down]| Ok(uncertainty::Source::new(label, size(up)?, size(down)?)));
+            let errors = Listed { total: None, sources: sources.collect::<Result<_>>()? };
+            Ok(Self { line, place, value: Some(value), errors, has_nan_error })
         };
         entry().map_err(|error| on_line(line, error))
     }

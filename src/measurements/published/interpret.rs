@@ -1,72 +1,101 @@
 //! From a published table to rows in the project's form. What the labels leave open, the user must choose.
 
-use super::label::{self, Variable, Yield};
 use super::roles::Roles;
-use super::{About, Entry, select, window};
+use super::statements::Statements;
+use super::subject::Subject;
+use super::{About, Entry, refusal, select, transverse};
+use crate::measurements::labels::{Measure, Quantity, Term, VOCABULARY, Variable, Word, unanimous};
 use crate::measurements::limits::quoted;
+use crate::measurements::scaling::{Need, Scaling};
 use crate::measurements::sheet::{Row, Sheet};
-use crate::measurements::{Choices, Observable, counted, delimited, on_line};
+use crate::measurements::{Choices, Observable, Request, counted, delimited, on_line, uncertainty};
 use crate::spectrum::{Axis, Interval};
 use crate::{Error, Result};
 
-pub(super) fn sheet(about: &About, entries: &[Entry], choices: &Choices) -> Result<Sheet> {
+pub(super) fn sheet(about: &About, entries: &[Entry], request: Request) -> Result<Sheet> {
     if about.variables.is_empty() {
         return Err(Error::new("the table has no independent variable", "choose one with bins in η, y or pT"));
     }
-    let observable = choices.observable.map_or_else(|| stated_observable(about, entries, choices), Ok)?;
-    let roles = match observable {
-        Observable::Dndeta => Roles::of_dndeta(about, entries),
-        _ => Roles::of_spectrum(about, entries, choices.rapidity.is_some()),
+    let (choices, statements) = (request.choices, Statements::of(about));
+    let (quantity, origin) = statements.quantity();
+    let observable = choices.observable.map_or_else(|| refusal::observable(about, entries, &quantity, request), Ok)?;
+    let roles = if observable.has_pt() {
+        Roles::of_spectrum(about, entries, choices.rapidity.is_some())
+    } else {
+        Roles::of_dndeta(about, entries)
     };
-    let notices = roles.notices(about, entries);
-    let mut sheet = Sheet { comments: comments(about), notices, axis: Axis::Eta, rows: Vec::new() };
-    add_rows(&mut sheet, entries, &roles)?;
-    set_rapidity(&mut sheet, about, &roles, choices);
+    let subject = Subject::of(&statements, choices.species.as_deref());
+    let collision = statements.collision();
+    let mut sheet = Sheet {
+        comments: comments(about),
+        collision,
+        notices: [roles.notices(about, entries, observable), statements.notices(collision), subject.notices].concat(),
+        axis: if observable == Observable::Dndy { Axis::Y } else { Axis::Eta },
+        is_species_inferred: true,
+        rows: Vec::new(),
+    };
+    note_quantity(&mut sheet, about, &quantity, origin, observable);
+    add_rows(&mut sheet, entries, &roles, subject.species.as_deref())?;
+    let is_folded = set_rapidity(&mut sheet, &statements, &roles, &quantity, choices);
     match roles.pt {
-        Some(pt) => convert_to_gev(&mut sheet, &about.variables[pt], &about.quantity, observable),
-        None => note_pt_cut(&mut sheet, about),
-    }
-    if let Some(stated) = Yield::of(&about.quantity).filter(|stated| stated.observable != observable) {
-        let label = quoted(&about.quantity);
-        sheet.notices.push(format!("{label} looks like --as {}, but is read --as {observable}", stated.observable));
+        Some(pt) => transverse::convert(&mut sheet, &about.variables[pt], &quantity, observable, request)?,
+        None => note_pt_cut(&mut sheet, &statements),
     }
 
-    let species = about.qualifiers.iter().find(|(name, _)| name.eq_ignore_ascii_case("species"));
-    let species = choices.species.clone().or(species.map(|(_, name)| name.clone()));
-    sheet.with(&Choices { table: None, observable: Some(observable), species, ..choices.clone() })
-}
-
-/// The observable, if the labels of the values and of the variables agree on one.
-fn stated_observable(about: &About, entries: &[Entry], choices: &Choices) -> Result<Observable> {
-    let roles = Roles::labelled(about);
-    let fits = |stated: &Yield| match stated.observable {
-        Observable::Dndeta => roles.rapidity.is_some() && roles.pt.is_none(),
-        _ => roles.pt.is_some(),
-    };
-    let Some(stated) = Yield::of(&about.quantity).filter(fits).filter(|_| roles.unused(about, entries).is_empty())
-    else {
-        let cause = format!("it is not clear what the table measures ({})", select::summary(about));
-        return Err(Error::new(cause, format!("choose {}", Observable::CHOICES)));
-    };
-    if label::is_per_folded_unit(&about.quantity) && choices.scale.is_none() {
-        let cause = format!("{} may be summed over both signs of the rapidity", quoted(&about.quantity));
-        return Err(Error::new(cause, "give --scale 0.5 if it is, or --scale 1 if it is their mean"));
+    let window = choices.rapidity.map(|(_, window)| window);
+    let needs = normalisation(&sheet, &quantity, observable, window, is_folded && window.is_none());
+    let scaling = Scaling(needs.into_iter().chain(subject.need).collect());
+    if scaling.0.iter().any(|need| need.is_binding) && choices.observable.is_none() && choices.scale.is_none() {
+        let (option, explanation) = scaling.option();
+        let remedy = format!("read it with {}{explanation}", request.command(&option));
+        return Err(Error::new(scaling.cause(), remedy).within(quoted(&about.quantity)));
     }
-    Ok(stated.observable)
+    sheet.notices.extend(scaling.notice(choices.scale));
+    sheet.with(&Choices { table: None, observable: Some(observable), ..choices.clone() })
 }
 
 /// Each starts with a word of ours, so that none can pass for the mark of another format.
 fn comments(about: &About) -> Vec<String> {
-    [("table", &select::summary(about)), ("description", &about.description), ("doi", &about.doi)]
-        .into_iter()
+    Sheet::OWN_COMMENTS
+        .iter()
+        .zip([&select::summary(about), &about.description, &about.doi])
         .filter(|(_, text)| !text.is_empty())
-        .map(|(key, text)| delimited::remark(&format!("{key}: {text}")))
+        .map(|(key, text)| delimited::remark(&format!("{key} {text}")))
         .collect()
 }
 
-fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles) -> Result<()> {
+/// Tells where the label of the values does not bear out how they are read.
+fn note_quantity(sheet: &mut Sheet, about: &About, quantity: &Quantity, origin: Option<&str>, read: Observable) {
+    let label = origin.map_or_else(|| quoted(&about.quantity), str::to_owned);
+    let kind = |observable: Observable| observable.has_pt().then_some(observable);
+    sheet.notices.extend(match quantity.measure {
+        Measure::Other(what) => Some(format!("{label} is {what}, not a yield per event, but is read --as {read}")),
+        Measure::Yield(stated) if kind(stated.observable) != kind(read) => {
+            Some(format!("{label} looks like --as {}, but is read --as {read}", stated.observable))
+        }
+        Measure::Unclear if quantity.unknown.is_empty() => {
+            Some(format!("{label} is not understood, and is read as {}", read.formula()))
+        }
+        _ if !quantity.unknown.is_empty() => {
+            let words: Vec<String> = quantity.unknown.iter().take(8).map(|word| quoted(word)).collect();
+            Some(format!(
+                "in {label}, {} is not understood: the values are read as {}, and any factor in them needs --scale",
+                words.join(", "),
+                read.formula()
+            ))
+        }
+        _ => origin.map(|origin| format!("the heading names no quantity, and {origin} suggests {}", read.formula())),
+    });
+    if read == Observable::Pt && quantity.has_squared_unit {
+        let remedy = "if the values are divided by 2π pT, they need --as invariant-pt";
+        sheet.notices.push(format!("{} has the unit of an invariant yield: {remedy}", quoted(&about.quantity)));
+    }
+}
+
+fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles, species: Option<&str>) -> Result<()> {
+    let (errors, notice) = uncertainty::combine(entries.iter().map(|entry| &entry.errors));
     let mut skipped = Vec::new();
-    for entry in entries {
+    for (entry, error) in entries.iter().zip(errors) {
         let range = |role: Option<usize>| {
             let role = role.filter(|_| entry.value.is_some());
             role.map(|index| entry.place[index].clone()).transpose().map_err(|error| on_line(entry.line, error))
@@ -76,8 +105,9 @@ fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles) -> Result<()> {
         if entry.value.is_none() || overflows {
             skipped.push(entry.line);
         } else {
-            let Entry { line, value, error, .. } = *entry;
-            sheet.rows.push(Row { line, rapidity, pt, species: None, value, error: Some(error) });
+            let (Entry { line, value, .. }, species) = (entry, species.map(str::to_owned));
+            let (error, parts) = (Some(error.total), error.parts);
+            sheet.rows.push(Row { line: *line, rapidity, pt, species, value: *value, error, parts });
         }
     }
     if sheet.rows.is_empty() {
@@ -87,45 +117,52 @@ fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles) -> Result<()> {
         let count = counted(skipped.len(), "row");
         sheet.notices.push(format!("left out {count} without a value or a finite bin (first on line {first})"));
     }
-    if entries.iter().any(|entry| entry.has_total) {
-        sheet.notices.push("a total error is listed beside its parts, and is counted once".to_owned());
+    if let Some(Entry { line, .. }) = entries.iter().find(|entry| entry.has_nan_error) {
+        sheet.notices.push(format!("one side of an error is not a number, and counts as zero (first on line {line})"));
     }
+    sheet.notices.extend(notice);
     Ok(())
 }
 
-/// Takes the axis from the variable's label, or the whole window from the qualifiers.
-fn set_rapidity(sheet: &mut Sheet, about: &About, roles: &Roles, choices: &Choices) {
-    let per = Yield::of(&about.quantity).map(|stated| stated.axis);
-    let mut is_folded = label::is_per_folded_unit(&about.quantity);
+/// Takes the axis from the variable's label, or the whole window from the statements. Returns whether it is folded.
+fn set_rapidity(
+    sheet: &mut Sheet,
+    statements: &Statements,
+    roles: &Roles,
+    quantity: &Quantity,
+    choices: &Choices,
+) -> bool {
+    let per = quantity.as_yield().and_then(|stated| stated.axis);
+    let mut is_folded = quantity.is_folded;
     if let Some(index) = roles.rapidity {
-        if let Some(Variable::Rapidity { axis, folded }) = Variable::of(&about.variables[index]) {
-            sheet.axis = axis;
+        if let Variable::Rapidity { axis, folded } = Variable::of(&statements.about.variables[index]) {
+            sheet.axis = if choices.observable == Some(Observable::Dndy) { Axis::Y } else { axis };
             is_folded |= folded;
         }
-    } else if let Some(window) = window::stated(&about.qualifiers) {
+    } else if let Some((window, is_described)) = statements.window(per) {
         let stated = format!("the table's window {} {} to {}", window.axis.name(), window.range.low, window.range.high);
         if let Some(chosen) = choices.rapidity {
             if chosen != (window.axis, window.range) {
                 sheet.notices.push(format!("--{} replaces {stated}", chosen.0.name()));
             }
-        } else if per.is_none_or(|axis| axis == window.axis) {
-            // Otherwise it is a yield per unit y in a detector's range of η: that is no window in y.
+        } else if let Some(per) = per.filter(|&per| per != window.axis) {
+            // A yield per unit y in a detector's range of η has no window in y.
+            sheet.notices.push(format!("{stated} is not used, since the values are per unit {}", per.name()));
+        } else {
             sheet.axis = window.axis;
             is_folded |= window.folded;
             for row in &mut sheet.rows {
                 row.rapidity = Some(window.range);
             }
+            sheet.notices.extend(is_described.then(|| format!("{stated} is taken from its description")));
         }
     }
 
     let axis = choices.rapidity.map_or(sheet.axis, |(axis, _)| axis);
     let has_rapidity = choices.rapidity.is_some() || sheet.rows.iter().any(|row| row.rapidity.is_some());
     if let Some(per) = per.filter(|&per| has_rapidity && per != axis) {
-        sheet.notices.push(format!(
-            "the values are labelled per unit {}, but read per unit {}",
-            per.name(),
-            axis.name()
-        ));
+        let (per, axis) = (per.name(), axis.name());
+        sheet.notices.push(format!("the values are labelled per unit {per}, but read per unit {axis}"));
     }
     if is_folded {
         sheet.notices.push(format!(
@@ -134,29 +171,45 @@ fn set_rapidity(sheet: &mut Sheet, about: &About, roles: &Roles, choices: &Choic
             axis.name()
         ));
     }
+    is_folded
 }
 
-fn convert_to_gev(sheet: &mut Sheet, variable: &str, quantity: &str, observable: Observable) {
-    let of_edges = label::units_per_gev(variable).unwrap_or(1.0);
-    let of_values = label::units_per_gev(quantity);
-    // d²N/dpT dη has one power of the unit below the line, and the invariant yield has two.
-    let factor = of_values.unwrap_or(of_edges).powi(if observable == Observable::InvariantPt { 2 } else { 1 });
-    for row in &mut sheet.rows {
-        row.pt = row.pt.map(|pt| Interval::new(pt.low / of_edges, pt.high / of_edges));
-        row.multiply(factor);
+/// What keeps the values from being the observable, per event and per unit of rapidity.
+fn normalisation(
+    sheet: &Sheet,
+    quantity: &Quantity,
+    read: Observable,
+    window: Option<Interval>,
+    is_folded: bool,
+) -> Vec<Need> {
+    let mut needs: Vec<Need> = quantity.divisors.iter().copied().map(Need::of_divisor).collect();
+    let Some(stated) = quantity.as_yield() else { return needs };
+    let widths = || sheet.rows.iter().map(|row| window.or(row.rapidity).map_or(0.0, Interval::width));
+    let area: f64 = sheet.rows.iter().zip(widths()).map(|(row, width)| row.value.unwrap_or(0.0) * width).sum();
+    if quantity.has_bare_number && !read.has_pt() && needs.is_empty() && (area - 1.0).abs() < 0.01 {
+        needs.push(Need::of_divisor(&VOCABULARY.divisors["particles"]));
     }
-    if of_edges != 1.0 {
-        sheet.notices.push(format!("{} is converted to GeV", quoted(variable)));
+    if stated.observable == read || !(stated.observable.has_pt() || read.has_pt()) {
+        needs.extend(Need::number(format!("{} times a constant", read.formula()), stated.factor));
     }
-    if factor != 1.0 {
-        let doubt = if of_values.is_none() { ": they name no unit and are taken to use that of pT" } else { "" };
-        sheet.notices.push(format!("the values are multiplied by {factor} to be in units of GeV{doubt}"));
+    if stated.is_integrated && read.has_pt() {
+        let what = "summed over their window, not per unit of rapidity";
+        match unanimous(widths()).filter(|&width| width > 0.0) {
+            Some(width) => needs.extend(Need::number(what, 1.0 / if is_folded { 2.0 * width } else { width })),
+            None => needs.push(Need::symbol(what, "1/(the width of the window)")),
+        }
     }
+    needs
 }
 
-fn note_pt_cut(sheet: &mut Sheet, about: &About) {
-    if let Some((name, value)) = about.qualifiers.iter().find(|(name, _)| Variable::of(name) == Some(Variable::Pt)) {
-        let cut = quoted(&format!("{name}: {value}"));
+fn note_pt_cut(sheet: &mut Sheet, statements: &Statements) {
+    let is_cut = |word, text: &str| word == Word::Cut && text.contains("pt");
+    let qualifier = statements.qualifiers.iter().find(|qualifier| {
+        let has_number = qualifier.value.iter().any(|token| matches!(token.word, Word::Number(_)));
+        (qualifier.is(Term::Pt) && has_number) || qualifier.value.iter().any(|token| is_cut(token.word, &token.text))
+    });
+    let elsewhere = statements.heading.iter().chain(&statements.sentence).find(|token| is_cut(token.word, &token.text));
+    if let Some(cut) = qualifier.map(|qualifier| qualifier.quoted()).or(elsewhere.map(|token| quoted(&token.text))) {
         sheet.notices.push(format!("the table states {cut}, but the model's dN/dη takes every pT"));
     }
 }

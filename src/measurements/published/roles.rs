@@ -1,8 +1,10 @@
 //! Which independent variable of a table is η or y, and which is pT.
 
-use super::label::Variable;
 use super::{About, Entry};
+use crate::measurements::Observable;
+use crate::measurements::labels::Variable;
 use crate::measurements::limits::quoted;
+use crate::spectrum::Axis;
 
 /// Positions among the independent variables.
 pub(super) struct Roles {
@@ -13,11 +15,12 @@ pub(super) struct Roles {
 impl Roles {
     /// As far as the labels tell.
     pub fn labelled(about: &About) -> Self {
-        let variables = || about.variables.iter().map(|label| Variable::of(label));
-        Self {
-            rapidity: variables().position(|variable| matches!(variable, Some(Variable::Rapidity { .. }))),
-            pt: variables().position(|variable| variable == Some(Variable::Pt)),
-        }
+        let first = |fits: fn(Variable) -> bool| {
+            let fitting = about.variables.iter().enumerate().filter(|(_, label)| fits(Variable::of(label)));
+            let rank = |label: &str| (matches!(Variable::of(label), Variable::Mt { .. }), !Variable::is_plain(label));
+            fitting.min_by_key(|(_, label)| rank(label)).map(|(index, _)| index)
+        };
+        Self { rapidity: first(Variable::is_rapidity), pt: first(Variable::is_transverse) }
     }
 
     /// For dN/dη: the variable labelled as η or y, or else the first that varies.
@@ -40,23 +43,38 @@ impl Roles {
     }
 
     /// The variables that have no role although they tell the rows apart.
-    pub fn unused(&self, about: &About, entries: &[Entry]) -> Vec<usize> {
+    pub fn unused(&self, about: &About, entries: &[Entry]) -> impl Iterator<Item = usize> {
         let has_role = |index| [self.rapidity, self.pt].contains(&Some(index));
-        (0..about.variables.len()).filter(|&index| !has_role(index) && varies(entries, index)).collect()
+        (0..about.variables.len()).filter(move |&index| !has_role(index) && varies(entries, index))
+    }
+
+    /// Whether a variable only gives one that has a role once more, as the mean pT beside the bins does.
+    pub fn is_repeated(&self, about: &About, index: usize) -> bool {
+        let variable = |index: usize| Variable::of(&about.variables[index]);
+        (self.pt.is_some() && variable(index).is_transverse()) || self.rapidity.map(variable) == Some(variable(index))
     }
 
     /// Tells of every role that a label does not bear out.
-    pub fn notices(&self, about: &About, entries: &[Entry]) -> Vec<String> {
-        let name = |index: usize| match about.variables[index].as_str() {
-            "" => format!("variable {}", index + 1),
-            label => format!("the variable {}", quoted(label)),
+    pub fn notices(&self, about: &About, entries: &[Entry], observable: Observable) -> Vec<String> {
+        let name = |index: usize| match (about.variables[index].as_str(), Variable::of(&about.variables[index])) {
+            ("", _) => format!("variable {}, which has no label,", index + 1),
+            (label, Variable::Other(what)) => format!("the variable {}, which is {what},", quoted(label)),
+            (label, _) => format!("the variable {}", quoted(label)),
         };
         let labelled = Self::labelled(about);
-        let imposed = [(self.rapidity, labelled.rapidity, "η"), (self.pt, labelled.pt, "pT")]
+        let is_eta = |&index: &usize| {
+            matches!(Variable::of(&about.variables[index]), Variable::Rapidity { axis: Axis::Eta, .. })
+        };
+        let rapidity = match observable {
+            Observable::Dndy => (self.rapidity, labelled.rapidity.filter(|index| !is_eta(index)), "y"),
+            Observable::Dndeta => (self.rapidity, labelled.rapidity, "η; bins in y need --as dndy"),
+            _ => (self.rapidity, labelled.rapidity, "η"),
+        };
+        let imposed = [rapidity, (self.pt, labelled.pt, "pT")]
             .into_iter()
-            .filter(|(role, labelled, _)| role != labelled && about.variables != [""])
-            .filter_map(|(role, _, meaning)| Some(format!("{} is read as {meaning}", name(role?))));
-        let unused = self.unused(about, entries).into_iter();
+            .filter(|(role, labelled, _)| role != labelled)
+            .filter_map(|(role, _, meaning)| Some(format!("{} is assumed to be {meaning}", name(role?))));
+        let unused = self.unused(about, entries);
         imposed
             .chain(unused.map(|index| format!("{} is ignored, although the rows differ in it", name(index))))
             .collect()

@@ -1,47 +1,32 @@
-//! The window in η or y that the qualifiers of a table state.
+//! The window in η or y that a table states.
 
-use super::label::{Variable, plain};
-use crate::spectrum::{Axis, Interval};
+use super::statements::Qualifier;
+use crate::measurements::labels::{Token, Variable, Window, Word, plain, unanimous};
+use crate::spectrum::Interval;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Window {
-    pub axis: Axis,
-    pub range: Interval,
-    /// Whether the range is on one side, and stands for both.
-    pub folded: bool,
+pub(super) fn of(qualifier: &Qualifier) -> Option<Window> {
+    let (name, value) = qualifier.written;
+    bounds(name, &plain(value)).or_else(|| in_text(&qualifier.value)).or_else(|| in_text(&qualifier.name))
 }
 
-/// The window, unless there is none or more than one.
-pub(super) fn stated(qualifiers: &[(String, String)]) -> Option<Window> {
-    let mut windows = qualifiers.iter().filter_map(|(name, value)| {
-        let value = plain(value);
-        bounds(name, &value).or_else(|| inequality(&value))
-    });
-    let first = windows.next()?;
-    windows.all(|other| other == first).then_some(first)
+/// The one inequality such as `|eta|<0.8` in a text.
+pub(super) fn in_text(tokens: &[Token]) -> Option<Window> {
+    unanimous(tokens.iter().filter_map(|token| if let Word::Window(window) = token.word { Some(window) } else { None }))
 }
 
 /// `< 0.8` of |η|, `±0.5`, `-0.8 TO 0.8` or `0`.
 fn bounds(name: &str, value: &str) -> Option<Window> {
-    let Variable::Rapidity { axis, folded } = Variable::of(name)? else { return None };
-    let reach = value.strip_prefix('<').filter(|_| folded).or(value.strip_prefix('±')).or(value.strip_prefix("+-"));
-    let range = match (reach, finite(value)) {
+    let Variable::Rapidity { axis, folded } = Variable::of(name) else { return None };
+    let reach = value.strip_prefix('<').filter(|_| folded);
+    let reach = reach.or_else(|| ["±", "+-", "+/-"].iter().find_map(|sign| value.strip_prefix(sign)));
+    let range = match (reach, finite(value.trim_start_matches('='))) {
         (Some(reach), _) => finite(reach).map(|reach| Interval::new(-reach, reach))?,
         // A lone number for |η| may be a point or a bound.
         (None, Some(point)) if folded && point != 0.0 => return None,
         (None, Some(point)) => Interval::new(point, point),
         (None, None) => range(value)?,
     };
-    (range.low <= range.high).then_some(Window { axis, range, folded: folded && range.low >= 0.0 })
-}
-
-/// `|eta|<0.8` or `-0.5<y<0.5`.
-fn inequality(text: &str) -> Option<Window> {
-    match text.split('<').collect::<Vec<_>>()[..] {
-        [name, reach] => bounds(name, &format!("<{reach}")),
-        [low, name, high] => bounds(name, &format!("{low}to{high}")),
-        _ => None,
-    }
+    Window::new(axis, range, folded)
 }
 
 /// Two numbers with `TO` or a dash between them, or a comma within brackets.

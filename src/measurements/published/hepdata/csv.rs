@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use super::{About, Entry, Table, description, label};
 use crate::measurements::delimited::{self, DELIMITERS, Record};
+use crate::measurements::labels::{ErrorTerm, Word, error_tokens};
 use crate::measurements::limits::{QUALIFIERS, quoted};
 use crate::measurements::number::{Notation, is_numeric};
 use crate::measurements::on_line;
-use crate::measurements::published::{entry::coordinate, uncertainty};
+use crate::measurements::published::entry::coordinate;
 use crate::{Error, Result};
 
 /// It is known by its `#:` lines or, if they were cut, by a pair of error columns.
@@ -82,10 +83,19 @@ fn take_metadata(about: &mut About, note: &str) -> bool {
         Some(("name", text)) => about.name = label(text),
         Some(("table_doi", text)) => about.doi = label(text),
         Some(("description", text)) => about.description = description(text),
-        Some((key, _)) => return key == "data_file" || key.starts_with("keyword "),
+        Some((key, values)) if key.starts_with("keyword ") => about.keywords.set(&key["keyword".len()..], values),
+        Some((key, _)) => return key == "data_file",
         None => return false,
     }
     true
+}
+
+fn names_error(name: &str) -> bool {
+    // σ and δ may also be what is measured.
+    error_tokens(&label(name)).first().is_some_and(|first| match first.word {
+        Word::Error(ErrorTerm::Error) => first.text.starts_with(['e', 'u']),
+        word => matches!(word, Word::Error(ErrorTerm::Stat | ErrorTerm::Sys)),
+    })
 }
 
 fn holds_data(record: &Record) -> bool {
@@ -157,7 +167,7 @@ fn add_block(
 
     while at < names.len() {
         let value = at;
-        if names[value].ends_with(" +") || names[value].ends_with(" -") || uncertainty::is_named(&names[value]) {
+        if names[value].ends_with(" +") || names[value].ends_with(" -") || names_error(&names[value]) {
             let cause = format!("the error column {} stands alone", quoted(&names[value]));
             return Err(Error::new(cause, "give each error a + and a - column, side by side"));
         }

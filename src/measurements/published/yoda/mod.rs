@@ -7,7 +7,8 @@ use super::entry::Entry;
 use super::{About, Table, description, label, tree};
 use crate::measurements::limits::{ITEMS, QUALIFIERS, ROWS, VARIABLES, quoted};
 use crate::measurements::number::Notation;
-use crate::measurements::on_line;
+use crate::measurements::uncertainty::Listed;
+use crate::measurements::{counted, on_line};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -21,26 +22,34 @@ fn marker<'a>(line: &'a str, word: &str) -> Option<&'a str> {
     line.strip_prefix('#').unwrap_or(line).trim_start().strip_prefix(word)?.trim_start().strip_prefix("YODA_")
 }
 
-pub(super) fn tables(text: &str) -> Result<Vec<Table<'_>>> {
-    let unclosed = |line| on_line(line, Error::new("the object has no END line", "fetch the whole file again"));
+/// An object that lacks its first or last line is left out, and told of in `notices`.
+pub(super) fn tables<'a>(text: &'a str, notices: &mut Vec<String>) -> Result<Vec<Table<'a>>> {
     let (mut tables, mut offset) = (Vec::new(), 0);
-    let mut open = None;
+    let (mut open, mut broken) = (None, Vec::new());
     for (number, line) in (1..).zip(text.split_inclusive('\n')) {
         if let Some(heading) = marker(line, "BEGIN") {
-            if let Some((begin, ..)) = open.replace((number, heading, offset + line.len())) {
-                return Err(unclosed(begin));
-            }
+            broken.extend(open.replace((number, heading, offset + line.len())).map(|(begin, ..)| (begin, "END")));
         } else if marker(line, "END").is_some() {
-            let (line, heading, start) = open.take().ok_or_else(|| {
-                on_line(number, Error::new("the object has no BEGIN line", "restore it, or remove the object"))
-            })?;
-            let (kind, path) = heading.split_once(char::is_whitespace).unwrap_or((heading, ""));
-            let object = Object { line, kind, body: &text[start..offset] };
-            object.about(path).add_to(&mut tables, move || object.entries())?;
+            if let Some((line, heading, start)) = open.take() {
+                let (kind, path) = heading.split_once(char::is_whitespace).unwrap_or((heading, ""));
+                let object = Object { line, kind, body: &text[start..offset] };
+                object.about(path).add_to(&mut tables, move || object.entries())?;
+            } else {
+                broken.push((number, "BEGIN"));
+            }
         }
         offset += line.len();
     }
-    open.map_or(Ok(tables), |(begin, ..)| Err(unclosed(begin)))
+    broken.extend(open.map(|(begin, ..)| (begin, "END")));
+    if let Some(&(line, word)) = broken.first() {
+        if tables.is_empty() {
+            let cause = format!("the object has no {word} line");
+            return Err(on_line(line, Error::new(cause, "fetch the whole file again")));
+        }
+        let count = counted(broken.len(), "incomplete object");
+        notices.push(format!("left out {count} (first on line {line}, which has no {word} line)"));
+    }
+    Ok(tables)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -139,7 +148,7 @@ impl<'a> Object<'a> {
         };
         let rows = self.rows()?;
         match family {
-            Family::Scatter => listed::scatter(&rows, axes.len()),
+            Family::Scatter => listed::scatter(&rows, axes.len(), self.field("ErrorBreakdown")),
             Family::Histogram if self.field("Edges(A1)").is_none() => listed::histogram(&rows, axes.len()),
             _ => binned::entries(self, family, &axes, &rows),
         }
@@ -171,7 +180,7 @@ impl Row<'_> {
             let cause = "the bin has a negative sum of squared weights, or edges that do not ascend";
             return Err(on_line(self.line, Error::new(cause, "correct the histogram")));
         }
-        let error = squares.sqrt() / volume;
-        Ok(Entry { line: self.line, place, value: Some(weight / volume), error, has_total: false })
+        let errors = Listed { total: Some(squares.sqrt() / volume), sources: Vec::new() };
+        Ok(Entry { line: self.line, place, value: Some(weight / volume), errors, has_nan_error: false })
     }
 }

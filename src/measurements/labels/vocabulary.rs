@@ -1,0 +1,157 @@
+//! The form of `vocabulary.toml`, which explains its own entries.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+pub(in super::super) static VOCABULARY: LazyLock<Vocabulary> =
+    LazyLock::new(|| toml::from_str(include_str!("vocabulary.toml")).expect("the compiled-in vocabulary is valid"));
+
+type Spellings<Meaning> = BTreeMap<Meaning, Vec<String>>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(in super::super) struct Vocabulary {
+    pub tev: Vec<f64>,
+    pub systems: Vec<String>,
+    pub between_nuclei: Vec<String>,
+    pub nuclei: Vec<Isotope>,
+    pub markup: Spellings<String>,
+    pub formula: Spellings<Term>,
+    pub words: Spellings<Term>,
+    pub other: Spellings<String>,
+    pub divisors: BTreeMap<String, Divisor>,
+    pub units: Units,
+    pub charges: Spellings<Charge>,
+    pub particles: BTreeMap<String, Particle>,
+    pub errors: Spellings<ErrorTerm>,
+    pub sheets: Sheets,
+}
+
+#[derive(Deserialize)]
+pub(in super::super) struct Isotope {
+    pub symbol: String,
+    pub a: u32,
+    pub z: i32,
+    pub names: Vec<String>,
+}
+
+#[derive(Deserialize, PartialEq)]
+pub(in super::super) struct Divisor {
+    pub is: String,
+    pub scale: String,
+    pub names: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub(in super::super) struct Units {
+    pub per_gev: BTreeMap<String, f64>,
+    pub energy: Vec<String>,
+    pub momentum: Vec<String>,
+    pub squared: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(in super::super) struct Particle {
+    pub called: String,
+    pub mass: Option<f64>,
+    pub stand_in: Option<String>,
+    #[serde(default)]
+    pub stems: Vec<String>,
+    pub names: Spellings<Charge>,
+}
+
+#[derive(Deserialize)]
+pub(in super::super) struct Sheets {
+    pub particle_columns: Vec<String>,
+    pub summary_rows: Vec<String>,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "snake_case")]
+pub(in super::super) enum Charge {
+    Plus,
+    Minus,
+    Both,
+    /// Both are named, but perhaps for different columns.
+    PlusAndMinus,
+    /// "Protons" often include antiprotons.
+    PerhapsPlus,
+    Unstated,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "snake_case")]
+pub(in super::super) enum Term {
+    Count,
+    CrossSection,
+    OfCharged,
+    PerEta,
+    PerY,
+    PerAbsEta,
+    PerAbsY,
+    PerPt,
+    PerMt,
+    PerPtSquared,
+    PerPtArea,
+    PerPhi,
+    PerMomentumCubed,
+    Energy,
+    TwoPi,
+    Pi,
+    Number,
+    Events,
+    Light,
+    Pt,
+    Mt,
+    Eta,
+    Y,
+    Frame,
+    Invariant,
+    EtaDensity,
+    YDensity,
+    Ratio,
+    Barn,
+    Scaled,
+    MeanPt,
+    KineticMt,
+    Mass,
+    Abs,
+    Bins,
+    Beam,
+    SqrtS,
+    LabEnergy,
+    Reaction,
+    System,
+    Particle,
+    Charge,
+    Positive,
+    Negative,
+    Averaged,
+    Summed,
+    Centrality,
+    Percent,
+    To,
+    And,
+    Filler,
+}
+
+#[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[serde(rename_all = "snake_case")]
+pub(in super::super) enum ErrorTerm {
+    Total,
+    Stat,
+    Sys,
+    Uncorrelated,
+    Correlated,
+    Global,
+    Up,
+    Down,
+    Percent,
+    Relative,
+    Error,
+    Plus,
+    Filler,
+}

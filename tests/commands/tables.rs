@@ -1,0 +1,56 @@
+//! What a run says about data from another collision, and what it keeps of them.
+
+use rdm_mc::Config;
+
+use crate::{Desk, SMALL};
+
+const GOLD: &str = include_str!("../fixtures/measurements/tables/energy_200.yaml");
+const AT_200: &str = "--set collision.sqrt_s_nn=200 --set collision.mass_number=197 --set collision.charge_number=79";
+const ROWS: &str = "eta_low,eta_high,value,stat,sys\n0,1,600,3,4\n";
+
+fn warnings(settings: &str, rows: &str) -> String {
+    let config = Config::from_toml(&format!("data = [{{ rows = {rows:?} }}]\n{settings}"), "".as_ref()).unwrap();
+    config.warnings().join("\n")
+}
+
+#[test]
+fn another_collision_is_named_with_the_settings_that_match_it() {
+    let desk = Desk::new();
+    desk.write("gold.yaml", GOLD);
+    let solve = format!("solve {SMALL} --resolution 0.25 --no-figures -q");
+    let (_, stderr) = desk.exits(0, &format!("{solve} --data gold.yaml --out first"));
+    assert!(stderr.contains("not measured at 2760 GeV with A = 208: gold") && stderr.contains(AT_200), "{stderr}");
+    let saved = Config::load(desk.path("first/config.toml")).unwrap();
+    assert!(saved.warnings()[0].contains("gold (197Au + 197Au at 200 GeV)"));
+    let (_, stderr) = desk.exits(0, &format!("{solve} first {AT_200} --out second"));
+    assert!(!stderr.contains("gold"), "{stderr}");
+}
+
+#[test]
+fn every_part_of_a_collision_is_compared() {
+    let stating = |collision: &str| warnings("", &format!("# collision: {collision}\n{ROWS}"));
+    assert_eq!(stating("Pb-Pb 2.76 TeV"), "");
+    assert!(stating("Xe-Xe 2.76 TeV").starts_with("not measured with A = 208"));
+    assert!(stating("p-Pb 2.76 TeV").contains("equal nuclei"));
+    assert!(warnings("", ROWS).contains("the default collision is assumed"));
+    assert_eq!([warnings("collision.sqrt_s_nn = 200", ROWS), warnings("", "eta_low,eta_high\n0,90")], ["", ""]);
+    assert!(warnings("collision.sqrt_s_nn = 20", &ROWS.replace("0,1,", "5,7,")).contains("far beyond the beam"));
+}
+
+#[test]
+fn a_particle_that_the_model_lacks_stops_the_run() {
+    let desk = Desk::new();
+    desk.write("neutral.yaml", &GOLD.replace("CHARGED", "PI0"));
+    desk.refuses("solve --data neutral.yaml", "--species pion --scale 2");
+}
+
+#[test]
+fn a_saved_configuration_keeps_the_parts_of_the_error() {
+    let config = |rows: &str| Config::from_toml(&format!("data = [{{ rows = {rows:?} }}]"), "".as_ref()).unwrap();
+    let saved = Config::from_toml(&config(ROWS).to_toml(), "".as_ref()).unwrap();
+    let parts = saved.data()[0].set.points[0].measured.unwrap().parts.unwrap();
+    assert_eq!([parts.stat, parts.sys], [3.0, 4.0]);
+    // A checkpoint that holds only the totals is of the same run.
+    let totals = config("# Totals\neta_low,eta_high,value,total\n0,1,600,5\n");
+    assert_eq!(saved.with_bare_data().to_toml(), totals.with_bare_data().to_toml());
+}

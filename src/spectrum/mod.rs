@@ -7,7 +7,7 @@ mod region;
 mod tally;
 
 pub use bin::{Axis, Bin, Interval};
-pub use data_set::{DataSet, Measured, Point};
+pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollision};
 pub use estimate::{Estimate, Table};
 pub use region::{Binning, Probabilities, Region};
 pub use tally::Tally;

@@ -83,7 +83,7 @@ impl LongRun {
             if asked.is_some_and(|asked| asked != shard) || (given && asked.is_none() && shard.count > 1) {
                 return Err(other_run(path, &format!("it is shard {shard}")));
             }
-            State::difference(&stored.to_toml(), &config.to_toml())
+            State::difference(&stored.with_bare_data().to_toml(), &config.with_bare_data().to_toml())
                 .filter(|_| given)
                 .map_or(Ok(()), |text| Err(other_run(path, &text)))
         };

@@ -12,7 +12,7 @@ use super::{Context, Status};
 
 #[derive(Args)]
 pub struct Import {
-    /// HEPData YAML, CSV or JSON, YODA, or the project's CSV; gzipped or not
+    /// HEPData YAML, CSV or JSON, YODA, or the project's CSV; or a record's .zip, .tar.gz or folder
     file: PathBuf,
 
     /// List the file's tables

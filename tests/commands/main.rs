@@ -6,6 +6,7 @@ mod figures;
 mod long_runs;
 mod results;
 mod stored;
+mod tables;
 
 use std::collections::BTreeMap;
 use std::fs;

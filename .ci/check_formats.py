@@ -11,6 +11,7 @@ import importlib
 import json
 import math
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -78,6 +79,28 @@ def check_samples(binary: Path, folder: Path) -> None:
         compare(path.name, points(table, axis, "value", "total")[:1], [expected])
 
 
+def check_statements(binary: Path, folder: Path) -> None:
+    """Samples that say what they are need no choice but the table."""
+    table = run(
+        binary, "import", folder / "alice_pbpb2760_dndeta.json", "--table", "0-5%"
+    )
+    stated = "# collision: 208Pb + 208Pb at 2760 GeV\n"
+    require(stated in table, f"ALICE's collision is not in\n{table}")
+    table = run(
+        binary, "import", folder / "phenix_ppg023_fig8a.yaml", "--table", "0-92%"
+    )
+    expected = Point(0.5, 0.6, *(math.tau * 0.55 * x for x in (22.3, 1.83374)))
+    compare("PHENIX's yield", points(table, "pt", "value", "total")[:1], [expected])
+
+
+def check_archives(binary: Path, out: Path, dndeta: list[Point]) -> None:
+    """Python packs the exported submission as HEPData would."""
+    for kind in ("zip", "gztar"):
+        archive = shutil.make_archive(str(out / "record"), kind, out, "hepdata")
+        table = run(binary, "import", archive, "--table", "dndeta")
+        compare(archive, points(table, "eta", "value", "total"), dndeta)
+
+
 def check_hepdata(out: Path, dndeta: list[Point]) -> dict[str, str]:
     """Returns the description of each table."""
     from hepdata_validator.full_submission_validator import FullSubmissionValidator
@@ -137,6 +160,7 @@ def check_exports(binary: Path, out: Path, *config: Path) -> list[dict[str, str]
     run(binary, "simulate", *config, "--particles", "1e5", "--no-figures", "--out", out)
     table = (out / "dndeta.csv").read_text(encoding="utf-8")
     dndeta = points(table, "eta", "model", "model_error")
+    check_archives(binary, out, dndeta)
     return [check_hepdata(out, dndeta), check_yoda(out, dndeta)]
 
 
@@ -163,6 +187,7 @@ def main() -> None:
     binary = arguments.binary.resolve()
 
     check_samples(binary, arguments.shared / "formats")
+    check_statements(binary, arguments.shared / "formats")
     with tempfile.TemporaryDirectory() as scratch:
         check_exports(binary, Path(scratch) / "default")
         check_label(binary, Path(scratch))

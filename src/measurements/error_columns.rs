@@ -13,16 +13,26 @@ pub(super) struct ErrorColumn {
     /// The columns of the sizes up and down, which may be the same one.
     pub sides: [usize; 2],
     pub is_percent: bool,
+    /// Other columns than the project's own may hold shifts.
+    pub may_have_sign: bool,
 }
 
 /// `stat` and `sys`, then the other columns whose headings name an error and whose cells hold numbers.
 pub(super) fn find(header: &Header, records: &[Record]) -> Vec<ErrorColumn> {
     let own = ["stat", "sys"].into_iter().filter_map(|name| {
-        Some(ErrorColumn { label: name.to_owned(), sides: [header.column(name)?; 2], is_percent: false })
+        Some(ErrorColumn {
+            label: name.to_owned(),
+            sides: [header.column(name)?; 2],
+            is_percent: false,
+            may_have_sign: false,
+        })
     });
     let holds_numbers = |column: usize| {
         let mut cells = records.iter().map(|record| record.cells[column].trim_matches(['±', '%', ' ']));
-        cells.all(|cell| is_blank(cell) || is_numeric(cell))
+        // Without a total, a flawed cell is an error, since the column is needed.
+        let is_needed = !(header.has("total") || header.has("error"));
+        let is_finite = |cell: &str| is_numeric(cell) && !cell.parse().is_ok_and(|number: f64| !number.is_finite());
+        if is_needed { cells.any(is_finite) } else { cells.all(|cell| is_blank(cell) || is_finite(cell)) }
     };
     let others = header.ignored().filter(|(_, heading)| heading.len() < 80).take(MOST);
     let others: Vec<Heading> =
@@ -35,7 +45,12 @@ pub(super) fn find(header: &Header, records: &[Record]) -> Vec<ErrorColumn> {
             }
             Some(_) => return None,
         };
-        Some(ErrorColumn { label: one.label.clone(), sides: [one.column, down.column], is_percent: one.is_percent })
+        Some(ErrorColumn {
+            label: one.label.clone(),
+            sides: [one.column, down.column],
+            is_percent: one.is_percent,
+            may_have_sign: true,
+        })
     });
     own.chain(others).collect()
 }

@@ -12,6 +12,7 @@ mod labels;
 mod limits;
 mod number;
 mod project_csv;
+mod project_labels;
 mod published;
 mod scaling;
 mod sheet;

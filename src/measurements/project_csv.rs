@@ -3,11 +3,10 @@
 use super::columns::Header;
 use super::delimited::{self, Record};
 use super::error_columns::{self, ErrorColumn};
-use super::labels::particle::{self, ALL, Charges};
-use super::labels::{VOCABULARY, Word, collision, is_among, tokens};
-use super::limits::{clipped, quoted};
-use super::number::{Notation, is_blank, is_numeric};
-use super::scaling::{Need, Scaling};
+use super::labels::{VOCABULARY, is_among};
+use super::limits::quoted;
+use super::number::{Notation, is_blank};
+use super::project_labels::{name_species, take_collision};
 use super::sheet::{Row, Sheet};
 use super::uncertainty::{self, Listed, Source};
 use super::{counted, on_line, summary_rows};
@@ -59,52 +58,6 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
         name_species(&mut sheet);
     }
     Ok(sheet)
-}
-
-/// From the comment that states it, or else from the first one that names both nuclei and an energy.
-fn take_collision(sheet: &mut Sheet) {
-    const SEARCHED_COMMENTS: usize = 20;
-    let collision_in = |text: &str| collision::in_words(&clipped(text, 300));
-    let statement = |comment: &String| {
-        let (key, text) = comment.split_once([':', '='])?;
-        Sheet::COLLISION.eq_ignore_ascii_case(&format!("{}:", key.trim())).then(|| text.to_owned())
-    };
-    let stated = sheet.comments.iter().enumerate().filter_map(|(at, comment)| Some((at, statement(comment)?)));
-    if let Some((at, text)) = stated.last() {
-        sheet.collision = collision_in(&text);
-        let StatedCollision { sqrt_s_nn, nuclei } = sheet.collision;
-        let lacks_unit = sqrt_s_nn.is_none() && text.split_whitespace().any(is_numeric);
-        let is_foreign = |text: &str| tokens(&clipped(text, 300)).iter().any(|token| token.word == Word::Unknown);
-        if lacks_unit || (nuclei.is_none() && (sqrt_s_nn.is_none() || is_foreign(&text))) {
-            let example = "write it as in `# collision: Au-Au 200 GeV`";
-            sheet.notices.push(format!("the collision {} is not wholly understood; {example}", quoted(&text)));
-        }
-        if sheet.collision != StatedCollision::default() {
-            sheet.comments.remove(at);
-            return;
-        }
-    }
-    let is_free = |comment: &&String| !Sheet::OWN_COMMENTS.iter().any(|key| comment.starts_with(key));
-    let mut found = sheet.comments.iter().filter(is_free).take(SEARCHED_COMMENTS).map(|comment| collision_in(comment));
-    sheet.collision = found.find(|found| found.nuclei.and(found.sqrt_s_nn).is_some()).unwrap_or_default();
-}
-
-/// A column such as `particle` holds particles as people write them, not names of the model's species.
-fn name_species(sheet: &mut Sheet) {
-    let mut known = std::collections::HashMap::new();
-    for row in &mut sheet.rows {
-        let Some(cell) = row.species.take() else { continue };
-        let species = known.entry(cell).or_insert_with_key(|cell| {
-            let mentions = particle::mentions(&tokens(&clipped(cell, 80)));
-            let [name] = particle::names(&mentions)[..] else { return Some(cell.clone()) };
-            let charges = particle::charges(&mentions, name, true).filter(|&charges| charges > Charges::Both);
-            let need = charges.and_then(|charges| Need::of_charges(&VOCABULARY.particles[name].called, charges));
-            let notice = Scaling(need.into_iter().collect()).notice(None);
-            sheet.notices.extend(notice.map(|notice| format!("in the rows of {}, {notice}", quoted(cell))));
-            Some(name.to_owned())
-        });
-        row.species = species.clone().filter(|name| !name.eq_ignore_ascii_case(ALL));
-    }
 }
 
 /// The columns of a range. For a point they are the same one.
@@ -251,12 +204,11 @@ impl Cells<'_> {
         self.notation.number(&self.record.cells[column]).map_err(|error| self.in_column(column, error))
     }
 
-    /// Only one of a pair of columns may have a sign.
     fn error(&self, column: usize, value: f64, part: Option<&ErrorColumn>) -> Result<f64> {
         let cell = &self.record.cells[column];
         let percent = if part.is_some_and(|part| part.is_percent) && !cell.ends_with('%') { "%" } else { "" };
         match self.notation.error(&format!("{}{percent}", cell.trim_start_matches('±')), value) {
-            Ok(size) if size >= 0.0 || part.is_some_and(|part| part.sides[0] != part.sides[1]) => Ok(size),
+            Ok(size) if size >= 0.0 || part.is_some_and(|part| part.may_have_sign) => Ok(size),
             Ok(_) => Err(Error::new(format!("the error {} is negative", quoted(cell)), "give its size without a sign")),
             Err(error) => Err(error),
         }

@@ -97,6 +97,9 @@ impl Kind {
     }
 }
 
+/// Some kinds of error.
+type Group = fn(Kind) -> bool;
+
 /// A source that is not zero.
 #[derive(Clone, Copy)]
 struct Item<'a> {
@@ -141,7 +144,7 @@ pub(super) fn combine<'a>(points: impl Iterator<Item = &'a Listed> + Clone) -> (
 
 /// The largest source is a total if it is the sum of the others, or of the other systematic ones, in nearly every row.
 fn find_unlabelled_totals<'a>(rows: &mut [Vec<Item<'a>>]) {
-    let pools: [(Kind, fn(Kind) -> bool); 3] =
+    let pools: [(Kind, Group); 3] =
         [(Kind::SysTotal, Kind::is_sys), (Kind::Total, |_| true), (Kind::Total, |kind| kind != Kind::Global)];
     for (total, in_pool) in pools {
         // For each row with enough sources: where the largest is, and its share that the next largest has.
@@ -195,9 +198,9 @@ fn drop_parts_of_sys<'a>(rows: &mut [Vec<Item<'a>>], left_out: &mut BTreeSet<&'a
     let relations: Vec<_> = relations.into_iter().filter(holds).collect();
     for row in rows {
         // The sum of all parts tells more than their labels, if there is one.
-        if let Some(total) = row.iter().position(|item| item.kind == Kind::SysTotal) {
-            let total = row.remove(total);
-            let groups: [fn(Kind) -> bool; 3] = [
+        if let Some(at) = row.iter().position(|item| item.kind == Kind::SysTotal) {
+            let total = row.remove(at);
+            let groups: [Group; 3] = [
                 |kind| kind.is_sys() || kind == Kind::Global,
                 Kind::is_sys,
                 |kind| kind != Kind::Stat && !kind.is_total(),
@@ -205,7 +208,7 @@ fn drop_parts_of_sys<'a>(rows: &mut [Vec<Item<'a>>], left_out: &mut BTreeSet<&'a
             if let Some(is_part) = best_group(total, row, &groups) {
                 left_out.extend(row.extract_if(.., |item| is_part(item.kind)).map(|item| item.source.label.as_str()));
             }
-            row.push(total);
+            row.insert(at.min(row.len()), total);
         }
         for (part, wholes) in &relations {
             if whole(row, wholes).is_some() {
@@ -216,7 +219,7 @@ fn drop_parts_of_sys<'a>(rows: &mut [Vec<Item<'a>>], left_out: &mut BTreeSet<&'a
 }
 
 /// The group of two or more that adds up to the total. A later one has to do so clearly better than an earlier one.
-fn best_group(total: Item, others: &[Item], groups: &[fn(Kind) -> bool]) -> Option<fn(Kind) -> bool> {
+fn best_group(total: Item, others: &[Item], groups: &[Group]) -> Option<Group> {
     let fits = groups.iter().filter_map(|&group| {
         let members = || others.iter().filter(move |item| group(item.kind));
         let off = mismatch(total.size(), sum(members()));
@@ -231,7 +234,7 @@ fn combine_row<'a>(stated: Option<f64>, mut row: Vec<Item<'a>>, left_out: &mut B
     let first = |kind| row.iter().position(|item| item.kind == kind);
     let listed_total = first(Kind::Total).or(first(Kind::StatAndSys)).map(|at| row.remove(at));
     if let Some(total) = listed_total {
-        let groups: [fn(Kind) -> bool; 4] = [
+        let groups: [Group; 4] = [
             |kind| !kind.is_total(),
             |kind| !kind.is_total() && kind != Kind::Global,
             |kind| kind == Kind::Stat || kind.is_sys(),

@@ -77,6 +77,9 @@ fn spectra_are_known_in_their_usual_spellings() {
         0-5% ;; description :: Ratio of invariant yields. => refused
         $<p_T>$ ;; description :: Invariant yields. => refused
         $p_T$ (actual values) ;; description :: Invariant yields. => refused
+        $\frac{1}{4\pi p_T}\frac{d^2N}{dp_Tdy}$ => refused
+        $\frac{1}{2 p_T \pi}\frac{d^2N}{dp_Tdy}$ => refused
+        pion $p_T$ spectrum $d^2N/dp_Tdy$ => pt
         $v_2$ => refused
         Yield => refused
     ";
@@ -108,6 +111,7 @@ fn other_normalisations_are_refused_with_their_factor() {
         DN/DYRAP/(NPART/2) ;; axis :: YRAP => ⟨N_part⟩/2
         dN/dη per participant ;; axis :: η => ⟨N_part⟩
         $d^2\sigma/dp_Tdy$ => 1/σ
+        $1/\sigma_{inel}\,d^2\sigma/dp_Tdy$ => 1 if that is the cross section of all events of the class
         Invariant cross section => 1/σ
         Invariant yield [mb/GeV^2] => 1/σ
     ";
@@ -128,6 +132,8 @@ fn axes_are_known_or_refused() {
         $y_{cms}$ => y
         Rapidity (y) => y
         y* => y
+        ABS(ETA(RF=CMS)) => eta
+        $y (y/y_{max})$ => refused
         $\eta - y_{beam}$ => refused
         $\eta^{\prime}$ => refused
         $y/y_{beam}$ => refused
@@ -211,6 +217,11 @@ fn particles_and_charges_are_known() {
         description :: Charged particles as in Fig. 2k, at negative rapidity. => all -
         Charge :: negative => all 2
         reactions :: AU AU --> K+ X => kaon 2
+        RE :: AU AU --> ETA X => eta -
+        description :: Invariant yield of $\eta$ in Au+Au => eta -
+        description :: Yields as a function of $\eta$ => all -
+        Particle :: (anti)protons => proton -
+        Particle :: $\pi^+ - \pi^-$ => net-charge -
         SPECIES :: proton => proton -
         SPECIES :: my_particle => my_particle -
     ";

@@ -2,6 +2,7 @@
 
 use super::lexicon::NUCLEI;
 use super::spelling::unmarked;
+use super::vocabulary::Charge;
 use super::{Token, VOCABULARY, Word, tokens, unanimous};
 use crate::spectrum::{Nucleus, StatedCollision};
 
@@ -95,6 +96,9 @@ impl Reactions {
                 depth += i32::from(token.word == Word::Symbol('<')) - i32::from(token.word == Word::Symbol('>'));
                 depth <= 0
             }));
+        }
+        for token in reactions.products.iter_mut().filter(|token| token.text == "eta") {
+            token.word = Word::Particle("eta", Charge::Unstated);
         }
         (!reactions.beams.is_empty()).then_some(reactions)
     }

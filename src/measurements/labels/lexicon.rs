@@ -66,7 +66,9 @@ pub(super) static LABELS: LazyLock<Lexicon> = LazyLock::new(|| {
     let (vocabulary, mut lexicon) = (&*VOCABULARY, Lexicon::default());
     let filled = |forms: &[String], with: &str| forms.iter().map(|form| form.replace("{}", with)).collect::<Vec<_>>();
     for (terms, joins) in [(&vocabulary.formula, true), (&vocabulary.words, false)] {
-        terms.iter().for_each(|(term, names)| lexicon.add(names, Word::Term(*term), joins));
+        for (term, names) in terms {
+            lexicon.add(names, Word::Term(*term), joins);
+        }
     }
     vocabulary.other.iter().for_each(|(what, names)| lexicon.add(names, Word::Other(what), false));
     for divisor in vocabulary.divisors.values() {

@@ -40,6 +40,8 @@ pub(in super::super) fn mentions(tokens: &[Token]) -> Vec<Mention> {
             (Particle(name, _), [.., Word::Term(Term::Mass)]) => (name, Charge::Unstated),
             // An angle or a momentum, as in `Δφ < π/2`.
             (Particle(..), _) if matches!(after, [Symbol('<' | '>' | '='), Number(_), ..]) => continue,
+            // The number, as in `2 pT π`.
+            (Particle(..), [.., Number(_), Word::Term(Term::Pt)]) => continue,
             (Particle(name, charge), _) => (name, charge),
             (Word::Term(Term::OfCharged), [.., Word::Term(Term::Count)]) => (ALL, Charge::Both),
             (Word::Term(Term::Positive), _) if signs_are_charges => (ALL, Charge::Plus),

@@ -5,6 +5,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::lexicon::Dimension;
+use super::vocabulary::Charge;
 use super::{Divisor, Term, Token, VOCABULARY, Word, particle};
 use crate::measurements::Observable;
 use crate::spectrum::Axis;
@@ -52,12 +53,15 @@ impl Quantity {
         let word = |at: usize| tokens.get(at).map(|token| token.word);
         let is_halved = particle::mentions(tokens).iter().any(|mention| mention.is_halved);
         let (mut terms, mut divisors, mut unknown) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut unit, mut other, mut says_more) = (None, None, false);
+        let (mut unit, mut other, mut says_more, mut is_garbled) = (None, None, false, false);
         for (at, token) in tokens.iter().enumerate() {
             let (before, after) = (word(at.wrapping_sub(1)), word(at + 1));
             match token.word {
                 Word::Term(Term::Pt | Term::Mt) if !is_factor(before, [after, word(at + 2)]) => {
                     says_more = true;
+                    // As in 1/(4π pT), where it does divide the yield, with a constant that is not understood.
+                    is_garbled |= matches!(before, Some(Word::Number(_) | Word::Particle(_, Charge::Unstated)))
+                        && !after.is_some_and(|word| word == Word::Term(Term::Filler));
                     if matches!(after, Some(Word::Term(Term::Count) | Word::Symbol('*'))) {
                         unknown.push(token.text.clone());
                     }
@@ -84,7 +88,9 @@ impl Quantity {
             }
         }
         if terms.contains(&Term::CrossSection) || (terms.contains(&Term::Barn) && divisors.is_empty()) {
-            divisors.insert(0, &VOCABULARY.divisors["cross_section"]);
+            let sigma = divisors.extract_if(.., |divisor| *divisor == &VOCABULARY.divisors["sigma"]).count();
+            divisors
+                .insert(0, &VOCABULARY.divisors[if sigma > 0 { "cross_section_per_sigma" } else { "cross_section" }]);
         }
         let is_neutral = |term: &Term| {
             use Term::{And, Centrality, Charge, Events, Filler, Light, Negative, Percent, Positive, SqrtS, Summed};
@@ -94,6 +100,7 @@ impl Quantity {
         let measure = match (measure(&terms), other) {
             (Measure::Unclear, Some(what)) => Measure::Other(what),
             (Measure::Unclear, None) if is_unstated => Measure::Unstated,
+            (Measure::Yield(_), _) if is_garbled => Measure::Unclear,
             (measure, _) => measure,
         };
         Self {

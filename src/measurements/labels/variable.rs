@@ -22,8 +22,15 @@ pub(in super::super) enum Variable {
 }
 
 impl Variable {
-    /// Only a label of which all is understood names a rapidity or a momentum: η′ is not η.
+    /// Only a label of which all but a remark is understood names a rapidity or a momentum: η′ is not η.
     pub fn of(label: &str) -> Self {
+        match Self::of_whole(label) {
+            Self::Unknown => Self::of_whole(&without_remarks(label)),
+            known => known,
+        }
+    }
+
+    fn of_whole(label: &str) -> Self {
         use Term::{Abs, Eta, KineticMt, Mass, MeanPt, Mt, Pt, Y};
 
         let tokens = tokens(label);
@@ -65,6 +72,20 @@ impl Variable {
     pub fn is_plain(label: &str) -> bool {
         !tokens(label).iter().any(|token| token.is(Term::Bins) || token.is(Term::MeanPt))
     }
+}
+
+/// Without the brackets that say whose variable it is or in which frame, as in `PT(P=3 4)` and `ABS(ETA(RF=CMS))`.
+fn without_remarks(label: &str) -> String {
+    let is_variable = |token: &Token| [Term::Eta, Term::Y, Term::Pt, Term::Mt].iter().any(|&term| token.is(term));
+    let pieces = label.split_inclusive(')').map(|piece| match piece.rsplit_once('(') {
+        Some((before, remark))
+            if !before.trim_end().ends_with(['-', '+', '*', '/', '^']) && !tokens(remark).iter().any(is_variable) =>
+        {
+            before
+        }
+        _ => piece,
+    });
+    pieces.collect()
 }
 
 /// Without units, and without the words that do not change what the variable is.

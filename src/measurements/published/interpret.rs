@@ -1,7 +1,7 @@
 //! From a published table to rows in the project's form. What the labels leave open, the user must choose.
 
 use super::roles::Roles;
-use super::statements::Statements;
+use super::statements::{Qualifier, Statements};
 use super::subject::Subject;
 use super::{About, Entry, refusal, select, transverse};
 use crate::measurements::labels::{Measure, Quantity, Term, VOCABULARY, Variable, Word, unanimous};
@@ -209,7 +209,7 @@ fn note_pt_cut(sheet: &mut Sheet, statements: &Statements) {
         (qualifier.is(Term::Pt) && has_number) || qualifier.value.iter().any(|token| is_cut(token.word, &token.text))
     });
     let elsewhere = statements.heading.iter().chain(&statements.sentence).find(|token| is_cut(token.word, &token.text));
-    if let Some(cut) = qualifier.map(|qualifier| qualifier.quoted()).or(elsewhere.map(|token| quoted(&token.text))) {
+    if let Some(cut) = qualifier.map(Qualifier::quoted).or(elsewhere.map(|token| quoted(&token.text))) {
         sheet.notices.push(format!("the table states {cut}, but the model's dN/dη takes every pT"));
     }
 }

@@ -38,7 +38,10 @@ impl<'a> Catalogue<'a> {
         if catalogue.tables.is_empty() {
             let notices = catalogue.notices.iter().take(3).flat_map(|notice| ["; ", notice]);
             let cause: String = ["it holds no table from HEPData or YODA"].into_iter().chain(notices).collect();
-            return Err(Error::new(cause, "download the record as YAML, CSV or YODA, or name a single file"));
+            return Err(Error::new(
+                cause,
+                "download the record as YAML, CSV or YODA, or name a single file; a folder is searched two levels down",
+            ));
         }
         Ok(catalogue)
     }

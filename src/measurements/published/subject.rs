@@ -136,14 +136,10 @@ impl Subject {
             let origin = "is taken from the table's description or keywords; --species all reads all charged hadrons";
             subject.notices.push(format!("the species `{name}` {origin}"));
         }
-        match names[..] {
-            [name] => subject.take(name, witnesses.charges(name), chosen),
-            _ => {
-                let name = chosen.map_or(ALL.to_owned(), str::to_lowercase);
-                if names.contains(&name.as_str()) && chosen.is_some() {
-                    subject.need = Need::of_charges(called(&name), witnesses.charges(&name));
-                }
-            }
+        if let [name] = names[..] {
+            subject.take(name, witnesses.charges(name), chosen);
+        } else if let Some(name) = names.iter().find(|name| chosen.is_some_and(|own| own.eq_ignore_ascii_case(name))) {
+            subject.take(name, witnesses.charges(name), chosen);
         }
         subject
     }

@@ -1,20 +1,17 @@
 //! The options that say how to read a measurement.
 
-use crate::config::interval;
-use crate::measurements::Choices;
-use crate::{Axis, Error, Result};
-use clap::{ArgMatches, Args};
+use crate::commands::Choices;
+use crate::{Error, Result};
 
-/// How to read a file of measurements.
 #[derive(Args)]
 #[command(next_help_heading = "Reading a measurement (after the --data that it belongs to)")]
 pub struct Reading {
-    /// The table, by its number from 1 or its name
+    /// The table, by its number from 1, its name, or a qualifier such as 0-5%
     #[arg(long, value_name = "N|NAME")]
     table: Vec<String>,
 
     /// What the values are
-    #[arg(long = "as", id = "as", value_name = "dndeta|pt|invariant-pt")]
+    #[arg(long = "as", id = "as", value_name = "dndeta|dndy|pt|invariant-pt")]
     observable: Vec<String>,
 
     /// The η window of a pT spectrum
@@ -29,25 +26,9 @@ pub struct Reading {
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     scale: Vec<String>,
 
-    /// The one species that was measured
+    /// The one species that was measured, or `all` for all charged hadrons
     #[arg(long, value_name = "NAME")]
     species: Vec<String>,
-}
-
-/// Returns whether the choice had been made before.
-fn choose(choices: &mut Choices, name: &str, text: &str) -> Result<bool> {
-    let refuse = |remedy: &str| Error::new(format!("--{name} {text} cannot be read"), remedy);
-    let window = |axis| {
-        interval(&text.replace('−', "-").into()).map(|window| (axis, window)).ok_or_else(|| refuse("give LOW:HIGH"))
-    };
-    Ok(match name {
-        "table" => choices.table.replace(text.to_owned()).is_some(),
-        "as" => choices.observable.replace(text.parse()?).is_some(),
-        "eta" => choices.rapidity.replace(window(Axis::Eta)?).is_some(),
-        "y" => choices.rapidity.replace(window(Axis::Y)?).is_some(),
-        "scale" => choices.scale.replace(text.parse().map_err(|_| refuse("give a number"))?).is_some(),
-        _ => choices.species.replace(text.to_owned()).is_some(),
-    })
 }
 
 impl Reading {
@@ -63,12 +44,7 @@ impl Reading {
                 let file = file.ok_or_else(|| {
                     Error::new(format!("--{name} belongs to no file"), "put it after the --data that it is meant for")
                 })?;
-                if choose(&mut all[file], name, text)? {
-                    return Err(Error::new(
-                        format!("--{name} repeats a choice for one file"),
-                        "give each choice once, after its file",
-                    ));
-                }
+                all[file].set(name, text)?;
             }
         }
         Ok(all)

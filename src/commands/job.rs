@@ -44,7 +44,7 @@ impl Request<'_> {
         if self.shard.map_or(self.config.is_some() && shard.count > 1, |asked| asked != shard) {
             return Err(other_run(path, &format!("it is shard {shard}")));
         }
-        let difference = self.config.and_then(|config| State::difference(&stored.to_toml(), &config.to_toml()));
+        let difference = self.config.and_then(|config| State::difference(stored, config));
         difference.map_or(Ok(()), |text| Err(other_run(path, &text)))
     }
 

@@ -105,8 +105,9 @@ impl State {
         Ok(Tally { replicas: work.replicas, parts: parts.to_vec(), scatter: scatter.to_vec() })
     }
 
-    /// The first setting in which two resolved configurations differ.
-    pub fn difference(a: &str, b: &str) -> Option<String> {
+    /// The first setting in which two configurations differ, of those that decide the numbers.
+    pub fn difference(a: &Config, b: &Config) -> Option<String> {
+        let [a, b] = [a, b].map(|config| config.with_bare_data().to_toml());
         let (a, b) = a.lines().chain(["nothing"]).zip(b.lines().chain(["nothing"])).find(|(a, b)| a != b)?;
         let short = |line: &str| line.chars().take(80).collect::<String>();
         Some(format!("`{}` against `{}`", short(a), short(b)))

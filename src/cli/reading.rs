@@ -1,5 +1,7 @@
 //! The options that say how to read a measurement.
 
+use clap::{ArgMatches, Args};
+
 use crate::commands::Choices;
 use crate::{Error, Result};
 

@@ -40,10 +40,11 @@ fn shard_folders(path: &Path) -> Result<Vec<PathBuf>> {
 /// How two states fail to be of one run.
 fn disagreement(a: &State, b: &State) -> Option<String> {
     // A later release writes more keys for the same run.
-    let current =
-        |state: &State| state.config(Path::new("")).map_or_else(|_| state.config.clone(), |config| config.to_toml());
-    let difference = (a.config != b.config).then(|| State::difference(&current(a), &current(b))).flatten();
-    difference.flatten().or_else(|| match (&a.work, &b.work) {
+    let difference = || match [a, b].map(|state| state.config(Path::new(""))) {
+        [Ok(a), Ok(b)] => State::difference(&a, &b),
+        _ => Some("one has a configuration that cannot be read".to_owned()),
+    };
+    (a.config != b.config).then(difference).flatten().or_else(|| match (&a.work, &b.work) {
         _ if a.shard.count != b.shard.count => Some(format!("shard {} against shard {}", a.shard, b.shard)),
         (Work::Simulate(x), Work::Simulate(y)) if x.layout == y.layout && a.effort.steps == b.effort.steps => None,
         (Work::Events(_), Work::Events(_)) if a.effort.steps == b.effort.steps => None,

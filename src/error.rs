@@ -75,7 +75,11 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>)
     let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
     let name: String = name.chars().take(100).collect();
     let likeness = |other: &str| {
-        strsim::normalized_damerau_levenshtein(&name, other) + strsim::jaro_winkler(&last(&name), &last(other))
+        let lacks_only_its_end =
+            f64::from(u8::from(other.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.'))));
+        lacks_only_its_end
+            + strsim::normalized_damerau_levenshtein(&name, other)
+            + strsim::jaro_winkler(&last(&name), &last(other))
     };
     let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
     Error::new(format!("unknown {what} `{name}`"), format!("did you mean `{}`?", nearest.unwrap_or_default().1))

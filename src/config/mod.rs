@@ -120,7 +120,7 @@ impl Config {
             "data" => self.set_data(data::list(value, folder)?),
             _ if name.starts_with("data.") => data::assign(&mut self.data, name, value)?,
             _ if name.starts_with(formulas::PREFIX) => {
-                self.assign_parameter(&name[formulas::PREFIX.len()..], value).map_err(|error| error.within(name))?
+                self.assign_parameter(&name[formulas::PREFIX.len()..], value).map_err(|error| error.within(name))?;
             }
             _ if name.starts_with("species.") => species::assign(&mut self.species, name, value)?,
             _ => {

@@ -90,14 +90,14 @@ impl Density {
         Self { mesh, mass }
     }
 
-    /// Advances by `duration` in δ.
+    /// Advances by `duration` in δ, and says whether the steps were stable. Only a correlation can keep them from it.
     pub fn evolve(
         &mut self,
         process: &Process,
         equilibrium: &Equilibrium,
         duration: f64,
         monitor: &Monitor,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         let mesh = self.mesh;
         if !process.varies() {
             self.hop(equilibrium, process.transport, duration, monitor)?;
@@ -112,8 +112,9 @@ impl Density {
         } else {
             self.follow_tensor(process, equilibrium, duration, monitor)?;
         }
+        let is_stable = !process.shapes.are_given()[2] || self.mass.iter().map(|mass| mass.abs()).sum::<f64>() < 1.04;
         self.remove_undershoot();
-        Ok(())
+        Ok(is_stable)
     }
 
     /// With a constant diffusivity.

@@ -1,6 +1,6 @@
 //! Cells and time steps. The domain follows from the parameters, and its walls reflect.
 
-use crate::physics::{Equilibrium, InitialState, Process, Survey};
+use crate::physics::{Equilibrium, InitialState, Process, Survey, Transport};
 
 /// The domain ends where the density can be no more than e⁻²⁵ of its peak.
 const FALL: f64 = 25.0;
@@ -46,7 +46,10 @@ fn varying_widths(process: &Process, equilibrium: &Equilibrium, survey: &Survey)
         [false, true] => (0.15, 0.14, 32.0),
         [false, false] => (0.15, 0.3, 20.0),
     };
-    ([(smooth / 3.0).min(h_width), smooth.min(y_width)], steps)
+    // The mixed derivative is explicit, and must not carry the density across many cells in a step.
+    let Transport { longitudinal_diffusivity, transverse_diffusivity, .. } = process.transport;
+    let mixed = survey.mixing * (longitudinal_diffusivity * transverse_diffusivity).sqrt();
+    ([(smooth / 3.0).min(h_width), smooth.min(y_width)], (12.0 * mixed).clamp(steps, 256.0))
 }
 
 impl Mesh {
@@ -91,6 +94,10 @@ impl Mesh {
     pub fn refined(self, factor: usize) -> Self {
         let h_cells = if self.is_instant() { 1 } else { self.h_cells * factor };
         Self { y_cells: self.y_cells * factor, h_cells, steps: self.steps * factor, ..self }
+    }
+
+    pub fn with_steps(self, steps: usize) -> Self {
+        Self { steps, ..self }
     }
 
     /// The domain of `self` in as many cells as `other` has, so that a solution changes smoothly with its parameters.

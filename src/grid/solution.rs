@@ -2,11 +2,11 @@
 
 use super::density::Density;
 use super::mesh::Mesh;
-use crate::Result;
 use crate::physics::quadrature::panels;
 use crate::physics::{Equilibrium, Process, lagrange};
 use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region};
+use crate::{Error, Result};
 
 /// A value from the two finer meshes, and how far it lies from that of the two coarser ones.
 #[derive(Debug, Clone, PartialEq)]
@@ -29,11 +29,19 @@ pub struct Solution {
 impl Solution {
     /// The density of a process at time `delta`.
     pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
-        let level = |factor| {
-            let mut density = Density::initial(process, mesh.refined(factor));
-            density.evolve(process, &equilibrium, delta, monitor).map(|()| density)
-        };
-        Ok(Self { levels: [level(1)?, level(2)?, level(4)?], equilibrium })
+        'shorter: for steps in [1, 2, 4].map(|factor| factor * mesh.steps) {
+            let mut levels = [1, 2, 4].map(|factor| Density::initial(process, mesh.with_steps(steps).refined(factor)));
+            for density in &mut levels {
+                if !density.evolve(process, &equilibrium, delta, monitor)? {
+                    continue 'shorter;
+                }
+            }
+            return Ok(Self { equilibrium, levels });
+        }
+        Err(Error::new(
+            format!("the grid is not stable with {}.correlation at such large diffusivities", process.origin.name()),
+            "raise --resolution, take the instant limit with a transverse_diffusivity of inf, or use `simulate`",
+        ))
     }
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.

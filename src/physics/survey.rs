@@ -114,6 +114,8 @@ pub struct Survey {
     pub length: f64,
     /// The root mean squares of t and l in equilibrium.
     pub typical: [f64; 2],
+    /// The largest |ρ| √(t l) where there are many particles.
+    pub mixing: f64,
     /// What keeps the length from being longer.
     roughest: Bend,
     /// A place with many particles and |ρ| near 1.
@@ -122,7 +124,7 @@ pub struct Survey {
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { length: 32.0 * SPACING, typical: [1.0; 2], roughest: Bend::default(), degenerate: None }
+        Self { length: 32.0 * SPACING, typical: [1.0; 2], mixing: 0.0, roughest: Bend::default(), degenerate: None }
     }
 }
 
@@ -154,6 +156,7 @@ impl Survey {
         self.typical = [0, 1].map(|shape| (mean(&|shapes| shapes[shape].powi(2)) / mean(&|_| 1.0).max(1e-300)).sqrt());
         let peaks = [0, 1].map(|k| samples.iter().map(|sample| sample.1[k]).fold(0.0, f64::max));
         let crowded = samples.iter().filter(|sample| (0..2).any(|k| sample.1[k] > 1e-3 * peaks[k]));
+        self.mixing = crowded.clone().map(|&(.., [t, l, rho])| rho.abs() * (t * l).sqrt()).fold(0.0, f64::max);
         self.degenerate = crowded.filter(|sample| sample.3[2].abs() > DEGENERATE).map(|sample| sample.0).next();
     }
 
@@ -202,21 +205,22 @@ impl Survey {
     /// What limits an engine that follows the shapes down to a length of `resolved`.
     pub fn warning(&self, process: &Process, engine: &str, resolved: f64) -> Option<String> {
         let Bend { size, shape, point } = self.roughest;
-        if size > 0.0 && self.length < resolved.max(SPACING) {
-            return Some(format!(
+        let rough = (size > 0.0 && self.length < resolved.max(SPACING)).then(|| {
+            format!(
                 "{} is too rough for {engine} {}, so bins may be off by more than their errors; smooth it over \
                  0.1 or more in h and y",
                 key(process, shape),
                 place(process, point)
-            ));
-        }
-        self.degenerate.filter(|_| !process.transport.is_instant()).map(|point| {
+            )
+        });
+        let degenerate = self.degenerate.filter(|_| !process.transport.is_instant()).map(|point| {
             format!(
                 "{} is beyond ±{DEGENERATE} {}, which is too near to ±1 for the usual accuracy of {engine}; check the \
                  result with `validate`",
                 key(process, 2),
                 place(process, point)
             )
-        })
+        });
+        rough.into_iter().chain(degenerate).reduce(|first, second| format!("{first}. Also, {second}"))
     }
 }

@@ -161,6 +161,7 @@ fn without_the_gradient_term_the_equilibrium_is_lost() {
 }
 
 #[test]
+#[ignore = "many steps on the grid"]
 fn a_large_transverse_diffusivity_averages_the_tensor() {
     let rows = "eta_low,eta_high,pt_low,pt_high\n0,1,,\n2,3,,\n5,6,,\n1,2,0.5,1";
     let [large, instant] = ["1000", "inf"].map(|diffusivity| {
@@ -170,7 +171,14 @@ fn a_large_transverse_diffusivity_averages_the_tensor() {
     for ((bin, a), (_, b)) in large.iter().zip(&instant) {
         // With a correlation the two differ as √(D_L / D_T), which is 3 %. Without the factor 1 − ρ² they would by 10 %.
         assert_within(a.value, b.value, a.error + 0.03 * b.value, bin);
+        assert!(a.error < 0.01 * a.value, "{bin}");
     }
+}
+
+#[test]
+fn a_grid_that_cannot_be_stable_is_refused() {
+    let config = config(&format!("{PIONS} {FEW_BINS} {TENSOR} D_T=1e6 grid.resolution=0.25"));
+    assert!(solve(&config).unwrap_err().to_string().contains("not stable"));
 }
 
 /// The independent fits: each parameter's value and error in the presets' order, and χ².

@@ -8,7 +8,7 @@ use rdm_mc::physics::{Equilibrium, InitialState, Process};
 use crate::{PIONS, PROTONS, assert_within, config, reference_rows};
 
 fn central(settings: &str) -> Process {
-    config(&format!("{PIONS} {settings}")).model().unwrap().processes()[0]
+    config(&format!("{PIONS} {settings}")).model().unwrap().processes().remove(0)
 }
 
 #[test]

@@ -38,12 +38,12 @@ pub fn average(key: Key, particles: u64, make: impl Fn(&mut Block, Key, usize) +
 }
 
 /// log₂ of the factor by which the bias falls when the steps double, and its error.
-fn weak_order(settings: &str, steps: usize, g: Observable) -> (f64, f64) {
+fn weak_order(settings: &str, steps: usize, g: Observable, particles: u64) -> (f64, f64) {
     let [(coarse, coarse_error), (fine, fine_error)] = [steps, 2 * steps].map(|steps| {
         let (dynamics, key) = processes(&format!("{PIONS} {settings} run.steps={steps}")).remove(1);
         let exact = solved(&dynamics.process, &dynamics.equilibrium).mean(g);
         let (value, error) =
-            average(key, 1 << 23, |block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom), g);
+            average(key, particles, |block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom), g);
         (value - exact, error)
     });
     ((coarse / fine).log2(), (coarse_error / coarse).hypot(fine_error / fine) / std::f64::consts::LN_2)
@@ -59,7 +59,7 @@ fn heun_has_weak_order_two_and_euler_one() {
         ("run.scheme=heun D_T=3", 12, spread, 2.0),
         ("run.scheme=euler D_T=3", 16, spread, 1.0),
     ];
-    assert_orders(&cases);
+    assert_orders(&cases, 1 << 23);
 }
 
 #[test]
@@ -67,17 +67,21 @@ fn heun_has_weak_order_two_and_euler_one() {
 fn the_orders_hold_with_noise_that_depends_on_the_state() {
     let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
     let [line, plane] = ["*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), format!("D_T=3 {TENSOR}")];
-    assert_orders(&[
-        (&format!("run.scheme=heun {line}"), 12, square_y, 2.0),
-        (&format!("run.scheme=euler {line}"), 16, square_y, 1.0),
-        (&format!("run.scheme=heun {plane}"), 12, spread, 2.0),
-        (&format!("run.scheme=euler {plane}"), 16, spread, 1.0),
-    ]);
+    assert_orders(
+        &[
+            (&format!("run.scheme=heun {line}"), 12, square_y, 2.0),
+            (&format!("run.scheme=euler {line}"), 16, square_y, 1.0),
+            (&format!("run.scheme=euler {plane}"), 16, spread, 1.0),
+        ],
+        1 << 23,
+    );
+    // Here the bias is so small that it takes larger diffusivities and more particles to see it.
+    assert_orders(&[(&format!("run.scheme=heun D_T=6 D_L=1.5 {TENSOR}"), 12, square_y, 2.0)], 1 << 26);
 }
 
-fn assert_orders(cases: &[(&str, usize, Observable, f64)]) {
+fn assert_orders(cases: &[(&str, usize, Observable, f64)], particles: u64) {
     for &(settings, steps, g, expected) in cases {
-        let (order, error) = weak_order(settings, steps, g);
+        let (order, error) = weak_order(settings, steps, g, particles);
         assert!(error < 0.08, "{settings}: the order is only known to {error}");
         // The next order in the step's length shifts it by about 2/steps.
         assert_within(order, expected, 3.0 * error + 2.0 / steps as f64, settings);

@@ -112,7 +112,9 @@ impl Splitting {
         if tail.is_some() {
             // A level may start far above the highest pT, if it ends below.
             let levels = usize::from(level(highest, &checks[checks.len() - 1].1));
-            checks.iter_mut().for_each(|(_, thresholds)| thresholds.truncate(levels));
+            for (_, thresholds) in &mut checks {
+                thresholds.truncate(levels);
+            }
         }
         Some(Self { checks, repeated_from, repeats, tail })
     }

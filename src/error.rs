@@ -82,7 +82,13 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>)
             + strsim::jaro_winkler(&last(&name), &last(other))
     };
     let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
-    Error::new(format!("unknown {what} `{name}`"), format!("did you mean `{}`?", nearest.unwrap_or_default().1))
+    let remedy = nearest.map_or("there is none".to_owned(), |(_, nearest)| format!("did you mean `{nearest}`?"));
+    Error::new(format!("unknown {what} `{name}`"), remedy)
+}
+
+/// Such as `1 point` and `2 points`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 impl fmt::Display for Error {

@@ -27,8 +27,9 @@ from ._commands import (
 from ._config import Config
 from ._core import VERSION, Error
 from ._figure import Figure
+from ._fits import Fit, JointFit, Parameter
 from ._options import Options, RunWarning
-from ._results import Fit, Parameter, Particles, Result, Spectra, Validation
+from ._results import Particles, Result, Spectra, Validation
 
 __version__ = VERSION
 
@@ -38,6 +39,7 @@ __all__ = [
     "Error",
     "Figure",
     "Fit",
+    "JointFit",
     "Options",
     "Parameter",
     "Particles",

@@ -20,8 +20,8 @@ class Chi2:
         cost = Chi2(config)
         scipy.optimize.least_squares(cost.residuals, cost.start, bounds=np.transpose(cost.bounds), x_scale="jac")
 
-    Random numbers, steps and meshes are those of the start, and stay fixed. Between calls it keeps whatever the
-    changed parameters do not touch. In a pool of processes, give ``threads=1``.
+    Random numbers, steps, meshes and correlated systematic errors are those of the start, and stay fixed. Between calls
+    it keeps whatever the changed parameters do not touch. In a pool of processes, give ``threads=1``.
     """
 
     errordef = 1.0
@@ -62,7 +62,7 @@ class Chi2:
         return float(residuals @ residuals)
 
     def residuals(self, values: ArrayLike) -> NDArray[np.float64]:
-        """The terms whose squares sum to χ²: (measured − model) / error, and each normalisation's pull."""
+        """The terms whose squares sum to χ²: (measured − model) / error, decorrelated, and each normalisation's pull."""
         return np.array(self._function.residuals(self._numbers(values), self._settings))
 
     def config_at(self, values: ArrayLike) -> Config:

@@ -7,14 +7,15 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from . import _core, _values
 from ._config import Config, Source
+from ._fits import Fit, JointFit
 from ._options import Options, PathName, Settings
-from ._results import Fit, Particles, Result, Spectra, Table, Validation
+from ._results import Particles, Result, Spectra, Table, Validation
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -52,12 +53,39 @@ def validate(config: Source = "pbpb2760", against: Any = None, **options: Unpack
         return Validation(_core.validate(Config(config)._inner, against, settings(options)))
 
 
-def fit(config: Source = "pbpb2760", **options: Unpack[Options]) -> Fit:
+Several: TypeAlias = list[Source] | tuple[Source, ...] | Mapping[str, Source]
+
+
+@overload
+def fit(config: Source = ..., **options: Unpack[Options]) -> Fit: ...
+@overload
+def fit(config: Several, *, share: str | Iterable[str] = ..., **options: Unpack[Options]) -> JointFit: ...
+@overload
+def fit(
+    config: Source, second: Source, /, *more: Source, share: str | Iterable[str] = ..., **options: Unpack[Options]
+) -> JointFit: ...
+
+
+def fit(
+    config: Source | Several = "pbpb2760", *more: Source, share: str | Iterable[str] = (), **options: Unpack[Options]
+) -> Fit | JointFit:
     """Fits the free parameters to the data. `Config.free`, `Config.fix` and their like say which those are.
+
+    Several configurations, a list of them or a dict by name make one joint fit. Each has its own free parameters,
+    except for the keys in `share`::
+
+        fit("pbpb2760", "pbpb5020", share=["fragmentation.flow_rapidity"])
 
     A fit that does not converge warns, and gives its best point.
     """
-    result = Fit(run("fit", config, options))
+    if isinstance(config, Mapping):
+        named = [(str(name), Config(source)) for name, source in config.items()]
+    else:
+        named = [(one._name, one) for one in map(Config, config if isinstance(config, list | tuple) else [config])]
+    named += [(one._name, one) for one in map(Config, more)]
+    shared = [share] if isinstance(share, str) else list(share)
+    outcome = _core.fit([(name, one._inner) for name, one in named], shared, settings(options))
+    result = JointFit(outcome) if len(named) > 1 else Fit(outcome)
     if not result.converged:
         Settings.warn(f"the fit did not converge: {result.report['failure']}")
     return result

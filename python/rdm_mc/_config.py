@@ -36,12 +36,14 @@ class Config:
     """
 
     _inner: _core.Config
+    _name = "config"
+    """What a joint fit calls it."""
 
     def __init__(self, source: Source = "pbpb2760", settings: Mapping[str, Any] | None = None) -> None:
         if isinstance(source, str | os.PathLike):
-            self._inner = _core.Config.find(source)
+            self._inner, self._name = _core.Config.find(source), _core.part_name(source)
         elif isinstance(source, Config):
-            self._inner = source._inner
+            self._inner, self._name = source._inner, source._name
         elif isinstance(source, Configured) and isinstance(source.config, Config):
             self._inner = source.config._inner
         else:
@@ -49,7 +51,8 @@ class Config:
                 f"a {type(source).__name__} is not a configuration; "
                 'give a preset, a path, a result, or Config("pbpb2760", {KEY: VALUE})'
             )
-        self.update(settings or {})
+        if settings:
+            self.update(settings)
 
     @classmethod
     def _of(cls, inner: _core.Config) -> Config:
@@ -88,7 +91,7 @@ class Config:
 
     def copy(self) -> Config:
         """An independent copy."""
-        return Config._of(self._inner)
+        return Config(self)
 
     def free(self, key: str, low: float | None = None, high: float | None = None) -> None:
         """Frees a parameter for `fit` and `Chi2`. Without bounds it keeps those that it has."""
@@ -111,7 +114,8 @@ class Config:
 
         `source` is a file, the name of a built-in data set, or a table: a dict of arrays, a data frame or a
         structured array with the columns of the project's CSV. `choices` are the keys of ``[[data]]``, such as
-        ``name``, ``label``, ``table``, ``as_``, ``eta``, ``y``, ``scale`` and ``species``.
+        ``name``, ``label``, ``table``, ``as_``, ``eta``, ``y``, ``scale``, ``species``, ``correlation_length`` and
+        ``covariance``, which is a file or a matrix.
         """
         entry = _values.data_entry(source)
         if choices and not isinstance(entry, Mapping):
@@ -127,11 +131,11 @@ class Config:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Config) and self.to_toml() == other.to_toml()
 
-    def __getstate__(self) -> str:
-        return self.to_toml()
+    def __getstate__(self) -> tuple[str, str]:
+        return self.to_toml(), self._name
 
-    def __setstate__(self, text: str) -> None:
-        self._inner = _core.Config.from_toml(text)
+    def __setstate__(self, state: tuple[str, str]) -> None:
+        self._inner, self._name = _core.Config.from_toml(state[0]), state[1]
 
     def __repr__(self) -> str:
         data = ", ".join(entry["name"] for entry in self["data"]) or "no data"

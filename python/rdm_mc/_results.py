@@ -1,7 +1,6 @@
 """What the commands give."""
 
 import json
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
@@ -63,7 +62,7 @@ class Result:
         """Every figure by its name, the main one first."""
         formats: dict[str, dict[str, bytes]] = {}
         for file, contents in self._outcome.figures(Settings()):
-            name, extension = file.rsplit(".", 1)
+            name, extension = file.replace("figures/", "").rsplit(".", 1)
             formats.setdefault(name, {})[extension] = contents
         return {name: Figure(name, files) for name, files in formats.items()}
 
@@ -118,54 +117,6 @@ class Spectra(Result):
         """For each data set, the model on its rows, with ``value``, ``error``, ``pull`` and ``used``."""
         names = [entry["name"] for entry in self.summary.get("data_sets", [])]
         return {name: self.table(f"compare/{name}.csv") for name in names}
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """A free parameter after a fit."""
-
-    value: float
-    error: float | None
-    """One standard deviation. A parameter that is at its bound or not constrained has none."""
-    at_bound: bool
-    constrained: bool
-    monte_carlo_error: float | None
-    """How far the value moves with the seed."""
-
-
-class Fit(Spectra):
-    """The result of `fit`: the parameters, and the spectra at their best values."""
-
-    @cached_property
-    def report(self) -> dict[str, Any]:
-        """The contents of ``fit.json``."""
-        return self._json("fit.json")
-
-    @property
-    def ndf(self) -> int:
-        """The points less the free parameters."""
-        return int(self.report["ndf"])
-
-    @property
-    def converged(self) -> bool:
-        """If it did not, the parameters are the best that it found."""
-        return bool(self.report["converged"])
-
-    @cached_property
-    def parameters(self) -> dict[str, Parameter]:
-        """By key, in the order of the covariance."""
-        names, entries = Parameter.__dataclass_fields__, self.report["parameters"]
-        return {key: Parameter(**{name: entry[name] for name in names}) for key, entry in entries.items()}
-
-    @property
-    def covariance(self) -> NDArray[np.float64]:
-        """Parameters without an error have zeros."""
-        return np.array(self.report["covariance"], dtype=float)
-
-    @property
-    def profiles(self) -> dict[str, dict[str, Any]]:
-        """For each profiled key: ``low``, ``high``, ``lower_limit``, ``upper_limit``, ``values``, ``delta_chi2``."""
-        return dict(self.report["profiles"])
 
 
 class Validation(Result):

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rdm_mc::commands::{self, Choices};
+use rdm_mc::commands::{self, Choices, Parts};
 
 use crate::config::Config;
 use crate::outcome::{Outcome, arrays};
@@ -18,12 +18,26 @@ pub fn run(command: &str, config: &Config, settings: Settings) -> PyResult<Outco
     let command = match command {
         "simulate" => commands::simulate,
         "solve" => commands::solve,
-        "fit" => commands::fit,
         "events" => commands::events,
         "trajectories" => commands::trajectories,
         _ => return Err(Error::new_err(format!("there is no command `{command}`"))),
     };
     settings.run(|options| command(&config.0, options)).map(Outcome::from)
+}
+
+#[pyfunction]
+pub fn fit(configs: Vec<(String, PyRef<Config>)>, shared: Vec<String>, settings: Settings) -> PyResult<Outcome> {
+    let mut parts = Parts::default();
+    for (name, config) in &configs {
+        parts.add(name, config.0.clone());
+    }
+    settings.run(|options| commands::fit_jointly(&parts, &shared, options)).map(Outcome::from)
+}
+
+/// What a joint fit calls the configuration from a preset, a file or a folder.
+#[pyfunction]
+pub fn part_name(source: PathBuf) -> String {
+    Parts::name_of(&source)
 }
 
 #[pyfunction]

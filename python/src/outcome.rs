@@ -13,7 +13,7 @@ use crate::config::Config;
 use crate::watch::Settings;
 use crate::{Error, raise};
 
-type Parts = (String, String, Option<PathBuf>, BTreeMap<String, Vec<u8>>);
+type Pieces = (String, String, Option<PathBuf>, BTreeMap<String, Vec<u8>>);
 
 #[pyclass(frozen, module = "rdm_mc._core")]
 pub struct Outcome {
@@ -47,12 +47,12 @@ pub fn arrays(py: Python<'_>, columns: Columns) -> PyResult<Bound<'_, PyDict>> {
 #[pymethods]
 impl Outcome {
     #[new]
-    fn new(parts: Parts) -> PyResult<Self> {
-        commands::Outcome::from_parts(parts).map(Self::from).map_err(raise)
+    fn new(pieces: Pieces) -> PyResult<Self> {
+        commands::Outcome::from_pieces(pieces).map(Self::from).map_err(raise)
     }
 
-    fn __getnewargs__(&self) -> (Parts,) {
-        (self.outcome.to_parts(),)
+    fn __getnewargs__(&self) -> (Pieces,) {
+        (self.outcome.to_pieces(),)
     }
 
     fn __str__(&self) -> String {
@@ -61,6 +61,10 @@ impl Outcome {
 
     fn config(&self) -> Config {
         Config(self.outcome.config().clone())
+    }
+
+    fn parts(&self) -> Vec<(String, Self)> {
+        self.outcome.parts().iter().map(|(name, part)| (name.clone(), part.clone().into())).collect()
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -10,7 +10,7 @@ mod spectra;
 pub mod validation;
 
 pub use comparison::Comparison;
-pub use prediction::{band, predict};
+pub use prediction::{add_band, incomplete_covariance, predict};
 pub use run::{Precision, Run, simulate};
 pub use solution::{solution, solve};
 pub use spectra::{Spectra, all_bins};

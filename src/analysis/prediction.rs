@@ -1,13 +1,14 @@
 //! A configuration at another energy, by the paper's rules: D_L ∝ y_b and N_gg ∝ y_b³, with the rest kept.
 
-use super::fit::{Engine, derivative};
-use super::spectra::all_bins;
+use nalgebra::DMatrix;
+
+use super::fit::{Engine, derivative, shortest_difference};
+use super::spectra::{Spectra, all_bins};
 use crate::Result;
+use crate::config::{Config, Covariance, keys};
 use crate::progress::Monitor;
 
-use crate::config::{Config, keys};
-
-/// Without the old energy's data. A covariance is carried along.
+/// Without the old energy's data. A covariance is carried along, and so are the ties that hold.
 pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
     let mut predicted = config.clone();
     predicted.set(keys::SQRT_S_NN.name, sqrt_s_nn)?;
@@ -17,6 +18,7 @@ pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
     for (key, factor) in rules {
         predicted.set_number(key.name, factor * config.real(key))?;
     }
+    predicted.follow(&config.holding_ties()?)?;
     let factor = |name: &String| match rules.iter().find(|(key, _)| key.name == name) {
         Some(&(_, factor)) => factor,
         None if name == keys::SQRT_S_NN.name => 0.0,
@@ -33,27 +35,70 @@ pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
     Ok(predicted)
 }
 
-/// One standard deviation of the model in each of [`all_bins`], √(J C Jᵀ), if there is a covariance C.
-pub fn band(config: &Config, monitor: &Monitor) -> Result<Option<Vec<f64>>> {
-    let Some(covariance) = config.covariance() else { return Ok(None) };
-    let mut engine = Engine::new(config, &all_bins(config)?)?;
-    let (base, ties) = (engine.values(&config.model()?, monitor)?, config.ties()?);
-    let mut slopes = Vec::new();
-    for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {
-        let mut parameter = config.bounded(key)?;
-        parameter.followers = ties.iter().filter(|tie| tie.1 == *key).map(|tie| tie.0.clone()).collect();
-        slopes.push((
-            index,
-            derivative(config, &parameter, covariance.matrix[index][index].sqrt(), &base, |model| {
-                engine.values(model, monitor)
-            })?,
-        ));
-    }
-    let variance = |bin: usize| -> f64 {
-        let row = |(i, a): &(usize, Vec<f64>)| -> f64 {
-            slopes.iter().map(|(j, b)| a[bin] * covariance.matrix[*i][*j] * b[bin]).sum()
-        };
-        slopes.iter().map(row).sum()
+/// A warning if a fit's covariance leaves out a parameter that no bound holds, as those of format 1 may.
+pub fn incomplete_covariance(config: &Config) -> Option<String> {
+    let Covariance { keys, matrix } = config.covariance()?;
+    let is_inside = |key: &str| {
+        let (free, value) =
+            (config.free_parameters().ok()?.into_iter().find(|free| free.key == key)?, config.number(key).ok()?);
+        Some(free.bounds.low < value && value < free.bounds.high)
     };
-    Ok(Some((0..base.len()).map(|bin| variance(bin).max(0.0).sqrt()).collect()))
+    let (_, key) = keys.iter().enumerate().find(|(i, key)| matrix[*i][*i] == 0.0 && is_inside(key) == Some(true))?;
+    Some(format!(
+        "the stored covariance leaves out {key}, so the band may be too narrow; `fit` renews it from this result"
+    ))
+}
+
+/// ∂model/∂parameter, with a row for each of [`all_bins`].
+fn slopes(config: &Config, covariance: &Covariance, monitor: &Monitor) -> Result<DMatrix<f64>> {
+    let mut engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?)?;
+    let (base, ties) = (engine.values(0, &config.model()?, monitor)?, config.holding_ties()?);
+    let mut slopes = DMatrix::zeros(base.len(), covariance.keys.len());
+    for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {
+        let at = [config.number(key)?, covariance.matrix[index][index].sqrt(), shortest_difference(config)?];
+        let column = derivative(&config.bounded(key)?, at, &base, |value| {
+            let mut moved = config.clone();
+            moved.set_number(key, value).and_then(|()| moved.follow(&ties))?;
+            engine.values(0, &moved.model()?, monitor)
+        })?;
+        slopes.column_mut(index).copy_from_slice(&column);
+    }
+    Ok(slopes)
+}
+
+/// Gives every estimate its band, √(J C Jᵀ), if the configuration has a covariance C.
+pub fn add_band(config: &Config, spectra: &mut Spectra, monitor: &Monitor) -> Result<()> {
+    /// A band that is wider than this part of its value is cut off by 0, and so is not symmetric.
+    const WIDEST: f64 = 0.3;
+    let Some(covariance) = config.covariance() else { return Ok(()) };
+    let (size, slopes) = (covariance.keys.len(), slopes(config, covariance, monitor)?);
+    let spread = &slopes * DMatrix::from_vec(size, size, covariance.matrix.concat());
+    // A parameter whose error exceeds its size moves the model far beyond its slope.
+    let is_loose = |&i: &usize| {
+        let (key, error) = (&covariance.keys[i], covariance.matrix[i][i].sqrt());
+        config
+            .bounded(key)
+            .is_ok_and(|free| config.number(key).is_ok_and(|value| error > 1.5 * value.abs().max(free.size)))
+    };
+    let (loose, mut culprit): (Vec<usize>, _) = ((0..size).filter(is_loose).collect(), None);
+    let peak = spectra.dndeta.iter().map(|(_, estimate)| estimate.value).fold(0.0, f64::max);
+    for (row, (bin, estimate)) in spectra.rows_mut().enumerate() {
+        let variance = spread.row(row).dot(&slopes.row(row)).max(0.0);
+        estimate.band = Some(variance.sqrt());
+        let leads = |&&i: &&usize| spread[(row, i)].powi(2) / covariance.matrix[i][i] > 0.25 * variance;
+        if bin.pt.is_none() && estimate.value > 0.1 * peak {
+            culprit = culprit.or(loose.iter().find(leads).map(|&i| &covariance.keys[i]));
+        }
+    }
+    let relative = spectra.used().into_iter().filter_map(|estimate| Some(estimate.band? / estimate.value));
+    let cause = match (relative.fold(0.0, f64::max), culprit) {
+        (widest, _) if widest > WIDEST => format!("reaches {:.0} % of the model", 100.0 * widest),
+        (_, Some(key)) => format!("rests on {key}, whose error exceeds its size"),
+        _ => return Ok(()),
+    };
+    spectra.warnings.push(format!(
+        "the band {cause}; the model is not linear over so wide a range, so take it as a rough size only, or fix or \
+         bound what the data leave free and fit again"
+    ));
+    Ok(())
 }

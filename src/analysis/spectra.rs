@@ -54,11 +54,17 @@ impl Spectra {
     #[doc(hidden)]
     pub fn used(&self) -> Vec<&Estimate> {
         let rows = self.comparisons.iter().flat_map(|comparison| {
-            let rows = comparison.model.iter().zip(&comparison.used);
-            rows.filter(|(_, used)| **used || comparison.points == 0).map(|((_, estimate), _)| estimate)
+            let rows = comparison.model.iter().zip(&comparison.pulls);
+            rows.filter(|(_, pull)| pull.is_some() || comparison.points == 0).map(|((_, estimate), _)| estimate)
         });
         let used: Vec<&Estimate> = rows.collect();
         if used.is_empty() { self.bulk() } else { used }
+    }
+
+    /// In the order of [`all_bins`].
+    pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut (Bin, Estimate)> {
+        let compared = self.comparisons.iter_mut().map(|comparison| &mut comparison.model);
+        [&mut self.dndeta, &mut self.pt_eta].into_iter().chain(compared).flatten()
     }
 
     pub(super) fn bulk(&self) -> Vec<&Estimate> {

@@ -8,19 +8,27 @@ use super::reading::Reading;
 use crate::commands::{Choices, Data};
 use crate::{Config, Error, Result};
 
+pub const DEFAULT: &str = "pbpb2760";
+
 #[derive(Args)]
 pub struct Setup {
     /// A TOML file, a result folder, or a preset: pbpb2760, pbpb5020, pbpb5360, pbpb2760_finite, friction2760,
     /// friction5020 [default: pbpb2760]
     config: Option<PathBuf>,
 
+    #[command(flatten)]
+    pub amendments: Amendments,
+}
+
+#[derive(Args)]
+pub struct Amendments {
     /// Set a key of the configuration, such as equilibrium.temperature=0.12
     #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    pub set: Vec<String>,
 
     /// A measurement or a list of bins, in place of the configuration's data sets
     #[arg(long, value_name = "FILE")]
-    data: Vec<PathBuf>,
+    pub data: Vec<PathBuf>,
 }
 
 /// An option, its key, and its value if it was given.
@@ -34,14 +42,20 @@ pub fn switch(name: &'static str, key: &'static str, on: bool) -> Flag<'static> 
 impl Setup {
     /// Whether the user said anything of the configuration.
     pub fn is_given(&self, flags: &[Flag]) -> bool {
-        self.config.is_some()
-            || !self.set.is_empty()
-            || !self.data.is_empty()
-            || flags.iter().any(|flag| flag.2.is_some())
+        let Amendments { set, data } = &self.amendments;
+        self.config.is_some() || !set.is_empty() || !data.is_empty() || flags.iter().any(|flag| flag.2.is_some())
     }
 
+    /// The preset or file, then `--data`, then `--set`, then the options.
+    pub fn config(&self, reading: Option<(&Reading, &ArgMatches)>, flags: &[Flag]) -> Result<Config> {
+        let config = self.config.as_deref().map_or_else(|| Config::preset(DEFAULT), Config::find)?;
+        self.amendments.apply(config, reading, flags)
+    }
+}
+
+impl Amendments {
     /// The data sets of `--data`, if there are any.
-    pub fn data(&self, reading: Option<(&Reading, &ArgMatches)>) -> Result<Option<Vec<Data>>> {
+    fn data(&self, reading: Option<(&Reading, &ArgMatches)>) -> Result<Option<Vec<Data>>> {
         let choices = match reading {
             Some((reading, matches)) => {
                 reading.choices(matches, &matches.indices_of("data").into_iter().flatten().collect::<Vec<_>>())?
@@ -52,18 +66,16 @@ impl Setup {
         Ok(Some(data.collect::<Result<Vec<_>>>()?).filter(|data| !data.is_empty()))
     }
 
-    /// The preset or file, then `--data`, then `--set`, then the options.
-    pub fn config(&self, data: Option<Vec<Data>>, flags: &[Flag]) -> Result<Config> {
-        let mut config = self.config.as_deref().map_or_else(|| Config::preset("pbpb2760"), Config::find)?;
-        let assign = |config: &mut Config, assignment: &String| {
-            let refuse = || Error::new(format!("--set {assignment} has no value"), "write --set KEY=VALUE");
-            let (key, value) = assignment.split_once('=').ok_or_else(refuse)?;
-            config.set(key, value)
-        };
+    pub fn apply(
+        &self,
+        mut config: Config,
+        reading: Option<(&Reading, &ArgMatches)>,
+        flags: &[Flag],
+    ) -> Result<Config> {
         let is_list = |assignment: &&String| {
             assignment.split('=').next().is_some_and(|key| key.trim().eq_ignore_ascii_case("data"))
         };
-        let Some(data) = data else {
+        let Some(data) = self.data(reading)? else {
             self.set.iter().try_for_each(|assignment| assign(&mut config, assignment))?;
             return with_flags(config, flags);
         };
@@ -82,7 +94,14 @@ impl Setup {
     }
 }
 
-fn with_flags(mut config: Config, flags: &[Flag]) -> Result<Config> {
+/// `KEY=VALUE`
+pub fn assign(config: &mut Config, assignment: &str) -> Result<()> {
+    let refuse = || Error::new(format!("--set {assignment} has no value"), "write --set KEY=VALUE");
+    let (key, value) = assignment.split_once('=').ok_or_else(refuse)?;
+    config.set(key, value)
+}
+
+pub fn with_flags(mut config: Config, flags: &[Flag]) -> Result<Config> {
     for (name, key, value) in flags {
         value.map_or(Ok(()), |value| config.set(key, value).map_err(|error| error.within(name)))?;
     }

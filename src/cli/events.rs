@@ -60,7 +60,7 @@ impl Events {
             switch("--fixed-multiplicity", "events.fixed_multiplicity", self.fixed_multiplicity),
         ];
         let flags = self.sampling.flags(&own);
-        let mut config = self.setup.config(self.setup.data(None)?, &flags)?;
+        let mut config = self.setup.config(None, &flags)?;
         if self.sampling.particles.is_some() {
             commands::events_for_particles(&mut config).map_err(|error| error.within("--particles"))?;
         }

@@ -31,9 +31,10 @@ pub struct Predict {
 
 impl Predict {
     pub fn run(self, context: &Context) -> Result<Status> {
-        let config =
-            self.setup.config(None, &self.sampling.flags(&[("--engine", "fit.engine", self.engine.as_deref())]))?;
-        let data = self.setup.data(Some((&self.reading, context.matches)))?.unwrap_or_default();
+        let flags = self.sampling.flags(&[("--engine", "fit.engine", self.engine.as_deref())]);
+        let config = self.setup.config(Some((&self.reading, context.matches)), &flags)?;
+        // Those of the configuration are the old energy's.
+        let data = if self.setup.amendments.data.is_empty() { Vec::new() } else { config.data().to_vec() };
         context
             .console
             .run(self.output.options(), |options| commands::predict(&config, &self.sqrt_s_nn, data, options))

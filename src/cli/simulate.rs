@@ -39,7 +39,7 @@ impl Simulate {
             ("--precision", "run.precision", self.precision.as_deref()),
         ];
         let flags = self.sampling.flags(&own);
-        let config = self.setup.config(self.setup.data(Some((&self.reading, context.matches)))?, &flags)?;
+        let config = self.setup.config(Some((&self.reading, context.matches)), &flags)?;
         let options = self.long_run.options(&self.output, self.setup.is_given(&flags));
         long_run::run(&context.console, options, |options| commands::simulate(&config, options))
     }

@@ -33,7 +33,7 @@ impl Solve {
             ("--resolution", "grid.resolution", self.resolution.as_deref()),
             ("--density", "grid.density_times", self.density.as_deref()),
         ];
-        let config = self.setup.config(self.setup.data(Some((&self.reading, context.matches)))?, &flags)?;
+        let config = self.setup.config(Some((&self.reading, context.matches)), &flags)?;
         context.console.run(self.output.options(), |options| commands::solve(&config, options)).map(|_| Status::Done)
     }
 }

@@ -67,7 +67,7 @@ impl Trajectories {
             ("--end-pt", "trajectories.end_pt", self.end_pt.as_deref()),
             ("--space", "trajectories.space", self.space.as_deref()),
         ];
-        let config = self.setup.config(self.setup.data(None)?, &self.sampling.flags(&own))?;
+        let config = self.setup.config(None, &self.sampling.flags(&own))?;
         context
             .console
             .run(self.output.options(), |options| commands::trajectories(&config, options))

@@ -46,8 +46,7 @@ impl Validate {
             ("--tolerance", "validation.tolerance", self.tolerance.as_deref()),
             ("--resolution", "grid.resolution", self.resolution.as_deref()),
         ];
-        let config =
-            self.setup.config(self.setup.data(Some((&self.reading, context.matches)))?, &self.sampling.flags(&own))?;
+        let config = self.setup.config(Some((&self.reading, context.matches)), &self.sampling.flags(&own))?;
         let validate = |options: &_| commands::validate(&config, self.against.as_deref(), options);
         let outcome = context.console.run(self.output.options(), validate)?;
         Ok(if outcome.failure().is_none() { Status::Done } else { Status::Failed })

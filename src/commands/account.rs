@@ -1,8 +1,9 @@
 //! The lines in which commands give an account of their runs.
 
 use crate::config::keys;
+use crate::error::counted;
 use crate::results::Effort;
-use crate::{Config, Spectra};
+use crate::{Comparison, Config, Spectra};
 
 /// A count in groups of three digits.
 pub fn grouped(count: u64) -> String {
@@ -13,6 +14,15 @@ pub fn grouped(count: u64) -> String {
 pub fn percent(fraction: f64) -> String {
     let decimals = if fraction > 0.0 { (-1.0 - fraction.log10().floor()).clamp(0.0, 12.0) } else { 0.0 };
     format!("{:.*} %", decimals as usize, 100.0 * fraction)
+}
+
+/// With the decimals that show `unit` to two digits.
+pub fn to_unit(number: f64, unit: f64) -> String {
+    format!("{number:.*}", if unit > 0.0 { (1.0 - unit.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 })
+}
+
+pub fn with_error(value: f64, error: f64) -> String {
+    format!("{} ± {}", to_unit(value, error), to_unit(error, error))
 }
 
 /// Rows of cells, in columns. The first is flush left, and the others flush right.
@@ -42,21 +52,36 @@ pub fn headline(config: &Config, effort: Effort) -> String {
     format!("A = {} at √s_NN = {} GeV: {method}", collision.mass_number, collision.sqrt_s_nn)
 }
 
-/// χ² for each data set, and how precise the model is.
-pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
+/// χ² for each data set.
+pub fn chi2_lines(spectra: &Spectra) -> Vec<String> {
     let row = |name: &str, chi2: f64, points: usize| {
-        vec![name.to_owned(), "χ² =".to_owned(), format!("{chi2:.1}"), "for".to_owned(), format!("{points} points")]
+        vec![name.to_owned(), "χ² =".to_owned(), format!("{chi2:.1}"), "for".to_owned(), counted(points, "point")]
     };
     let measured = spectra.comparisons.iter().filter(|comparison| comparison.points > 0);
-    let mut rows: Vec<Vec<String>> = measured.map(|c| row(&c.name, c.chi2, c.points)).collect();
+    let shifted = |c: &Comparison| {
+        let shift = 100.0 * c.normalisation_shift;
+        let note = c.normalisation_pull.map(|pull| format!("with the model scaled by {shift:+.1} % ({pull:+.2} σ)"));
+        row(&c.name, c.chi2, c.points).into_iter().chain(note).collect()
+    };
+    let mut rows: Vec<Vec<String>> = measured.map(shifted).collect();
     if rows.len() > 1 {
         rows.push(row("all", spectra.chi2(), spectra.points()));
     }
-    let mut lines = columns(&rows);
+    columns(&rows)
+}
+
+/// The same, and how precise the model is.
+pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
+    let mut lines = chi2_lines(spectra);
     let centre = spectra.dndeta.iter().find(|(bin, _)| (bin.rapidity.low..bin.rapidity.high).contains(&0.0));
-    lines.extend(
-        centre.map(|(bin, estimate)| format!("dN/dη = {:.2} ± {:.2} for {bin}", estimate.value, estimate.error)),
-    );
+    lines.extend(centre.map(|(bin, estimate)| match estimate.band {
+        Some(band) if band > 0.0 => format!(
+            "dN/dη = {} from the fit, ± {} numerical, for {bin}",
+            with_error(estimate.value, band),
+            to_unit(estimate.error, estimate.error)
+        ),
+        _ => format!("dN/dη = {} for {bin}", with_error(estimate.value, estimate.error)),
+    }));
     let bias = if effort.step_bias > 0.0 {
         format!(", and its step bias at most about {}", percent(effort.step_bias.min(1.0)))
     } else {

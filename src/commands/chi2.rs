@@ -1,13 +1,13 @@
 //! χ² as a function, for other people's minimisers and samplers.
 
 use super::Options;
-use crate::analysis::fit::{Fitter, Objective};
+use crate::analysis::fit::{Objective, Problem};
 use crate::{Config, Error, Interval, Result};
 
 /// The residuals of a configuration's data as a smooth function of its free parameters, from its `fit.engine`.
 ///
-/// Random numbers, steps and meshes are those of the start, and stay fixed. Between calls it keeps whatever the
-/// changed parameters do not touch.
+/// Random numbers, steps, meshes and correlated systematic errors are those of the start, and stay fixed. Between calls
+/// it keeps whatever the changed parameters do not touch.
 pub struct Chi2 {
     objective: Objective,
     start: Vec<f64>,
@@ -18,15 +18,17 @@ pub struct Chi2 {
 impl Chi2 {
     /// Only `options.hook` is used, here and in [`Self::residuals`].
     pub fn new(config: &Config, options: &Options) -> Result<Self> {
-        let Fitter { mut objective, start, warnings, .. } = Fitter::new(config, &options.monitor())?;
-        objective.monitor.warn(config.warnings().iter().chain(&warnings));
+        let problem = Problem::new(vec![(String::new(), config.clone())], &[])?;
+        let (start, mut objective) = (problem.start.clone(), Objective::new(problem, options.monitor())?);
+        objective.monitor.warn(config.warnings().iter().chain(&objective.problem.warnings));
         objective.refine(&start)?;
+        objective.renew(&start)?;
         Ok(Self { objective, start, warned: false })
     }
 
     /// The free parameters.
     pub fn keys(&self) -> Vec<&str> {
-        self.objective.parameters.iter().map(|parameter| parameter.key.as_str()).collect()
+        self.objective.problem.variables.iter().map(|variable| variable.key.as_str()).collect()
     }
 
     /// Their values in the configuration, brought within their bounds.
@@ -36,7 +38,7 @@ impl Chi2 {
 
     /// Their bounds.
     pub fn bounds(&self) -> Vec<Interval> {
-        self.objective.parameters.iter().map(|parameter| parameter.bounds).collect()
+        self.objective.problem.variables.iter().map(|variable| variable.free.bounds).collect()
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {
@@ -49,7 +51,7 @@ impl Chi2 {
 
     /// The configuration with these values.
     pub fn config(&self, values: &[f64]) -> Result<Config> {
-        self.check(values).and_then(|()| self.objective.config_at(values))
+        self.check(values).and_then(|()| self.objective.problem.config_at(0, values))
     }
 
     /// The terms whose squares sum to χ². They are infinite outside the bounds, and where there is no model.

@@ -1,15 +1,17 @@
 //! Least squares.
 
-use super::account::columns;
+use super::account::{chi2_lines, headline};
+use super::findings::findings;
 use super::session::Session;
 use super::simulate::effort;
-use super::{Options, Outcome};
-use crate::analysis::fit::{Fitter, Parameter, Profile};
+use super::{Options, Outcome, Parts};
+use crate::analysis::fit::{Fit, Objective, Problem, misfit};
 use crate::analysis::{Run, solution};
 use crate::config::keys;
 use crate::progress::Monitor;
-use crate::results::{Effort, reports};
-use crate::{Config, Result, Spectra};
+use crate::results::reports::Goodness;
+use crate::results::{Effort, Summary, reports};
+use crate::{Config, Error, Result, Spectra};
 
 /// The spectra of a configuration from its fit's engine. Those of the Monte Carlo are what `simulate` gives, whose
 /// random numbers are not the fit's.
@@ -21,63 +23,93 @@ pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> 
     Ok((run.spectra()?, effort(&run)))
 }
 
-/// With the decimals that show `unit` to two digits.
-fn to_unit(number: f64, unit: f64) -> String {
-    format!("{number:.*}", if unit > 0.0 { (1.0 - unit.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 })
+/// The last line of a fit's findings.
+fn verdict(fit: &Fit, goodness: Goodness, effort: Effort) -> String {
+    let check = if effort.steps == 0 { "solved anew" } else { "with fresh random numbers" };
+    let Goodness { chi2, ndf, .. } = goodness;
+    format!("χ²/ndf = {chi2:.1}/{ndf} {check}; the fit reached {:.1} in {} evaluations", fit.chi2, fit.evaluations)
 }
 
-fn parameter_row(parameter: &Parameter) -> Vec<String> {
-    let unit = parameter.error.unwrap_or(parameter.value.abs() / 100.0);
-    let error = match parameter.error {
-        Some(error) => format!("± {}", to_unit(error, unit)),
-        None if parameter.constrained => "at its bound".to_owned(),
-        None if parameter.at_bound => "at its bound, not constrained by the data".to_owned(),
-        None => "not constrained by the data".to_owned(),
-    };
-    let noise = parameter
-        .monte_carlo_error
-        .zip(parameter.error)
-        .map(|(noise, error)| format!("(Monte Carlo: {:.3} σ)", noise / error));
-    [parameter.key.clone(), to_unit(parameter.value, unit), error].into_iter().chain(noise).collect()
+/// The ordinary result of a fit to one configuration, or of one part of a joint fit.
+fn conclude(mut session: Session, fit: Fit, (spectra, effort): (Spectra, Effort)) -> Result<Outcome> {
+    let (config, own) = (&fit.configs[0], std::slice::from_ref(&spectra));
+    session.draft.write("fit.json", reports::fit(&fit, own, &[]))?;
+    let summary = session.summary("fit", config, effort);
+    session.say(findings(&fit).into_iter().chain([verdict(&fit, Goodness::new(&fit, own.iter()), effort)]));
+    let summary = session.add_spectra(summary, config, (spectra, effort))?;
+    session.record.failure = fit.failure;
+    Ok(Outcome { parameters: fit.parameters, ..session.finish(config, summary)? })
 }
 
-fn profile_line((key, profile): &(String, Profile)) -> String {
-    let shown = |number: f64| to_unit(number, number.abs() / 100.0);
-    let findings = [
-        profile.low.zip(profile.high).map(|(low, high)| format!("from {} to {} at 68 %", shown(low), shown(high))),
-        profile.lower_limit.map(|limit| format!("above {} at 95 %, one-sided", shown(limit))),
-        profile.upper_limit.map(|limit| format!("below {} at 95 %, one-sided", shown(limit))),
-    ];
-    let findings = findings.into_iter().flatten().reduce(|a, b| format!("{a}; {b}"));
-    format!("Profile of {key}: {}", findings.as_deref().unwrap_or("no limit at 95 % within its bounds"))
+/// Each part becomes a result of its own, within that of the whole.
+fn conclude_jointly(
+    mut session: Session,
+    problem: &Problem,
+    fit: Fit,
+    runs: Vec<(Spectra, Effort)>,
+) -> Result<Outcome> {
+    let names: Vec<&str> = problem.parts.iter().map(|(name, _)| name.as_str()).collect();
+    let (spectra, efforts): (Vec<Spectra>, Vec<Effort>) = runs.into_iter().unzip();
+    let (goodness, mut parts) = (Goodness::new(&fit, spectra.iter()), Vec::new());
+    session.draft.write("fit.json", reports::fit(&fit, &spectra, &names))?;
+    session.say([format!("A joint fit to {}", names.join(", "))].into_iter().chain(findings(&fit)));
+    session.say([verdict(&fit, goodness, efforts[0])]);
+    for (index, run) in spectra.into_iter().zip(efforts.iter().copied()).enumerate() {
+        let (name, config, own) = (names[index], &fit.configs[index], Session::new(&Options::default(), None));
+        session.say([format!("{name}: {}", headline(config, run.1))]);
+        session.say(chi2_lines(&run.0));
+        own.monitor.warn(config.warnings().iter().chain(&fit.warnings));
+        let part = conclude(own, fit.part(problem, index), run)?;
+        session
+            .monitor
+            .warn(part.warnings().iter().filter(|w| !fit.warnings.contains(w)).map(|w| format!("{name}: {w}")));
+        session.draft.nest(name, &part.files)?;
+        parts.push((name.to_owned(), part));
+    }
+    let summary = Summary::new("fit", &fit.configs[0], efforts[0]).with("chi2", goodness.chi2);
+    let summary = summary.with("points", goodness.points).with("parts", names);
+    session.record.failure = fit.failure;
+    Ok(Outcome { parameters: fit.parameters, parts, ..session.conclude(&fit.configs[0], summary)? })
 }
 
 /// Fits the configuration's free parameters to its data.
 ///
 /// A fit that does not converge is no error: the outcome has its best point, and a [failure](Outcome::failure).
 pub fn fit(config: &Config, options: &Options) -> Result<Outcome> {
-    config.model().and(config.bins())?;
-    let mut fitter = Fitter::new(config, &Monitor::default())?;
-    let mut session = Session::start(options)?;
-    fitter.objective.monitor = session.monitor.clone();
-    session.monitor.warn(config.warnings().iter().chain(&fitter.warnings));
-    let fit = fitter.run()?;
+    fit_jointly(&Parts(vec![(String::new(), config.clone())]), &[], options)
+}
 
-    let (spectra, effort) = spectra(&fit.config, &session.monitor)?;
-    session.monitor.warn(&fit.warnings);
-    session.draft.write("fit.json", reports::fit(&fit, &spectra))?;
-    let summary = session.summary("fit", &fit.config, effort);
-    session.say(columns(&fit.parameters.iter().map(parameter_row).collect::<Vec<_>>()));
-    session.say(fit.profiles.iter().map(profile_line));
-    let ndf = spectra.points().saturating_sub(fit.parameters.len());
-    let check = if effort.steps == 0 { "solved anew" } else { "with fresh random numbers" };
-    session.say([format!(
-        "χ²/ndf = {:.1}/{ndf} {check}; the fit reached {:.1} in {} evaluations",
-        spectra.chi2(),
-        fit.chi2,
-        fit.evaluations
-    )]);
-    let summary = session.add_spectra(summary, &fit.config, (spectra, effort), None)?;
-    session.record.failure = fit.failure;
-    Ok(Outcome { parameters: fit.parameters, ..session.finish(&fit.config, summary)? })
+/// One fit to several configurations. Each has its own free parameters, except those that are `shared`: `KEY` or
+/// `KEY=LOW:HIGH` by all of them, and `NAME/KEY` by those that are named so. The outcome has a [part](Outcome::parts)
+/// for each, if there are two or more.
+pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Result<Outcome> {
+    if parts.0.is_empty() {
+        return Err(Error::new("there is nothing to fit", "give a configuration"));
+    }
+    let problem = Problem::new(parts.0.clone(), shared)?;
+    for (part, (_, config)) in problem.parts.iter().enumerate() {
+        config.bins().map_err(|error| problem.within(part, error))?;
+    }
+    let mut objective = Objective::new(problem.clone(), Monitor::default())?;
+    let session = Session::start(options)?;
+    let monitor = session.monitor.clone();
+    for (name, config) in &problem.parts {
+        let named = |warning| if problem.is_joint() { format!("{name}: {warning}") } else { warning };
+        monitor.warn(config.warnings().into_iter().map(named));
+    }
+    monitor.warn(&problem.warnings);
+    objective.monitor = monitor.clone();
+    let mut fit = Fit::new(&mut objective)?;
+
+    let share = |part: usize| part as f64 / problem.parts.len() as f64;
+    let run = |(part, config)| spectra(config, &monitor.part(share(part), share(part + 1)));
+    let mut runs: Vec<_> = fit.configs.iter().enumerate().map(run).collect::<Result<_>>()?;
+    let Goodness { chi2, ndf, .. } = Goodness::new(&fit, runs.iter().map(|run| &run.0));
+    fit.warnings.extend(misfit(chi2, ndf));
+    monitor.warn(&fit.warnings);
+    if problem.is_joint() {
+        conclude_jointly(session, &problem, fit, runs)
+    } else {
+        conclude(session, fit, runs.remove(0))
+    }
 }

@@ -46,7 +46,7 @@ pub fn merge(folders: &[PathBuf], options: &Options) -> Result<Outcome> {
     let summary = match &shards.members[0].1.work {
         Work::Simulate(first) => {
             let summary = session.summary("merge", config, effort).with("estimator", config.word(keys::ESTIMATOR));
-            session.add_spectra(summary, config, (shards.spectra(first)?, effort), None)?
+            session.add_spectra(summary, config, (shards.spectra(first)?, effort))?
         }
         Work::Events(_) => {
             let work = shards.join_events(&mut session.draft)?;

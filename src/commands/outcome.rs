@@ -34,12 +34,13 @@ pub struct Outcome {
     pub(super) record: Record,
     pub(super) spectra: Option<Spectra>,
     pub(super) parameters: Vec<Parameter>,
+    pub(super) parts: Vec<(String, Outcome)>,
     pub(super) hadrons: Option<Columns>,
 }
 
 impl Outcome {
     pub(super) fn new(config: Config, files: Files, record: Record) -> Self {
-        Self { config, files, record, spectra: None, parameters: Vec::new(), hadrons: None }
+        Self { config, files, record, spectra: None, parameters: Vec::new(), parts: Vec::new(), hadrons: None }
     }
 
     /// The configuration that repeats the run. After a fit it has the best values and their covariance.
@@ -55,6 +56,11 @@ impl Outcome {
     /// The free parameters of a fit.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters
+    }
+
+    /// The parts of a joint fit, by name. Each has its own configuration, and that of the whole is the first one's.
+    pub fn parts(&self) -> &[(String, Outcome)] {
+        &self.parts
     }
 
     /// Why a validation failed or a fit did not converge, if that is so.
@@ -95,7 +101,7 @@ impl Outcome {
         read_columns(file).map_err(|error| error.within(self.files.path(name).display()))
     }
 
-    /// The name and the contents of each file for `figures/`.
+    /// The path within the folder and the contents of each figure.
     pub fn figures(&self) -> Result<Vec<(String, Vec<u8>)>> {
         figures::draw(&self.files)
     }
@@ -107,7 +113,7 @@ impl Outcome {
             return super::events(&self.config, &Options { shard: self.record.shard.clone(), ..options }).map(drop);
         }
         let mut session = Session::start(&options)?;
-        for name in self.files().iter().filter(|name| !name.starts_with("figures/")) {
+        for name in self.files().iter().filter(|name| !figures::is_figure(name)) {
             let mut file = self.files.open(name)?.ok_or_else(|| self.lacks(name))?;
             session.draft.stream(name, |write| {
                 let mut buffer = vec![0; 1 << 16];
@@ -125,7 +131,7 @@ impl Outcome {
 }
 
 /// The configuration, the record, the folder and the files in memory.
-type Parts = (String, String, Option<PathBuf>, BTreeMap<String, Vec<u8>>);
+type Pieces = (String, String, Option<PathBuf>, BTreeMap<String, Vec<u8>>);
 
 #[doc(hidden)]
 impl Outcome {
@@ -135,12 +141,12 @@ impl Outcome {
     }
 
     /// For another process of the same release. Spectra and parameters go along only as files.
-    pub fn to_parts(&self) -> Parts {
+    pub fn to_pieces(&self) -> Pieces {
         let Files { folder, memory } = self.files.clone();
         (self.config.to_toml(), serde_json::json!(self.record).to_string(), folder, memory)
     }
 
-    pub fn from_parts((config, record, folder, memory): Parts) -> Result<Self> {
+    pub fn from_pieces((config, record, folder, memory): Pieces) -> Result<Self> {
         let foreign = |error| Error::new(format!("this result is of another release ({error})"), "pass on its folder");
         let record = serde_json::from_str(&record).map_err(foreign)?;
         Ok(Self::new(Config::from_toml(&config, Path::new(""))?, Files { folder, memory }, record))

@@ -9,7 +9,7 @@ use crate::results::{Claim, Files, Folder, figures};
 pub fn plot(folder: impl AsRef<Path>) -> Result<Vec<PathBuf>> {
     let figures = figures::draw(&Files::of(folder.as_ref()))?;
     let mut folder = Folder::claim(Some(folder.as_ref()), Claim::Amend)?;
-    figures.iter().try_for_each(|(name, bytes)| folder.write(&format!("figures/{name}"), bytes))?;
-    let path = folder.commit()?.join("figures");
+    figures.iter().try_for_each(|(name, bytes)| folder.write(name, bytes))?;
+    let path = folder.commit()?;
     Ok(figures.iter().map(|(name, _)| path.join(name)).collect())
 }

@@ -16,17 +16,18 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     config.set_data(data);
     config.model().and(config.bins())?;
     let mut session = Session::start(options)?;
-    session.monitor.warn(config.warnings());
-    let ((spectra, effort), band) = (spectra(&config, &session.monitor)?, analysis::band(&config, &session.monitor)?);
+    session.monitor.warn(config.warnings().into_iter().chain(analysis::incomplete_covariance(old)));
+    let (mut spectra, effort) = spectra(&config, &session.monitor)?;
+    analysis::add_band(&config, &mut spectra, &session.monitor)?;
 
     let summary = session.summary("predict", &config, effort);
     let row = |key: keys::Key| {
         vec![key.name.to_owned(), format!("{:.4}", old.real(key)), "→".to_owned(), format!("{:.4}", config.real(key))]
     };
     session.say(columns(&[keys::CENTRAL_N, keys::CENTRAL_D_L, keys::FRAGMENTATION_D_L].map(row)));
-    let summary = session.add_spectra(summary, &config, (spectra, effort), band.as_deref())?;
-    let about_band = match band {
-        Some(_) => "The column `band` is one standard deviation from the fit's covariance",
+    let summary = session.add_spectra(summary, &config, (spectra, effort))?;
+    let about_band = match config.covariance() {
+        Some(_) => "The column `band` has the fit's error for every bin",
         None => "There is no band: that needs the config.toml of a converged fit, with its fitted parameters unchanged",
     };
     session.say([about_band.to_owned()]);

@@ -59,17 +59,21 @@ impl Session {
         summary: Summary,
         config: &Config,
         (spectra, effort): (Spectra, Effort),
-        band: Option<&[f64]>,
     ) -> Result<Summary> {
         self.monitor.warn(&spectra.warnings);
-        tables::write_spectra(&mut self.draft, config, &spectra, band)?;
+        tables::write_spectra(&mut self.draft, config, &spectra)?;
         self.say(comparison_lines(&spectra, effort));
         Ok(summary.with_spectra(config, self.spectra.insert(spectra)))
     }
 
     pub fn finish(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
         self.draft.write("config.toml", config.to_toml())?;
-        self.draft.write("summary.json", summary.text())?;
+        self.conclude(config, summary)
+    }
+
+    /// Without a `config.toml`.
+    pub fn conclude(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
+        self.draft.write("summary.json", summary.with("warnings", self.monitor.warnings()).text())?;
         self.commit(config)
     }
 
@@ -78,11 +82,7 @@ impl Session {
         if self.figures && self.record.has_figures && self.draft.folder.is_some() {
             // The tables are worth more than their figures.
             match figures::draw(&self.draft.files) {
-                Ok(figures) => {
-                    figures
-                        .into_iter()
-                        .try_for_each(|(name, bytes)| self.draft.write(&format!("figures/{name}"), bytes))?;
-                }
+                Ok(figures) => figures.into_iter().try_for_each(|(path, bytes)| self.draft.write(&path, bytes))?,
                 Err(error) => self.monitor.warn([format!("no figures were drawn: {error}")]),
             }
         }

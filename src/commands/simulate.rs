@@ -55,7 +55,7 @@ fn work(mut job: Job) -> Result<Outcome> {
     }
     // A shard of one replica has no errors, and so no tables.
     if run.tally.replicas >= 2 {
-        summary = session.add_spectra(summary, &config, (run.spectra()?, effort(&run)), None)?;
+        summary = session.add_spectra(summary, &config, (run.spectra()?, effort(&run)))?;
     }
     if let Some(precision) = run.precision()? {
         summary = summary.with("precision", precision.target);

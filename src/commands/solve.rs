@@ -18,6 +18,6 @@ pub fn solve(config: &Config, options: &Options) -> Result<Outcome> {
         tables::write_density(&mut session.draft, &model, &times, config.real(keys::RESOLUTION), &session.monitor)?;
     }
     let summary = session.summary("solve", config, Effort::default());
-    let summary = session.add_spectra(summary, config, (spectra, Effort::default()), None)?;
+    let summary = session.add_spectra(summary, config, (spectra, Effort::default()))?;
     session.finish(config, summary)
 }

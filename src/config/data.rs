@@ -9,11 +9,13 @@ use super::presets::{self, Builtin};
 use super::value::{interval, real};
 use crate::measurements::{self, Choices, Reading};
 use crate::physics::Model;
-use crate::spectrum::{Axis, Bin, DataSet};
+use crate::spectrum::{Axis, Bin, Correlation, DataSet};
 use crate::{Error, Result};
 
-const FIELDS: [&str; 12] =
-    ["file", "builtin", "rows", "name", "label", "normalisation_error", "table", "as", "eta", "y", "scale", "species"];
+/// What says where a data set comes from, and how it is read.
+const SOURCE: [&str; 10] = ["file", "builtin", "rows", "name", "table", "as", "eta", "y", "scale", "species"];
+/// What may be changed afterwards.
+const SETTINGS: [&str; 4] = ["label", "normalisation_error", "correlation_length", "covariance"];
 
 /// A measurement, or a list of bins that only asks for the model.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,6 +30,8 @@ pub struct Data {
     #[doc(hidden)]
     pub normalisation_error: f64,
     #[doc(hidden)]
+    pub correlation: Correlation,
+    #[doc(hidden)]
     pub set: DataSet,
     pub(super) notices: Vec<String>,
     /// Where it came from, if it is compiled in and was read as it is.
@@ -35,7 +39,7 @@ pub struct Data {
 }
 
 /// Without anything that could lead out of a folder, hide a file or overflow a file name.
-fn file_stem(name: &str) -> String {
+pub fn file_stem(name: &str) -> String {
     let safe = |c: char| if c.is_alphanumeric() || "-_.+ ()".contains(c) { c } else { '_' };
     let stem: String =
         name.trim_start_matches('.').char_indices().take_while(|(at, _)| *at < 200).map(|(_, c)| safe(c)).collect();
@@ -51,6 +55,7 @@ impl Data {
             name: file_stem(name),
             label: name.to_owned(),
             normalisation_error: 0.0,
+            correlation: Correlation::None,
             set: data,
             notices,
             builtin: None,
@@ -85,7 +90,9 @@ impl Data {
     /// Only what decides a run's numbers.
     pub(super) fn bare(&self) -> Self {
         let mut points = self.set.points.clone();
-        points.iter_mut().filter_map(|point| point.measured.as_mut()).for_each(|measured| measured.parts = None);
+        if !matches!(self.correlation, Correlation::Length(_)) {
+            points.iter_mut().filter_map(|point| point.measured.as_mut()).for_each(|measured| measured.parts = None);
+        }
         Self { set: DataSet { points, ..DataSet::default() }, ..self.clone() }
     }
 
@@ -104,10 +111,63 @@ impl Data {
             None => ("rows", measurements::to_csv(&self.set).into()),
         };
         let (name, label) = (self.name.as_str().into(), self.label.as_str().into());
-        let entries =
-            [("name", name), ("label", label), ("normalisation_error", self.normalisation_error.into()), source];
+        let correlation = match &self.correlation {
+            Correlation::None => ("correlation_length", 0.0.into()),
+            &Correlation::Length(length) => ("correlation_length", length.into()),
+            Correlation::Matrix(matrix) => (
+                "covariance",
+                matrix.as_slice().chunks(matrix.nrows().max(1)).map(<[f64]>::to_vec).collect::<Vec<_>>().into(),
+            ),
+        };
+        let normalisation = ("normalisation_error", self.normalisation_error.into());
+        let entries = [("name", name), ("label", label), normalisation, correlation, source];
         entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
     }
+
+    /// Takes those of [`SETTINGS`] that a table has. Files are found from `folder`.
+    fn amend(&mut self, table: &Table, folder: &Path) -> Result<()> {
+        let label = field(table, "label", "text in quotes", |value| value.as_str().map(str::to_owned))?;
+        let relative = |value: &Value| real(value).filter(|error| (0.0..1.0).contains(error));
+        let normalisation = field(table, "normalisation_error", "a fraction below 1, such as 0.03", relative)?;
+        let length = |value: &Value| real(value).filter(|length| *length >= 0.0);
+        let length = field(table, "correlation_length", "a number from 0 on, or inf", length)?;
+        let rows = table.get("covariance").map(|value| matrix(value, folder)).transpose()?;
+        let (old_length, old_matrix) = match self.correlation {
+            Correlation::Length(length) => (length, None),
+            Correlation::Matrix(_) => (0.0, Some(self.correlation.clone())),
+            Correlation::None => (0.0, None),
+        };
+        let matrix = match rows {
+            Some(rows) if rows.is_empty() => None,
+            Some(rows) => Some(Correlation::from_matrix(&rows, &self.set)?),
+            None => old_matrix,
+        };
+        let correlation = match (length.unwrap_or(old_length), matrix) {
+            (0.0, matrix) => matrix.unwrap_or(Correlation::None),
+            (length, None) => Correlation::Length(length),
+            _ => {
+                let remedy = "keep one: correlation_length = 0 or covariance = [] drops the other";
+                return Err(Error::new("it has both a correlation length and a covariance", remedy));
+            }
+        };
+        correlation.check(&self.set)?;
+        self.correlation = correlation;
+        self.label = label.unwrap_or(std::mem::take(&mut self.label));
+        self.normalisation_error = normalisation.unwrap_or(self.normalisation_error);
+        Ok(())
+    }
+}
+
+/// The name of a file, or a list of rows.
+fn matrix(value: &Value, folder: &Path) -> Result<Vec<Vec<f64>>> {
+    if let Some(file) = value.as_str() {
+        return measurements::read_matrix(&folder.join(file));
+    }
+    let row = |row: &Value| row.as_array()?.iter().map(|x| real(x).filter(|x| x.is_finite())).collect();
+    let rows = value.as_array().and_then(|rows| rows.iter().map(row).collect());
+    rows.ok_or_else(|| {
+        Error::new("the covariance is not a matrix of finite numbers", "name a CSV file, or list its rows")
+    })
 }
 
 /// A bin may only ask for a species that the model has.
@@ -138,8 +198,9 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
     }
     let table =
         value.as_table().ok_or_else(|| Error::new(format!("{value} is not a data set"), "give a table with `file`"))?;
-    if let Some(stranger) = table.keys().find(|key| !FIELDS.contains(&key.as_str())) {
-        return Err(unknown("key", stranger, FIELDS.into_iter()));
+    let fields = || SOURCE.into_iter().chain(SETTINGS);
+    if let Some(stranger) = table.keys().find(|key| !fields().any(|field| field == *key)) {
+        return Err(unknown("key", stranger, fields()));
     }
     let text = |name: &str| field(table, name, "text in quotes", |value| value.as_str().map(str::to_owned));
     let window = |axis: Axis| field(table, axis.name(), "[LOW, HIGH]", |value| Some((axis, interval(value)?)));
@@ -162,10 +223,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
         _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),
     };
     data.name = text("name")?.map_or(data.name, |name| file_stem(&name));
-    data.label = text("label")?.unwrap_or(data.label);
-    let relative = |value: &Value| real(value).filter(|error| (0.0..1.0).contains(error));
-    data.normalisation_error =
-        field(table, "normalisation_error", "a fraction below 1, such as 0.03", relative)?.unwrap_or(0.0);
+    data.amend(table, folder).map_err(|error| error.within(&data.name))?;
     Ok(data)
 }
 
@@ -178,28 +236,15 @@ pub(super) fn list(value: &Value, folder: &Path) -> Result<Vec<Data>> {
         .collect()
 }
 
-/// `data.NAME.label` or `data.NAME.normalisation_error`.
-pub(super) fn assign(list: &mut [Data], key: &str, value: &Value) -> Result<()> {
-    let fields = ["label", "normalisation_error"];
-    let (name, field) = key
-        .strip_prefix("data.")
-        .unwrap_or(key)
-        .rsplit_once('.')
-        .filter(|(_, field)| fields.contains(field))
-        .ok_or_else(|| {
-            Error::new(
-                format!("`{key}` is not a key"),
-                "write data.NAME.label or data.NAME.normalisation_error, or list data sets under [[data]]",
-            )
-        })?;
+/// `data.NAME.SETTING`
+pub(super) fn assign(list: &mut [Data], key: &str, value: &Value, folder: &Path) -> Result<()> {
+    let parts = key.strip_prefix("data.").unwrap_or(key).rsplit_once('.');
+    let (name, field) = parts.filter(|(_, field)| SETTINGS.contains(field)).ok_or_else(|| {
+        let remedy = format!("write data.NAME. and one of {}, or list data sets under [[data]]", SETTINGS.join(", "));
+        Error::new(format!("`{key}` is not a key"), remedy)
+    })?;
     let index = list.iter().position(|data| data.name.to_lowercase() == name);
     let index = index.ok_or_else(|| unknown("data set", name, list.iter().map(|data| data.name.as_str())))?;
-    let mut table = list[index].to_toml();
-    table.insert(
-        field.to_owned(),
-        if field == "label" && !value.is_str() { value.to_string().into() } else { value.clone() },
-    );
-    let changed = entry(&table.into(), Path::new("")).map_err(|error| error.within(key))?;
-    list[index] = Data { notices: std::mem::take(&mut list[index].notices), ..changed };
-    Ok(())
+    let value = if field == "label" && !value.is_str() { value.to_string().into() } else { value.clone() };
+    list[index].amend(&Table::from_iter([(field.to_owned(), value)]), folder).map_err(|error| error.within(key))
 }

@@ -1,8 +1,11 @@
 //! The data sets of a configuration, taken together.
 
+use std::collections::HashMap;
+
 use super::{Config, Data, keys};
+use crate::error::counted;
 use crate::measurements::beyond_the_beam;
-use crate::spectrum::StatedCollision;
+use crate::spectrum::{Correlation, StatedCollision};
 
 fn is_measured(data: &Data) -> bool {
     data.set.points.iter().any(|point| point.measured.is_some())
@@ -10,6 +13,39 @@ fn is_measured(data: &Data) -> bool {
 
 fn names<'a>(data: impl Iterator<Item = &'a Data>) -> String {
     data.map(|data| data.name.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+/// A warning for each of the named data sets that repeats measurements: the same value in the same bin.
+pub fn repeated_rows<'a>(sets: impl IntoIterator<Item = (String, &'a Data)>) -> Vec<String> {
+    let (mut seen, mut warnings) = (HashMap::new(), Vec::new());
+    for (name, data) in sets {
+        let mut originals: Vec<String> = Vec::new();
+        for (row, point) in data.set.measured() {
+            let key = (data.set.points[row].bin.to_string(), format!("{:.6e}", point.value));
+            originals.extend(seen.insert(key, name.clone()));
+        }
+        if let Some(original) = originals.first() {
+            warnings.push(format!(
+                "{name} repeats {} of {}; χ² counts them twice, which makes errors too small, so keep each once",
+                counted(originals.len(), "row"),
+                if *original == name { "its own" } else { original }
+            ));
+        }
+    }
+    warnings
+}
+
+/// A warning if a covariance seems to be of other numbers than the table's.
+fn other_errors(data: &Data) -> Option<String> {
+    let Correlation::Matrix(matrix) = &data.correlation else { return None };
+    let errors =
+        data.set.measured().into_iter().enumerate().map(|(i, row)| (i + 1, matrix[(i, i)].sqrt(), row.1.error));
+    let (row, own, stated) = errors.into_iter().find(|(_, own, stated)| !(0.8..1.25).contains(&(own / stated)))?;
+    Some(format!(
+        "{}: the covariance gives row {row} the error {own:.3e}, and the table {stated:.3e}; χ² takes the covariance \
+         alone, so it must hold all errors, in the units of the values",
+        data.name
+    ))
 }
 
 impl Config {
@@ -44,6 +80,8 @@ impl Config {
             let doubt = beyond_the_beam(bins, data.set.points[0].bin.axis, energy);
             warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", data.name)));
         }
+        warnings.extend(repeated_rows(self.data.iter().map(|data| (data.name.clone(), data))));
+        warnings.extend(self.data.iter().filter_map(other_errors));
         let silent = names(measured().filter(|data| data.set.collision.sqrt_s_nn.is_none()));
         if !silent.is_empty() && keys::SQRT_S_NN.default.parse() == Ok(self.real(keys::SQRT_S_NN)) {
             warnings.push(format!(

@@ -21,6 +21,18 @@ pub struct Free {
     pub followers: Vec<String>,
 }
 
+impl Free {
+    /// To the bounds of another key that takes its value.
+    pub fn narrow(&mut self, bounds: Interval, other: &str) -> Result<()> {
+        self.bounds = Interval::new(self.bounds.low.max(bounds.low), self.bounds.high.min(bounds.high));
+        if self.bounds.width() <= 0.0 {
+            let cause = format!("{} and {other} take one value, but share no range", self.key);
+            return Err(Error::new(cause, "give them bounds that overlap"));
+        }
+        Ok(())
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Covariance {
@@ -114,7 +126,7 @@ impl Config {
                 _ => None,
             }
         } else {
-            let key = keys::find(name)?;
+            let key = keys::find_parameter(name)?;
             match key.kind {
                 // The one word that a parameter can hold is `beam`.
                 Kind::Real(limits) if limits.size > 0.0 => {
@@ -173,6 +185,12 @@ impl Config {
             let leader = leader.map(|leader| split(leader).0).filter(|leader| *leader != follower);
             let leader = leader
                 .ok_or_else(|| Error::new(format!("`{entry}` is not a tie"), "write KEY=LEADER, with two keys"))?;
+            if leader.contains('/') {
+                return Err(Error::new(
+                    format!("`{entry}` ties one part to another"),
+                    "give them one value with --share",
+                ));
+            }
             self.parameter(&follower).and(self.parameter(&leader))?;
             Ok((follower, leader))
         };
@@ -189,27 +207,48 @@ impl Config {
         }
     }
 
-    /// A key that follows another is not free itself.
+    /// Those of the ties whose two keys have the same value.
+    pub fn holding_ties(&self) -> Result<Vec<(String, String)>> {
+        let holds = |(follower, leader): &(String, String)| self.number(follower) == self.number(leader);
+        Ok(self.ties()?.into_iter().filter(holds).collect())
+    }
+
+    /// Gives each follower the value of its leader.
+    pub fn follow(&mut self, ties: &[(String, String)]) -> Result<()> {
+        ties.iter().try_for_each(|(follower, leader)| match self.number(leader)? {
+            value if value == self.number(follower)? => Ok(()),
+            value => self.set_number(follower, value),
+        })
+    }
+
+    /// A parameter with the bounds that `fit.free` gives it, or else with those of its key.
+    pub fn with_bounds(&self, key: &str) -> Result<Free> {
+        self.bounded(self.words(keys::FREE).into_iter().find(|entry| split(entry).0 == key).unwrap_or(key))
+    }
+
+    /// A key that follows another is not free itself, and its bounds hold for its leader.
     pub fn free_parameters(&self) -> Result<Vec<Free>> {
         let (ties, mut list) = (self.ties()?, Vec::<Free>::new());
         for entry in self.words(keys::FREE) {
-            let mut free = self.bounded(entry).map_err(|error| error.within("fit.free"))?;
+            let free = self.bounded(entry).map_err(|error| error.within("fit.free"))?;
             if list.iter().any(|other| other.key == free.key) {
                 return Err(Error::new(format!("fit.free lists {} twice", free.key), "keep one"));
             }
-            for (follower, _) in ties.iter().filter(|(_, leader)| *leader == free.key) {
-                let own = self.bounded(follower)?.bounds;
-                free.bounds = Interval::new(free.bounds.low.max(own.low), free.bounds.high.min(own.high));
-                free.followers.push(follower.clone());
-            }
-            if free.bounds.width() <= 0.0 {
-                return Err(Error::new(
-                    format!("{} and the keys tied to it share no range", free.key),
-                    "tie parameters of one kind",
-                ));
-            }
-            if !ties.iter().any(|(follower, _)| *follower == free.key) {
-                list.push(free);
+            list.push(free);
+        }
+        list.retain(|free| !ties.iter().any(|(follower, _)| *follower == free.key));
+        for (follower, leader) in ties {
+            let (own, value) = (self.with_bounds(&follower)?.bounds, self.number(&leader)?);
+            match list.iter_mut().find(|free| free.key == leader) {
+                Some(free) => {
+                    free.narrow(own, &follower)?;
+                    free.followers.push(follower);
+                }
+                None if value.is_finite() && !(own.low..=own.high).contains(&value) => {
+                    let cause = format!("{follower} is tied to {leader} = {value}, which lies outside its bounds");
+                    return Err(Error::new(cause, "widen the bounds, or drop the tie"));
+                }
+                None => {}
             }
         }
         Ok(list)

@@ -90,6 +90,7 @@ keys! {
     FREE "fit.free" = "[]", Words, "The free parameters, each `KEY` or `KEY=LOW:HIGH`; presets list the paper's";
     TIED "fit.tied" = "[]", Words, "Each `KEY=LEADER` makes a parameter follow another";
     PROFILE "fit.profile" = "[]", Words, "The parameters whose profile likelihood is scanned";
+    STARTS "fit.starts" = "1", Count(real(1.0, 1000.0)), "A fit tries this many starting points";
     ITERATIONS "fit.iterations" = "60", Count(real(1.0, 1e4)), "A fit gives up after this many";
 
     EVENTS "events.count" = "10", Count(real(1.0, 2_147_483_647.0)), "The number of events";
@@ -113,6 +114,16 @@ keys! {
 pub fn find(name: &str) -> Result<Key> {
     let known = ALL.iter().map(|key| key.name).chain(["species", "data", "preset"]);
     ALL.iter().copied().find(|key| key.name == name).ok_or_else(|| unknown("key", name, known))
+}
+
+/// A parameter of the model. One that is unknown may have been called by its symbol.
+pub fn find_parameter(name: &str) -> Result<Key> {
+    let parameters = || ALL.iter().filter(|key| matches!(key.kind, Real(limits) if limits.size > 0.0));
+    let has_symbol = |key: &&Key| key.meaning.split([' ', ',']).next().is_some_and(|s| s.to_lowercase() == name);
+    find(name).map_err(|_| match parameters().find(has_symbol) {
+        Some(key) => unknown("key", name, [key.name].into_iter()),
+        None => unknown("key", name, parameters().map(|key| key.name)),
+    })
 }
 
 /// The manual's table of keys, in Markdown.

@@ -16,7 +16,8 @@ use std::path::Path;
 
 use toml::Value;
 
-pub use data::{Data, check_species};
+pub use data::{Data, check_species, file_stem};
+pub use data_sets::repeated_rows;
 pub use file::FORMAT_VERSION;
 pub use free::{Covariance, Free};
 use keys::Key;
@@ -64,6 +65,10 @@ impl Config {
                 Self::preset(word)
             }
             _ if name.is_dir() && name.join("config.toml").is_file() => Self::load(name.join("config.toml")),
+            _ if name.join("fit.json").is_file() => Err(Error::new(
+                format!("{} holds a joint fit, which has several configurations", name.display()),
+                "name the folder of one of its parts",
+            )),
             _ => Self::load(name),
         }
     }
@@ -118,7 +123,7 @@ impl Config {
         match name {
             "species" => self.species = species::list(value)?,
             "data" => self.set_data(data::list(value, folder)?),
-            _ if name.starts_with("data.") => data::assign(&mut self.data, name, value)?,
+            _ if name.starts_with("data.") => data::assign(&mut self.data, name, value, folder)?,
             _ if name.starts_with(formulas::PREFIX) => {
                 self.assign_parameter(&name[formulas::PREFIX.len()..], value).map_err(|error| error.within(name))?;
             }

@@ -68,7 +68,7 @@ pub fn spectrum(
     let estimate = |(parts, errors): (&[f64], &[f64])| {
         let value = parts.iter().sum();
         let error = errors.iter().sum::<f64>() + QUADRATURE_ERROR * value;
-        Estimate { value, error, parts: parts.to_vec(), unreached: false }
+        Estimate { value, error, parts: parts.to_vec(), unreached: false, band: None }
     };
     Ok((values.chunks(channels).zip(errors.chunks(channels)).map(estimate).collect(), warning))
 }

@@ -10,6 +10,7 @@ mod error_columns;
 mod files;
 mod labels;
 mod limits;
+mod matrix;
 mod number;
 mod project_csv;
 mod project_labels;
@@ -32,6 +33,7 @@ use published::Catalogue;
 use sheet::Sheet;
 pub use sheet::beyond_the_beam;
 
+use crate::error::counted;
 use crate::spectrum::{Bin, DataSet};
 use crate::{Error, Result};
 
@@ -49,6 +51,8 @@ pub struct ModelRow {
     pub bin: Bin,
     pub model: f64,
     pub model_error: Option<f64>,
+    /// From a fit's covariance.
+    pub band: Option<f64>,
 }
 
 /// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
@@ -102,6 +106,11 @@ pub fn read_model_table(path: &Path) -> Result<Vec<ModelRow>> {
         sheet.into_model_rows()
     };
     rows().map_err(|error| error.within(path.display()))
+}
+
+/// Reads the rows of a matrix.
+pub fn read_matrix(path: &Path) -> Result<Vec<Vec<f64>>> {
+    matrix::parse(&text::read(path)?).map_err(|error| error.within(path.display()))
 }
 
 enum Content<'a> {
@@ -165,8 +174,4 @@ fn named(notices: &[String], name: &str) -> Vec<String> {
 /// An error on a line of the file, counted from 1.
 fn on_line(line: usize, error: Error) -> Error {
     error.within(format_args!("line {line}"))
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

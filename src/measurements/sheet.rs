@@ -223,7 +223,7 @@ impl Sheet {
         let rows = self.rows.iter().map(|row| {
             let lacks = |what| on_line(row.line, Error::new(format!("the row has no {what}"), "fill it in"));
             let bin = row.bin(self.axis).map_err(|_| lacks("range in η or y"))?;
-            Ok(ModelRow { bin, model: row.value.ok_or_else(|| lacks("`model`"))?, model_error: row.error })
+            Ok(ModelRow { bin, model: row.value.ok_or_else(|| lacks("`model`"))?, model_error: row.error, band: None })
         });
         rows.collect()
     }

@@ -99,7 +99,7 @@ impl Layout {
             } else {
                 tally.error(bin)
             };
-            Estimate { value, error, parts, unreached: value == 0.0 && error > 0.0 }
+            Estimate { value, error, parts, unreached: value == 0.0 && error > 0.0, band: None }
         };
         (0..binning.bins()).map(estimate).collect()
     }

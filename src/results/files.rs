@@ -35,6 +35,17 @@ impl Files {
         names
     }
 
+    /// Those of a result within this one.
+    pub fn part(&self, name: &str) -> Self {
+        let own = |(path, bytes): (&String, &Vec<u8>)| {
+            Some((path.strip_prefix(name)?.strip_prefix('/')?.into(), bytes.clone()))
+        };
+        Self {
+            folder: self.folder.as_ref().map(|folder| folder.join(name)),
+            memory: self.memory.iter().filter_map(own).collect(),
+        }
+    }
+
     /// The file, or `None` if there is none.
     pub fn open(&self, name: &str) -> Result<Option<Box<dyn Read + '_>>> {
         if let Some(bytes) = self.memory.get(name) {
@@ -79,6 +90,11 @@ impl Draft {
         self.folder.iter_mut().try_for_each(|folder| folder.write(name, &contents))?;
         self.files.memory.insert(name.to_owned(), contents);
         Ok(())
+    }
+
+    /// A whole result from memory, as a folder within this one.
+    pub fn nest(&mut self, name: &str, files: &Files) -> Result<()> {
+        files.memory.iter().try_for_each(|(path, bytes)| self.write(&format!("{name}/{path}"), bytes.clone()))
     }
 
     /// A long file, which stays in memory only if there is no folder.

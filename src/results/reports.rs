@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::analysis::Spectra;
-use crate::analysis::fit::Fit;
+use crate::analysis::fit::{Fit, Valley, p_value};
 use crate::analysis::histories::{Histories, Quantiles, Statistics};
 use crate::analysis::validation::Verdict;
 use crate::config::{Config, FORMAT_VERSION, keys};
@@ -20,33 +20,65 @@ pub(super) fn data_sets(config: &Config, spectra: &Spectra) -> Value {
             "chi2": comparison.chi2,
             "points": comparison.points,
             "normalisation_shift": comparison.normalisation_shift,
+            "normalisation_pull": comparison.normalisation_pull,
         })
     });
     entries.collect()
 }
 
-/// `fit.json`. `spectra` are those of the best point, from fresh random numbers.
-pub fn fit(fit: &Fit, spectra: &Spectra) -> String {
-    let size = fit.parameters.len();
+/// How well a fit describes its data, with fresh random numbers.
+#[derive(Debug, Clone, Copy)]
+pub struct Goodness {
+    pub chi2: f64,
+    pub points: usize,
+    pub ndf: usize,
+}
+
+impl Goodness {
+    pub fn new<'a>(fit: &Fit, spectra: impl Iterator<Item = &'a Spectra>) -> Self {
+        let (chi2, points) = spectra.fold((0.0, 0), |sum, spectra| (sum.0 + spectra.chi2(), sum.1 + spectra.points()));
+        Self { chi2, points, ndf: points.saturating_sub(fit.parameters.len()) }
+    }
+}
+
+/// `fit.json`, from the spectra of each of the fit's configurations. A joint fit has their `names`.
+pub fn fit(fit: &Fit, spectra: &[Spectra], names: &[&str]) -> String {
+    let (size, Goodness { chi2, points, ndf }) = (fit.parameters.len(), Goodness::new(fit, spectra.iter()));
     let correlation = |i: usize, j: usize| fit.covariance[i][j] / (fit.covariance[i][i] * fit.covariance[j][j]).sqrt();
-    // JSON has no NaN, so the correlations of a parameter without an error come out as null.
+    // JSON has no NaN, so the correlations of a parameter that is held come out as null.
     let correlations: Vec<Vec<f64>> = (0..size).map(|i| (0..size).map(|j| correlation(i, j)).collect()).collect();
+    let keys = || fit.parameters.iter().map(|parameter| parameter.key.clone());
+    let minimum = |valley: &Valley| {
+        let values: Map<_, _> = keys().zip(valley.values.iter().map(|&value| json!(value))).collect();
+        json!({"chi2": valley.chi2, "starts": valley.starts, "converged": valley.converged, "values": values})
+    };
+    let part = |(name, (config, spectra)): (&&str, (&Config, &Spectra))| {
+        let entry =
+            json!({"chi2": spectra.chi2(), "points": spectra.points(), "data_sets": data_sets(config, spectra)});
+        ((*name).to_owned(), entry)
+    };
+    let (content, contents) = match names {
+        [] => ("data_sets", data_sets(&fit.configs[0], &spectra[0])),
+        _ => ("parts", names.iter().zip(fit.configs.iter().zip(spectra)).map(part).collect()),
+    };
     text(&json!({
         "format_version": FORMAT_VERSION,
         "converged": fit.failure.is_none(),
         "failure": fit.failure,
-        "engine": fit.config.word(keys::ENGINE),
+        "engine": fit.configs[0].word(keys::ENGINE),
         "evaluations": fit.evaluations,
-        "chi2": spectra.chi2(),
+        "chi2": chi2,
         "chi2_minimised": fit.chi2,
-        "points": spectra.points(),
-        "ndf": spectra.points().saturating_sub(size),
-        "data_sets": data_sets(&fit.config, spectra),
+        "points": points,
+        "ndf": ndf,
+        "p_value": p_value(chi2, ndf),
+        content: contents,
         "parameters": fit.parameters.iter().map(|p| (p.key.clone(), json!(p))).collect::<Map<_, _>>(),
-        "keys": fit.parameters.iter().map(|p| &p.key).collect::<Vec<_>>(),
+        "keys": keys().collect::<Vec<_>>(),
         "covariance": fit.covariance,
         "correlation": correlations,
         "profiles": fit.profiles.iter().map(|(key, profile)| (key.clone(), json!(profile))).collect::<Map<_, _>>(),
+        "minima": fit.minima.iter().map(minimum).collect::<Vec<_>>(),
     }))
 }
 

@@ -54,7 +54,6 @@ impl Summary {
             .with("data_sets", super::reports::data_sets(config, spectra))
             .with("largest_relative_error", spectra.precision())
             .with("unreached_bins", tables.flatten().filter(|(_, estimate)| estimate.unreached).count())
-            .with("warnings", &spectra.warnings)
     }
 
     pub fn text(self) -> String {

@@ -69,3 +69,10 @@ pub struct DataSet {
     pub collision: StatedCollision,
     pub points: Vec<Point>,
 }
+
+impl DataSet {
+    /// Each measurement, with the index of its row.
+    pub fn measured(&self) -> Vec<(usize, Measured)> {
+        self.points.iter().enumerate().filter_map(|(row, point)| Some((row, point.measured?))).collect()
+    }
+}

@@ -1,12 +1,14 @@
 //! Bins, and the values that a measurement or the model gives them.
 
 mod bin;
+mod correlation;
 mod data_set;
 mod estimate;
 mod region;
 mod tally;
 
 pub use bin::{Axis, Bin, Interval};
+pub use correlation::{Correlation, Whitening};
 pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollision};
 pub use estimate::{Estimate, Table};
 pub use region::{Binning, Probabilities, Region};

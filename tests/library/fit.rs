@@ -5,15 +5,21 @@ use std::fmt::Write;
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use rdm_mc::analysis::fit::{Engine, Fit, Fitter};
-use rdm_mc::analysis::{all_bins, band, predict};
+use rdm_mc::analysis::fit::{Engine, Fit, Objective, Problem};
+use rdm_mc::analysis::{all_bins, predict};
 use rdm_mc::progress::Monitor;
 use rdm_mc::{Config, solve};
 
 use crate::{PIONS, SIGMAS, assert_within, config, configured, deviation, mean, with_rows};
 
-fn fit(config: &Config) -> Fit {
-    Fitter::new(config, &Monitor::default()).unwrap().run().unwrap()
+pub fn objective(configs: &[Config], shared: &[&str]) -> Objective {
+    let parts = configs.iter().zip('a'..).map(|(config, name)| (name.to_string(), config.clone())).collect();
+    let shared: Vec<String> = shared.iter().map(|&key| key.to_owned()).collect();
+    Objective::new(Problem::new(parts, &shared).unwrap(), Monitor::default()).unwrap()
+}
+
+pub fn fit(config: &Config) -> Fit {
+    Fit::new(&mut objective(std::slice::from_ref(config), &[])).unwrap()
 }
 
 /// The independent refits: each parameter's value and error, in the presets' order. T ends at its bound.
@@ -72,8 +78,10 @@ fn side_minima_are_left_again() {
     }
 }
 
+pub const QUICK: &str = "fit.engine=grid grid.resolution=0.25";
+
 /// A small model, and data drawn from it with errors of 2 %. Seed 0 leaves the noise out.
-fn synthetic(settings: &str, seed: u64) -> Config {
+pub fn synthetic(settings: &str, seed: u64) -> Config {
     let config = config(&format!(
         "{PIONS} data=[] binning.eta=0:7:14 binning.joint_eta=0,1 binning.pt=0.1:2:10 fit.threshold=0 run.particles=2e5 {settings}"
     ));
@@ -95,7 +103,7 @@ fn synthetic(settings: &str, seed: u64) -> Config {
     with_rows(config, &rows)
 }
 
-fn amended(mut config: Config, settings: &[(&str, &str)]) -> Config {
+pub fn amended(mut config: Config, settings: &[(&str, &str)]) -> Config {
     for (key, value) in settings {
         config.set(key, value).unwrap();
     }
@@ -139,12 +147,13 @@ fn the_model_is_smooth_in_every_kind_of_parameter() {
         let config = synthetic(&format!("{settings} run.particles=1e6"), 0);
         let bins = &all_bins(&config).unwrap()[..24];
         let mut engines = ["mc", "grid"]
-            .map(|engine| Engine::new(&amended(config.clone(), &[("fit.engine", engine)]), bins).unwrap());
+            .map(|engine| Engine::new(&[amended(config.clone(), &[("fit.engine", engine)])], bins).unwrap());
         for key in keys {
             let mut moved = config.clone();
             moved.set_number(key, config.number(key).unwrap() * (1.0 + step)).unwrap();
             let [particles, grid] = engines.each_mut().map(|engine| {
-                [&config, &moved].map(|config| engine.replicas(&config.model().unwrap(), &Monitor::default()).unwrap())
+                [&config, &moved]
+                    .map(|config| engine.replicas(0, &config.model().unwrap(), &Monitor::default()).unwrap())
             });
             for bin in 0..bins.len() {
                 let slopes = |[before, after]: &[Vec<Vec<f64>>; 2]| -> Vec<f64> {
@@ -170,7 +179,7 @@ fn tied_parameters_move_together() {
         ("fit.tied", "fragmentation.longitudinal_diffusivity=central.longitudinal_diffusivity"),
         ("central.longitudinal_diffusivity", "0.4"),
     ];
-    let model = fit(&amended(synthetic("D_L=0.9 fit.engine=grid", 0), &settings)).config.model().unwrap();
+    let model = fit(&amended(synthetic("D_L=0.9 fit.engine=grid", 0), &settings)).configs[0].model().unwrap();
     model.transport.iter().for_each(|transport| assert_within(transport.longitudinal_diffusivity, 0.9, 2e-3, "D_L"));
 }
 
@@ -229,11 +238,7 @@ fn a_fit_that_runs_out_of_iterations_says_so_and_keeps_its_best_point() {
 #[test]
 fn the_preset_at_5360_is_the_prediction_from_5020() {
     let (predicted, preset) = (predict(&configured("pbpb5020", ""), "5360").unwrap(), configured("pbpb5360", ""));
-    assert!(
-        predicted.data().is_empty()
-            && preset.data().is_empty()
-            && band(&predicted, &Monitor::default()).unwrap().is_none()
-    );
+    assert!(predicted.data().is_empty() && preset.data().is_empty() && predicted.covariance().is_none());
     let ratio = (5360.0_f64 / 1.878).acosh() / (5020.0_f64 / 1.878).acosh();
     let rules = [
         ("central.multiplicity", 20180.0 * ratio.powi(3)),
@@ -249,19 +254,66 @@ fn the_preset_at_5360_is_the_prediction_from_5020() {
 }
 
 #[test]
-fn the_band_carries_the_covariance_to_the_new_energy() {
-    let fit = fit(&amended(
-        synthetic("fragmentation.multiplicity=0 fit.free=central.multiplicity", 0),
-        &[("fit.engine", "grid")],
-    ));
-    let predicted = predict(&amended(fit.config.clone(), &[("binning.pt", "0,1")]), "13000").unwrap();
-    for ((bin, estimate), band) in
-        solve(&predicted).unwrap().dndeta.iter().zip(band(&predicted, &Monitor::default()).unwrap().unwrap())
-    {
-        assert_within(band / estimate.value, fit.parameters[0].error.unwrap() / 15860.0, 1e-6, bin);
+fn a_followers_bounds_hold() {
+    let settings = [
+        ("fit.free", "central.longitudinal_diffusivity,fragmentation.longitudinal_diffusivity=0.1:0.3"),
+        ("fit.tied", "fragmentation.longitudinal_diffusivity=central.longitudinal_diffusivity"),
+    ];
+    let config = amended(synthetic(&format!("{QUICK} D_L=0.9"), 0), &settings);
+    let parameter = fit(&config).parameters.remove(0);
+    assert!(parameter.value == 0.3 && parameter.at_bound);
+    let fixed = amended(config, &[("fit.free", "central.multiplicity,fragmentation.longitudinal_diffusivity=0.1:0.3")]);
+    assert!(Problem::new(vec![(String::new(), fixed)], &[]).unwrap_err().to_string().contains("outside its bounds"));
+}
+
+#[test]
+fn a_tie_to_the_beam_holds_through_a_prediction() {
+    let tie = [("fit.free", "central.multiplicity"), ("fit.tied", "fragmentation.flow_rapidity=central.flow_rapidity")];
+    let predicted = predict(&fit(&amended(synthetic(QUICK, 0), &tie)).configs[0], "200").unwrap();
+    assert_eq!(predicted.number("fragmentation.flow_rapidity").unwrap(), predicted.collision().beam_rapidity());
+}
+
+#[test]
+fn a_start_without_hadrons_finds_the_usual_minimum() {
+    let free =
+        "fit.free=central.multiplicity,fragmentation.multiplicity,equilibrium.surface_velocity,equilibrium.temperature";
+    for [central, fragmentation] in [["0", "0"], ["1", "440"], ["1e7", "0"]] {
+        let start = [("central.multiplicity", central), ("fragmentation.multiplicity", fragmentation)];
+        let fit = fit(&amended(synthetic(&format!("{QUICK} {free}"), 0), &start));
+        assert!(
+            fit.chi2 < 0.01 && fit.evaluations < 200,
+            "{central} {fragmentation}: {} {}",
+            fit.chi2,
+            fit.evaluations
+        );
     }
-    assert!(
-        amended(fit.config, &[("central.multiplicity", "1e4")]).covariance().is_none(),
-        "it is stale once a fitted value changes"
+}
+
+#[test]
+fn a_joint_fit_shares_what_it_is_told_to_and_computes_that_once() {
+    let free = "fit.free=central.multiplicity,equilibrium.temperature";
+    let parts = [(1, 16000), (2, 4000), (3, 900)].map(|(seed, hadrons)| {
+        synthetic(&format!("{QUICK} {free} fragmentation.multiplicity=0 central.multiplicity={hadrons}"), seed)
+    });
+    let alone = parts.each_ref().map(fit);
+    let mut objective = objective(&parts, &["equilibrium.temperature"]);
+    let joint = Fit::new(&mut objective).unwrap();
+    let keys: Vec<&str> = joint.parameters.iter().map(|parameter| parameter.key.as_str()).collect();
+    assert_eq!(
+        keys,
+        ["a/central.multiplicity", "equilibrium.temperature", "b/central.multiplicity", "c/central.multiplicity"]
     );
+    // So near the minimum the model is linear, and the shared value is the weighted mean.
+    let weights = alone.each_ref().map(|fit| fit.parameters[1].error.unwrap().powi(-2));
+    let error = weights.iter().sum::<f64>().sqrt().recip();
+    let mean =
+        alone.iter().zip(weights).map(|(fit, weight)| weight * fit.parameters[1].value).sum::<f64>() * error * error;
+    assert_within(joint.parameters[1].value, mean, 0.1 * error, "T");
+    assert_within(joint.parameters[1].error.unwrap(), error, 0.02 * error, "its error");
+    assert_eq!(joint.configs[2].covariance().unwrap().matrix[0][1], joint.covariance[1][3]);
+
+    let (before, mut point) = (objective.computed(), joint.minima[0].values.clone());
+    point[1] = 0.15;
+    objective.residuals(&point).unwrap();
+    assert_eq!(objective.computed() - before, 2, "gg and qg, once for all three parts");
 }

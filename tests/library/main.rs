@@ -1,13 +1,17 @@
 //! The library's physics, engines and analyses. Every test is seeded, and takes its tolerance from the error.
 
+mod bounds;
 mod commands;
 mod config;
+mod correlations;
+mod coverage;
 mod diffusivity;
 mod equilibrium;
 mod events;
 mod fit;
 mod formulas;
 mod grid;
+mod minima;
 mod paths;
 mod schemes;
 mod spectra;

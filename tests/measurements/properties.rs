@@ -79,7 +79,7 @@ fn model_row() -> impl Strategy<Value = ModelRow> {
     (bin, number(), number()).prop_map(|((axis, rapidity, pt, is_pion), model, error)| {
         let mut bin = Bin::new(axis, rapidity, pt);
         bin.species = is_pion.then(|| "pion".to_owned());
-        ModelRow { bin, model, model_error: Some(error) }
+        ModelRow { bin, model, model_error: Some(error), band: None }
     })
 }
 

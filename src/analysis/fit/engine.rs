@@ -1,7 +1,8 @@
 //! The model on a list of bins, as a smooth function of its parameters.
 //!
 //! Random numbers, steps and meshes are fixed when the engine is made. A process is computed again only if one of
-//! its own parameters changed, so multiplicities and fractions cost nothing.
+//! its own parameters changed, so multiplicities and fractions cost nothing. One engine may serve several
+//! configurations, its members, and then computes once what they have in common.
 //!
 //! At finite D_T with a diffusivity that depends on the state, counted particles are too noisy for slopes and the full
 //! grid is slow. There a coarse grid guides the fit, and is scaled in each bin to the chosen engine's value near the
@@ -17,7 +18,7 @@ use crate::progress::Monitor;
 use crate::config::{Config, keys};
 use crate::grid::{self, Mesh, Solution};
 use crate::monte_carlo::{Plan, Purpose, Settings, Simulation, Techniques};
-use crate::physics::{Equilibrium, Fireballs, Model, Process, Survey};
+use crate::physics::{Equilibrium, Fireballs, Model, Process, Survey, Transport};
 use crate::spectrum::{Bin, Binning, Probabilities};
 
 /// Few and large, for the sake of the quasi-random points. They only have to show the size of the noise.
@@ -29,11 +30,56 @@ enum Method {
     Grid(Vec<Mesh>),
 }
 
-/// Where the guide was last scaled to the engine.
+impl Method {
+    /// The steps or the cells of each process.
+    fn work(&self) -> Vec<usize> {
+        match self {
+            Self::MonteCarlo(plan) => plan.numerics.iter().map(|numerics| numerics.schedule.steps()).collect(),
+            Self::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
+        }
+    }
+
+    /// For each process, the finer of the two.
+    fn finer(mut self, other: &Self) -> Self {
+        for (index, _) in self.work().into_iter().zip(other.work()).enumerate().filter(|(_, (a, b))| b > a) {
+            match (&mut self, other) {
+                (Self::MonteCarlo(own), Self::MonteCarlo(other)) => own.numerics[index] = other.numerics[index].clone(),
+                (Self::Grid(own), Self::Grid(other)) => own[index] = other[index],
+                _ => {}
+            }
+        }
+        self
+    }
+}
+
+/// Where a member's guide was last scaled to the engine.
 struct Anchor {
+    model: Model,
     guide: Vec<f64>,
-    /// Each of the engine's replicas over the guide, bin by bin.
-    factors: Vec<Vec<f64>>,
+    /// For each of the engine's replicas, every channel's part of every bin.
+    parts: Vec<Vec<f64>>,
+}
+
+impl Anchor {
+    /// The parts for a model that differs only in its yields.
+    fn parts_for(&self, model: &Model) -> Option<Vec<Vec<f64>>> {
+        let ratio = |channel| Some(model.hadrons(channel) / self.model.hadrons(channel)).filter(|r| r.is_finite());
+        let ratios: Vec<f64> = model.channels().into_iter().map(ratio).collect::<Option<_>>()?;
+        let scaled = |parts: &Vec<f64>| parts.iter().zip(ratios.iter().cycle()).map(|(p, ratio)| p * ratio).collect();
+        (model.processes() == self.model.processes()).then(|| self.parts.iter().map(scaled).collect())
+    }
+
+    /// Each replica, moved as the guide has moved.
+    fn replicas(&self, guide: &[f64]) -> Vec<Vec<f64>> {
+        let value = |(parts, (&old, &new)): (&[f64], (&f64, &f64))| {
+            if old > 0.0 { parts.iter().sum::<f64>() / old * new } else { new }
+        };
+        let channels = self.model.channels().len();
+        self.parts
+            .iter()
+            .map(|parts| parts.chunks(channels).zip(self.guide.iter().zip(guide)).map(value).collect())
+            .collect()
+    }
 }
 
 pub fn is_guided(model: &Model) -> bool {
@@ -42,12 +88,15 @@ pub fn is_guided(model: &Model) -> bool {
 
 pub struct Engine {
     bins: Vec<Bin>,
-    anchor: Option<Anchor>,
+    /// By member.
+    anchors: Vec<Option<Anchor>>,
     method: Method,
     binning: Binning,
     fireballs: Fireballs,
     /// The processes last used, each with its index and its replicas.
     known: Vec<(usize, Process, Arc<Vec<Probabilities>>)>,
+    /// How many times a process had to be computed.
+    pub computed: usize,
 }
 
 fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Method> {
@@ -65,77 +114,97 @@ fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Metho
     Ok(Method::MonteCarlo(plan))
 }
 
+fn common_method(members: &[Config], fireballs: &Fireballs) -> Result<Method> {
+    let (mut seen, mut methods) = (Vec::new(), Vec::new());
+    for config in members {
+        let model = config.model()?;
+        if !seen.contains(&model.processes()) {
+            seen.push(model.processes());
+            methods.push(method(config, &model, fireballs)?);
+        }
+    }
+    Ok(methods.into_iter().reduce(|a, b| a.finer(&b)).unwrap_or(Method::Grid(Vec::new())))
+}
+
 impl Engine {
-    /// Fit for the parameters that the configuration has now.
-    pub fn new(config: &Config, bins: &[Bin]) -> Result<Self> {
-        let (model, fireballs) = (config.model()?, Fireballs::default());
-        let method = method(config, &model, &fireballs)?;
-        // Blurred edges give a point its width, so it can be as narrow as for a density.
-        let binning = Binning::new(bins, &model, Binning::DENSITY_POINT);
-        Ok(Self { bins: bins.to_vec(), anchor: None, method, binning, fireballs, known: Vec::new() })
+    /// Whether one engine can serve both, and would save work by it.
+    pub fn can_share(a: &Config, b: &Config) -> Result<bool> {
+        let kind = |config: &Config, model: &Model| {
+            let names: Vec<String> = model.species.iter().map(|species| species.name.clone()).collect();
+            let numerics = (config.word(keys::ENGINE) == "grid", config.real(keys::RESOLUTION), config.settings());
+            (names, numerics, is_guided(model), model.transport.map(Transport::is_instant))
+        };
+        let (first, second) = (a.model()?, b.model()?);
+        Ok(kind(a, &first) == kind(b, &second)
+            && first.processes().iter().zip(second.processes()).any(|(a, b)| *a == b))
     }
 
-    /// The steps or meshes that the configuration would get, and for each process their cost over that of the present ones.
-    fn wanted(&self, config: &Config) -> Result<(Method, Vec<f64>)> {
-        let wanted = method(config, &config.model()?, &self.fireballs)?;
-        let work = |method: &Method| -> Vec<usize> {
-            match method {
-                Method::MonteCarlo(plan) => plan.numerics.iter().map(|numerics| numerics.schedule.steps()).collect(),
-                Method::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
-            }
-        };
-        let ratios =
-            work(&wanted).iter().zip(work(&self.method)).map(|(&wanted, has)| wanted as f64 / has as f64).collect();
+    /// Fit for the parameters that its members, one or more, have now.
+    pub fn new(members: &[Config], bins: &[Bin]) -> Result<Self> {
+        let fireballs = Fireballs::default();
+        let (method, anchors) = (common_method(members, &fireballs)?, members.iter().map(|_| None).collect());
+        // Blurred edges give a point its width, so it can be as narrow as for a density.
+        let binning = Binning::new(bins, &members[0].model()?, Binning::DENSITY_POINT);
+        Ok(Self { bins: bins.to_vec(), anchors, method, binning, fireballs, known: Vec::new(), computed: 0 })
+    }
+
+    /// The steps or meshes that the members would get, and for each process their cost over that of the present ones.
+    fn wanted(&self, members: &[Config]) -> Result<(Method, Vec<f64>)> {
+        let wanted = common_method(members, &self.fireballs)?;
+        let ratios = wanted.work().iter().zip(self.method.work()).map(|(&new, old)| new as f64 / old as f64).collect();
         Ok((wanted, ratios))
     }
 
-    /// By what factor the configuration needs more steps or cells than the engine has.
-    pub fn shortfall(&self, config: &Config) -> Result<f64> {
-        Ok(self.wanted(config)?.1.into_iter().fold(0.0, f64::max))
+    /// By what factor the members need more steps or cells than the engine has.
+    pub fn shortfall(&self, members: &[Config]) -> Result<f64> {
+        Ok(self.wanted(members)?.1.into_iter().fold(0.0, f64::max))
     }
 
     /// Takes other steps or meshes if the parameters have moved to where these are too coarse or far too fine, anchors
     /// a guide anew if they have moved far from where it was, and says whether it did either.
-    pub fn refine(&mut self, config: &Config, monitor: &Monitor) -> Result<bool> {
+    pub fn refine(&mut self, members: &[Config], monitor: &Monitor) -> Result<bool> {
+        let (wanted, ratios) = self.wanted(members)?;
+        let mut changed = ratios.iter().any(|ratio| !(1.0 / 3.0..=1.5).contains(ratio));
+        if changed {
+            (self.method, self.known) = (wanted, Vec::new());
+            self.anchors.fill_with(|| None);
+        }
+        for (member, config) in members.iter().enumerate() {
+            changed |= self.anchor(member, config, monitor)?;
+        }
+        Ok(changed)
+    }
+
+    fn anchor(&mut self, member: usize, config: &Config, monitor: &Monitor) -> Result<bool> {
         /// The relative change of a bin over which the guide's error is taken to stay the same.
         const NEAR: f64 = 0.1;
-        let (wanted, ratios) = self.wanted(config)?;
-        let unfit = ratios.iter().any(|ratio| !(1.0 / 3.0..=1.5).contains(ratio));
-        if unfit {
-            (self.method, self.known, self.anchor) = (wanted, Vec::new(), None);
-        }
         let model = config.model()?;
         if !is_guided(&model) {
-            return Ok(unfit);
+            return Ok(false);
         }
         let guide = self.unscaled(&model, monitor)?.remove(0);
         let is_near =
             |anchor: &Anchor| anchor.guide.iter().zip(&guide).all(|(old, new)| (new - old).abs() <= NEAR * old);
-        if self.anchor.as_ref().is_some_and(is_near) {
+        if self.anchors[member].as_ref().is_some_and(is_near) {
             return Ok(false);
         }
-        let over_guide = |values: Vec<f64>| {
-            values.iter().zip(&guide).map(|(value, &guide)| if guide > 0.0 { value / guide } else { 1.0 }).collect()
-        };
-        let factors = self.unguided(config, &model, monitor)?.into_iter().map(over_guide).collect();
-        self.anchor = Some(Anchor { guide, factors });
+        let known = self.anchors.iter().flatten().find_map(|anchor| anchor.parts_for(&model));
+        let parts = known.map_or_else(|| self.unguided(config, &model, monitor), Ok)?;
+        self.anchors[member] = Some(Anchor { model, guide, parts });
         Ok(true)
     }
 
-    /// The replicas that `solve` or `simulate` would give, with the fit's own random numbers.
+    /// The parts in each replica that `solve` or `simulate` would give, with the fit's own random numbers.
     fn unguided(&self, config: &Config, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         if config.word(keys::ENGINE) == "grid" {
             let (estimates, _) = grid::spectrum(model, &self.bins, config.real(keys::RESOLUTION), monitor)?;
-            return Ok(vec![estimates.iter().map(|estimate| estimate.value).collect()]);
+            return Ok(vec![estimates.into_iter().flat_map(|estimate| estimate.parts).collect()]);
         }
         let settings = Settings { techniques: Techniques::BEST, ..config.settings() };
         let mut plan = Plan::new(model, settings, &self.fireballs)?;
         plan.share_out(model, plan.layout.particles(), REPLICAS.max(plan.layout.particles() >> 24))?;
         let simulation = Simulation::new(model, Plan { purpose: Purpose::Fit, ..plan }, &self.bins, &self.fireballs);
-        let replica = |replica: u64| {
-            let tally = simulation.replica(replica, monitor)?;
-            Ok((0..self.bins.len()).map(|bin| tally.parts_of(bin).iter().sum()).collect())
-        };
+        let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }
 
@@ -165,14 +234,10 @@ impl Engine {
         }
     }
 
-    /// The model in every bin, from each replica. The grid has one.
-    pub fn replicas(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
+    /// A member's model in every bin, from each replica. The grid has one.
+    pub fn replicas(&mut self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         let replicas = self.unscaled(model, monitor)?;
-        let Some(Anchor { factors, .. }) = &self.anchor else { return Ok(replicas) };
-        Ok(factors
-            .iter()
-            .map(|factors| factors.iter().zip(&replicas[0]).map(|(factor, guide)| factor * guide).collect())
-            .collect())
+        Ok(self.anchors[member].as_ref().map(|anchor| anchor.replicas(&replicas[0])).unwrap_or(replicas))
     }
 
     fn unscaled(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
@@ -193,14 +258,15 @@ impl Engine {
             parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
         };
         let spectra = (0..current[0].2.len()).map(spectrum).collect();
+        self.computed += (0..processes.len()).filter(|&index| find(index).is_none()).count();
         self.known.retain(|known| known.1 != processes[known.0]);
         self.known.splice(..0, current);
-        self.known.truncate(10 * processes.len());
+        self.known.truncate(10 * processes.len() * self.anchors.len());
         Ok(spectra)
     }
 
-    pub fn values(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<f64>> {
-        let replicas = self.replicas(model, monitor)?;
+    pub fn values(&mut self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<f64>> {
+        let replicas = self.replicas(member, model, monitor)?;
         let mean = |bin: usize| replicas.iter().map(|values| values[bin]).sum::<f64>() / replicas.len() as f64;
         Ok((0..self.binning.bins()).map(mean).collect())
     }

@@ -1,203 +1,158 @@
-//! Bounded least squares over any of the model's parameters.
+//! Bounded least squares over any of the parameters of one model, or of several.
 
 mod engine;
+mod errors;
 mod minimiser;
 mod objective;
+mod problem;
 mod profile;
+mod search;
+mod verdict;
 
-use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
 pub use engine::Engine;
-use minimiser::{Linearised, Minimum, best_minimum};
-pub use objective::{Objective, derivative};
-use objective::{assign, scale};
+use errors::Errors;
+use minimiser::{Linearised, Minimum};
+pub use objective::{Objective, derivative, shortest_difference};
+pub use problem::{Problem, addressed};
 pub use profile::Profile;
+use search::Minima;
+pub use verdict::{misfit, p_value};
 
-use crate::config::{Config, Covariance, Free, keys};
-use crate::progress::Monitor;
-use crate::{Error, Result};
-
-/// The data do not constrain a parameter whose error is this many times its scale, or wider than its bounds.
-const UNCONSTRAINED: f64 = 10.0;
+use crate::Result;
+use crate::config::{Config, Covariance};
 
 /// A free parameter after a fit.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Parameter {
-    /// Its dotted name.
+    /// Its dotted name. In a joint fit, one that is not shared has the name of its part in front: `NAME/KEY`.
     #[serde(skip)]
     pub key: String,
     /// Its best value.
     pub value: f64,
-    /// One standard deviation. A parameter that is at its bound or unconstrained has none.
+    /// One standard deviation. There is none if the data press it against a bound by more than that, or do not
+    /// constrain it.
     pub error: Option<f64>,
     /// Whether it ended on one of its bounds.
     pub at_bound: bool,
     /// Whether the data say anything of it.
     pub constrained: bool,
+    /// Whether it has an error, and χ² is near enough to a parabola for that to hold.
+    pub parabolic: bool,
     /// How far the value moves with the seed.
     pub monte_carlo_error: Option<f64>,
     /// The keys that are tied to it.
     pub followers: Vec<String>,
 }
 
-#[derive(Debug, Clone)]
+/// One of the distinct minima.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Valley {
+    pub chi2: f64,
+    /// How many of the starts led to it.
+    pub starts: usize,
+    pub converged: bool,
+    /// In the order of the parameters.
+    pub values: Vec<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
 pub struct Fit {
-    /// With the best values and their covariance.
-    pub config: Config,
+    /// Each part's, with the best values and their covariance.
+    pub configs: Vec<Config>,
     pub parameters: Vec<Parameter>,
-    /// In the order of the parameters. Those without an error have zeros.
+    /// In the order of the parameters. Those that a bound holds have zeros.
     pub covariance: Vec<Vec<f64>>,
     /// With the fit's own random numbers.
     pub chi2: f64,
     /// Why it did not converge, if it did not.
     pub failure: Option<String>,
     pub profiles: Vec<(String, Profile)>,
+    /// The best comes first.
+    pub minima: Vec<Valley>,
     pub evaluations: usize,
     pub warnings: Vec<String>,
 }
 
-/// The configuration with its ties applied, and every free parameter within its bounds.
-fn starting_point(config: &Config, parameters: &[Free], warnings: &mut Vec<String>) -> Result<Config> {
-    let mut config = config.clone();
-    for (follower, leader) in config.ties()? {
-        config.set_number(&follower, config.number(&leader)?)?;
-    }
-    for parameter in parameters {
-        let (Free { key, bounds, .. }, value) = (parameter, config.number(&parameter.key)?);
-        let start = value.clamp(bounds.low, bounds.high);
-        if value.is_infinite() && start.abs() >= 1e6 {
-            let remedy = format!("give a finite start with --set {key}=VALUE, or bounds with --free {key}=LOW:HIGH");
-            return Err(Error::new(format!("{key} is {value}, where a fit cannot start"), remedy));
-        }
-        if start != value {
-            warnings.push(format!("{key} = {value} lies outside its bounds, so the fit starts at {start}"));
-        }
-        assign(&mut config, parameter, start)?;
-    }
-    Ok(config)
-}
-
-/// The scatter of the parameters between seeds: each replica's residuals r would move them by (JᵀJ)⁻¹ Jᵀ r.
-fn monte_carlo_errors(
-    replicas: &[DVector<f64>],
-    best: &Linearised,
-    inner: &[usize],
-    covariance: &DMatrix<f64>,
-) -> Option<DVector<f64>> {
-    let (count, response) = (replicas.len() as f64, covariance * best.jacobian.select_columns(inner).transpose());
-    let squares =
-        replicas.iter().map(|residuals| (&response * (residuals - &best.residuals)).map(|shift| shift * shift));
-    let sum = squares.reduce(|sum, square| sum + square).filter(|_| count > 1.0)?;
-    Some(sum.map(|sum| (sum / (count * (count - 1.0))).sqrt()))
-}
-
-/// The parameters and their covariance, with those at a bound held fixed.
-fn errors(objective: &mut Objective, best: &Linearised) -> Result<(Vec<Parameter>, Vec<Vec<f64>>)> {
-    let free = objective.parameters.clone();
-    let at_bound = |i: usize| best.point[i] <= free[i].bounds.low || best.point[i] >= free[i].bounds.high;
-    let inner: Vec<usize> = (0..free.len()).filter(|&i| !at_bound(i)).collect();
-    let covariance = best.covariance(&free, &inner);
-    let noise = monte_carlo_errors(&objective.replica_residuals(&best.point)?, best, &inner, &covariance);
-    let is_small =
-        |i: usize, error: f64| error < (UNCONSTRAINED * scale(&free[i], best.point[i])).min(free[i].bounds.width());
-    // Where a parameter with an error has its row of the covariance.
-    let row = |i: usize| inner.iter().position(|&j| j == i).filter(|&row| is_small(i, covariance[(row, row)].sqrt()));
-    let parameter = |i: usize| Parameter {
-        key: free[i].key.clone(),
-        value: best.point[i],
-        error: row(i).map(|row| covariance[(row, row)].sqrt()),
-        at_bound: at_bound(i),
-        constrained: if at_bound(i) { is_small(i, best.jacobian.column(i).norm().recip()) } else { row(i).is_some() },
-        monte_carlo_error: row(i).zip(noise.as_ref()).map(|(row, noise)| noise[row]),
-        followers: free[i].followers.clone(),
+/// The parameters and their covariance.
+fn describe(objective: &mut Objective, best: &Linearised) -> Result<(Vec<Parameter>, Vec<Vec<f64>>)> {
+    let errors = Errors::new(&objective.problem.variables, best);
+    let (covariance, noise) = (errors.covariance(), errors.monte_carlo(&objective.replica_residuals(&best.point)?));
+    let parameter = |index: usize| {
+        let (free, constrained) = (objective.problem.variables[index].free.clone(), errors.is_constrained(index));
+        let error = Some(covariance[(index, index)].sqrt())
+            .filter(|&error| constrained && error > 0.0 && !errors.is_pressed(index));
+        Ok(Parameter {
+            key: free.key,
+            value: best.point[index],
+            error,
+            at_bound: errors.is_at_bound(index),
+            constrained,
+            parabolic: error.is_some() && errors.is_parabolic(objective, index)?,
+            monte_carlo_error: error.and(noise.as_ref()).map(|noise| noise[index]),
+            followers: free.followers,
+        })
     };
-    let entry = |i: usize, j: usize| row(i).zip(row(j)).map_or(0.0, |(a, b)| covariance[(a.min(b), a.max(b))]);
-    let matrix = (0..free.len()).map(|i| (0..free.len()).map(|j| entry(i, j)).collect()).collect();
-    Ok(((0..free.len()).map(parameter).collect(), matrix))
+    let parameters = (0..best.point.len()).map(parameter).collect::<Result<_>>()?;
+    Ok((parameters, covariance.row_iter().map(|row| row.iter().copied().collect()).collect()))
 }
 
-/// A fit whose input has been checked.
-pub struct Fitter {
-    pub objective: Objective,
-    pub start: Vec<f64>,
-    profiled: Vec<usize>,
-    iterations: usize,
-    pub warnings: Vec<String>,
-}
-
-impl Fitter {
-    /// A parameter to be profiled is free.
-    pub fn new(config: &Config, monitor: &Monitor) -> Result<Self> {
-        let (mut config, mut warnings) = (config.clone(), Vec::new());
-        let profiled: Vec<String> = config.words(keys::PROFILE).into_iter().map(str::to_owned).collect();
-        profiled.iter().try_for_each(|entry| config.free(entry))?;
-        let parameters = config.free_parameters()?;
-        if parameters.is_empty() {
-            return Err(Error::new("no parameter is free", "name one with --free KEY, or use `simulate`"));
+impl Fit {
+    pub fn new(objective: &mut Objective) -> Result<Self> {
+        const MOST_RESTARTS: usize = 5;
+        let (mut minima, mut fit) = (Minima::search(objective)?, Self::default());
+        // A profile that finds a lower minimum makes that the fit.
+        for restarts in 0.. {
+            let Minimum { best, failure } = minima.best().clone();
+            (fit.parameters, fit.covariance) = describe(objective, &best)?;
+            (fit.chi2, fit.failure, fit.profiles) = (best.chi2(), failure, Vec::new());
+            for index in objective.problem.profiled.clone().into_iter().filter(|_| restarts < MOST_RESTARTS) {
+                fit.profiles
+                    .push((fit.parameters[index].key.clone(), profile::profile(objective, &mut minima, index)?));
+            }
+            if minima.is_finished() {
+                break;
+            }
+            minima.finish(objective)?;
         }
-        let index = |entry: &String| {
-            let key = config.bounded(entry)?.key;
-            let position = parameters.iter().position(|free| free.key == key || free.followers.contains(&key));
-            position
-                .ok_or_else(|| Error::new(format!("{key} is tied to a fixed parameter"), "profile that one instead"))
+        let valley = |found: &search::Found| Valley {
+            chi2: found.chi2(),
+            starts: found.starts,
+            converged: found.minimum.failure.is_none(),
+            values: found.minimum.best.point.clone(),
         };
-        let mut profiled: Vec<usize> = profiled.iter().map(index).collect::<Result<_>>()?;
-        profiled.sort_unstable();
-        profiled.dedup();
-        let config = starting_point(&config, &parameters, &mut warnings)?;
-        let start = parameters.iter().map(|parameter| config.number(&parameter.key)).collect::<Result<_>>()?;
-        let iterations = config.count(keys::ITERATIONS).unwrap_or_default() as usize;
-        Ok(Self {
-            objective: Objective::new(&config, parameters, monitor.clone())?,
-            start,
-            profiled,
-            iterations,
-            warnings,
-        })
+        (fit.minima, fit.evaluations) = (minima.found.iter().map(valley).collect(), objective.evaluations);
+        let problem = &objective.problem;
+        fit.warnings = verdict::warnings(&fit, problem.profiled.len(), minima.lost);
+        for part in 0..problem.parts.len() {
+            let (mut config, own) = (problem.config_at(part, &fit.minima[0].values)?, fit.part(problem, part));
+            let keys = own.parameters.into_iter().map(|parameter| parameter.key).collect();
+            config.set_covariance(fit.failure.is_none().then_some(Covariance { keys, matrix: own.covariance }));
+            fit.configs.push(config);
+        }
+        Ok(fit)
     }
 
-    pub fn run(self) -> Result<Fit> {
-        let Self { mut objective, start, profiled, iterations, .. } = self;
-        let Minimum { best, failure } = best_minimum(&mut objective, start, iterations)?;
-        let (parameters, covariance) = errors(&mut objective, &best)?;
-        let shaken = parameters
-            .iter()
-            .filter(|p| p.monte_carlo_error.zip(p.error).is_some_and(|(noise, error)| noise > 0.3 * error));
-        let noisy = |p: &Parameter| {
-            format!(
-                "Monte Carlo noise moves {} by over 0.3 of its error; give more --particles, or use --engine grid",
-                p.key
-            )
+    /// As one part sees it: with its own parameters, by their keys.
+    pub fn part(&self, problem: &Problem, part: usize) -> Self {
+        let own = problem.own(part);
+        let pick = |all: &Vec<f64>| own.iter().map(|&index| all[index]).collect();
+        let key = |index: usize| problem.variables[index].key.clone();
+        let profile = |&index: &usize| {
+            let found = self.profiles.iter().find(|(name, _)| *name == self.parameters[index].key);
+            found.map(|(_, profile)| (key(index), profile.clone()))
         };
-        let mut warnings: Vec<String> = shaken.map(noisy).collect();
-        let mut profiles = Vec::new();
-        for index in profiled {
-            let Parameter { key, error, .. } = &parameters[index];
-            let profile = profile::profile(&mut objective, &best, index, *error, iterations)?;
-            if !profile.converged {
-                warnings.push(format!(
-                    "the profile of {key} did not converge at every value, so its interval may be too narrow"
-                ));
-            }
-            if profile.delta_chi2.iter().any(|&rise| rise < -0.1) {
-                warnings.push(format!("the profile of {key} found a lower χ² than the fit; start the fit there"));
-            }
-            profiles.push((key.clone(), profile));
+        Self {
+            configs: self.configs.get(part).into_iter().cloned().collect(),
+            parameters: own.iter().map(|&i| Parameter { key: key(i), ..self.parameters[i].clone() }).collect(),
+            covariance: own.iter().map(|&index| pick(&self.covariance[index])).collect(),
+            profiles: own.iter().filter_map(profile).collect(),
+            minima: self.minima.iter().map(|valley| Valley { values: pick(&valley.values), ..*valley }).collect(),
+            failure: self.failure.clone(),
+            warnings: self.warnings.clone(),
+            ..*self
         }
-        let mut config = objective.config_at(&best.point)?;
-        let keys = parameters.iter().map(|parameter| parameter.key.clone()).collect();
-        config.set_covariance(failure.is_none().then(|| Covariance { keys, matrix: covariance.clone() }));
-        Ok(Fit {
-            config,
-            parameters,
-            covariance,
-            chi2: best.chi2(),
-            failure,
-            profiles,
-            evaluations: objective.evaluations,
-            warnings,
-        })
     }
 }

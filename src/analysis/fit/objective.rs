@@ -1,127 +1,223 @@
 //! The residuals of a fit, and their derivatives.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::engine::{Engine, is_guided};
+use super::problem::Problem;
 use crate::analysis::comparison::Used;
 use crate::config::{Config, Free, keys};
-use crate::physics::Model;
+use crate::error::counted;
 use crate::progress::{Monitor, Progress};
+use crate::spectrum::Bin;
 use crate::{Error, Result};
 
-/// The unit in which a parameter is measured near a value.
-pub fn scale(parameter: &Free, value: f64) -> f64 {
-    value.abs().max(parameter.size)
+/// The shortest difference that gives a slope, relative to a parameter's size. Counts with blurred edges are rougher
+/// than the conditional estimator.
+pub fn shortest_difference(config: &Config) -> Result<f64> {
+    let model = config.model()?;
+    Ok(if model.is_instant() || is_guided(&model) || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 })
 }
 
-pub fn assign(config: &mut Config, parameter: &Free, value: f64) -> Result<()> {
-    parameter.followers.iter().chain([&parameter.key]).try_for_each(|key| config.set_number(key, value))
-}
-
-/// ∂f/∂parameter by a forward difference, or a backward one at the upper bound. `base` is f at the configuration.
+/// ∂f/∂parameter by a forward difference, or a backward one at the upper bound. `base` is f at `value`.
 ///
 /// A longer difference averages over more of the Monte Carlo's fine structure, and shifts the minimum by at most half
 /// its length. So it is a small part of the parameter's error, as far as that is known.
 pub fn derivative(
-    config: &Config,
     parameter: &Free,
-    error: f64,
+    [value, error, shortest]: [f64; 3],
     base: &[f64],
-    mut f: impl FnMut(&Model) -> Result<Vec<f64>>,
+    mut f: impl FnMut(f64) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
-    let value = config.number(&parameter.key)?;
-    // Counts with blurred edges are rougher than the conditional estimator.
-    let model = config.model()?;
-    let shortest =
-        if model.is_instant() || is_guided(&model) || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 };
-    let unit = scale(parameter, value);
+    let unit = value.abs().max(parameter.size);
     let length = (0.03 * error).clamp(shortest * unit, 0.03 * unit).min(parameter.bounds.width() / 2.0);
-    let mut moved = |step: f64| {
-        let mut moved = config.clone();
-        assign(&mut moved, parameter, value + step)
-            .and_then(|()| moved.model())
-            .and_then(|model| f(&model))
-            .map(|values| (values, step))
-    };
+    let mut moved = |step: f64| f(value + step).map(|values| (values, step));
     let step = if value + length <= parameter.bounds.high { length } else { -length };
     let (values, step) = moved(step).or_else(|_| moved(-step))?;
     Ok(values.iter().zip(base).map(|(moved, base)| (moved - base) / step).collect())
 }
 
-pub struct Objective {
-    pub parameters: Vec<Free>,
-    config: Config,
+/// One configuration's share of the residuals.
+struct Part {
     used: Vec<Used>,
-    engine: Engine,
-    /// The parameters' errors at the last point, or 0.
+    /// Its engine, its place among that engine's members, and its range of that engine's bins.
+    engine: usize,
+    member: usize,
+    bins: Range<usize>,
+    /// Its own variables at the last two points, each with the model there. A slope comes back to its base.
+    recent: Vec<(Vec<f64>, Vec<f64>)>,
+}
+
+impl Part {
+    fn residuals(&self, mut values: &[f64]) -> Vec<f64> {
+        self.used
+            .iter()
+            .flat_map(|used| used.residuals(values.split_off(..used.rows.len()).unwrap_or_default()))
+            .collect()
+    }
+}
+
+pub struct Objective {
+    pub problem: Problem,
+    parts: Vec<Part>,
+    /// Each with its members.
+    engines: Vec<(Engine, Vec<usize>)>,
+    shortest: f64,
+    /// The variables' errors at the last point, or 0.
     pub errors: Vec<f64>,
     pub evaluations: usize,
     /// Told χ² at every evaluation.
     pub monitor: Monitor,
 }
 
-fn residuals(used: &[Used], mut values: &[f64]) -> Vec<f64> {
-    used.iter().flat_map(|used| used.residuals(values.split_off(..used.rows.len()).unwrap_or_default())).collect()
-}
-
 impl Objective {
-    pub fn new(config: &Config, parameters: Vec<Free>, monitor: Monitor) -> Result<Self> {
-        let used: Vec<Used> = config.data().iter().map(|data| Used::new(data, config.real(keys::THRESHOLD))).collect();
-        let rows =
-            used.iter().zip(config.data()).flat_map(|(used, data)| used.rows.iter().map(|row| &data.set.points[row.0]));
-        let bins: Vec<_> = rows.map(|point| point.bin.clone()).collect();
-        if bins.len() < parameters.len() {
-            let cause = format!("{} measured points cannot fix {} free parameters", bins.len(), parameters.len());
+    pub fn new(problem: Problem, monitor: Monitor) -> Result<Self> {
+        let (mut parts, mut groups, mut shortest) = (Vec::new(), Vec::<(Vec<Config>, Vec<Bin>)>::new(), 0.0_f64);
+        for (index, (_, config)) in problem.parts.iter().enumerate() {
+            let used: Vec<Used> =
+                config.data().iter().map(|data| Used::new(data, config.real(keys::THRESHOLD))).collect();
+            let rows = used.iter().zip(config.data());
+            let own: Vec<Bin> =
+                rows.flat_map(|(used, data)| used.rows.iter().map(|row| data.set.points[row.0].bin.clone())).collect();
+            if own.is_empty() && problem.is_joint() {
+                return Err(problem.within(index, Error::new("it has no measured points", "give it [[data]]")));
+            }
+            let engine = groups.iter().position(|group| Engine::can_share(&group.0[0], config) == Ok(true));
+            let engine = engine.unwrap_or(groups.len());
+            groups.resize_with(groups.len().max(engine + 1), Default::default);
+            let (members, bins) = &mut groups[engine];
+            let range = bins.len()..bins.len() + own.len();
+            parts.push(Part { used, engine, member: members.len(), bins: range, recent: Vec::new() });
+            members.push(config.clone());
+            bins.extend(own);
+            shortest = shortest.max(shortest_difference(config)?);
+        }
+        let (points, free) = (groups.iter().map(|group| group.1.len()).sum(), problem.variables.len());
+        if points < free {
+            let cause = format!("{} cannot fix {}", counted(points, "measured point"), counted(free, "free parameter"));
             return Err(Error::new(cause, "give data with --data, lower --threshold, or --fix some parameters"));
         }
-        let (errors, engine) = (vec![0.0; parameters.len()], Engine::new(config, &bins)?);
-        Ok(Self { parameters, errors, engine, config: config.clone(), used, evaluations: 0, monitor })
+        let engine = |(index, (configs, bins)): (usize, &(Vec<Config>, Vec<Bin>))| {
+            let members: Vec<usize> = (0..parts.len()).filter(|&part| parts[part].engine == index).collect();
+            Ok((Engine::new(configs, bins).map_err(|error| problem.within(members[0], error))?, members))
+        };
+        let engines = groups.iter().enumerate().map(engine).collect::<Result<_>>()?;
+        Ok(Self { errors: vec![0.0; free], problem, parts, engines, shortest, evaluations: 0, monitor })
     }
 
-    pub fn config_at(&self, point: &[f64]) -> Result<Config> {
-        let mut config = self.config.clone();
-        self.parameters.iter().zip(point).try_for_each(|(parameter, &value)| assign(&mut config, parameter, value))?;
-        Ok(config)
+    fn configs_at(&self, parts: &[usize], point: &[f64]) -> Result<Vec<Config>> {
+        parts.iter().map(|&part| self.problem.config_at(part, point)).collect()
+    }
+
+    /// Whether every part has a model at a point.
+    pub fn is_possible(&self, point: &[f64]) -> bool {
+        (0..self.parts.len()).all(|part| self.problem.config_at(part, point).and_then(|config| config.model()).is_ok())
     }
 
     /// See [`Engine::refine`].
     pub fn refine(&mut self, point: &[f64]) -> Result<bool> {
-        self.engine.refine(&self.config_at(point)?, &self.monitor)
+        let mut changed = false;
+        for index in 0..self.engines.len() {
+            let members = self.configs_at(&self.engines[index].1, point)?;
+            changed |= self.engines[index].0.refine(&members, &self.monitor)?;
+        }
+        self.parts.iter_mut().filter(|_| changed).for_each(|part| part.recent.clear());
+        Ok(changed)
     }
 
     /// See [`Engine::shortfall`].
     pub fn shortfall(&self, point: &[f64]) -> Result<f64> {
-        self.engine.shortfall(&self.config_at(point)?)
+        let mut engines = self.engines.iter();
+        engines.try_fold(0.0, |most, (engine, parts)| Ok(engine.shortfall(&self.configs_at(parts, point)?)?.max(most)))
+    }
+
+    /// How many times a process had to be computed.
+    pub fn computed(&self) -> usize {
+        self.engines.iter().map(|(engine, _)| engine.computed).sum()
+    }
+
+    /// Holds correlated systematic errors at the model of this point, and says whether there are any.
+    pub fn renew(&mut self, point: &[f64]) -> Result<bool> {
+        let mut any = false;
+        for part in 0..self.parts.len() {
+            let values = self.values(part, point)?;
+            let mut rest = &values[..];
+            for (used, data) in self.parts[part].used.iter_mut().zip(self.problem.parts[part].1.data()) {
+                any |= used.renew(data, rest.split_off(..used.rows.len()).unwrap_or_default());
+            }
+        }
+        Ok(any)
+    }
+
+    /// For each part, the median of the measurements over the model.
+    pub fn excesses(&mut self, point: &[f64]) -> Result<Vec<f64>> {
+        let parts = 0..self.parts.len();
+        let excess = |part: usize| {
+            let values = self.values(part, point)?;
+            let rows = self.parts[part].used.iter().flat_map(|used| &used.rows);
+            let mut ratios: Vec<f64> = rows.zip(values).map(|(row, model)| row.1.value / model).collect();
+            ratios.sort_by(f64::total_cmp);
+            Ok(ratios[ratios.len() / 2])
+        };
+        parts.map(excess).collect()
     }
 
     /// How many residuals there are.
     pub fn terms(&self) -> usize {
-        self.used.iter().map(|used| used.residuals(&vec![0.0; used.rows.len()]).len()).sum()
+        self.parts.iter().map(|part| part.residuals(&vec![0.0; part.bins.len()]).len()).sum()
     }
 
-    fn evaluate(&mut self, model: &Model) -> Result<Vec<f64>> {
-        let residuals = residuals(&self.used, &self.engine.values(model, &self.monitor)?);
-        self.evaluations += 1;
-        self.monitor.tell(Progress::Chi2(residuals.iter().map(|residual| residual * residual).sum()))?;
-        Ok(residuals)
+    /// A part's model on its used rows.
+    fn values(&mut self, index: usize, point: &[f64]) -> Result<Vec<f64>> {
+        let own: Vec<f64> = self.problem.own(index).into_iter().map(|variable| point[variable]).collect();
+        let part = &mut self.parts[index];
+        let entry = if let Some(known) = part.recent.iter().position(|(known, _)| *known == own) {
+            part.recent.remove(known)
+        } else {
+            let model = self.problem.config_at(index, point)?.model()?;
+            let values = self.engines[part.engine].0.values(part.member, &model, &self.monitor)?;
+            (own, values[part.bins.clone()].to_vec())
+        };
+        part.recent.truncate(1);
+        part.recent.insert(0, entry);
+        Ok(part.recent[0].1.clone())
     }
 
     pub fn residuals(&mut self, point: &[f64]) -> Result<DVector<f64>> {
-        Ok(self.evaluate(&self.config_at(point)?.model()?)?.into())
+        let mut residuals = Vec::new();
+        for part in 0..self.parts.len() {
+            let values = self.values(part, point).map_err(|error| self.problem.within(part, error))?;
+            residuals.extend(self.parts[part].residuals(&values));
+        }
+        self.evaluations += 1;
+        self.monitor.tell(Progress::Chi2(residuals.iter().map(|residual| residual * residual).sum()))?;
+        Ok(residuals.into())
     }
 
-    /// The residuals that each replica alone would give.
+    /// The residuals that each replica alone would give. Parts with fewer replicas than others repeat theirs.
     pub fn replica_residuals(&mut self, point: &[f64]) -> Result<Vec<DVector<f64>>> {
-        let replicas = self.engine.replicas(&self.config_at(point)?.model()?, &self.monitor)?;
-        Ok(replicas.iter().map(|values| residuals(&self.used, values).into()).collect())
+        let mut all: Vec<Vec<Vec<f64>>> = Vec::new();
+        for (index, part) in self.parts.iter().enumerate() {
+            let model = self.problem.config_at(index, point)?.model()?;
+            let replicas = self.engines[part.engine].0.replicas(part.member, &model, &self.monitor)?;
+            all.push(replicas.iter().map(|values| part.residuals(&values[part.bins.clone()])).collect());
+        }
+        let joined =
+            |replica: usize| all.iter().flat_map(|part| part[replica % part.len()].clone()).collect::<Vec<_>>();
+        Ok((0..all.iter().map(Vec::len).max().unwrap_or(0)).map(|replica| joined(replica).into()).collect())
     }
 
-    /// The column of a parameter that is `held` is left at zero.
-    pub fn jacobian(&mut self, point: &[f64], base: &DVector<f64>, held: Option<usize>) -> Result<DMatrix<f64>> {
-        let (config, mut jacobian) = (self.config_at(point)?, DMatrix::zeros(base.len(), point.len()));
-        for (index, parameter) in self.parameters.clone().iter().enumerate().filter(|(index, _)| Some(*index) != held) {
+    /// The columns of the variables that are `held` are left at zero.
+    pub fn jacobian(&mut self, point: &[f64], base: &DVector<f64>, held: &[usize]) -> Result<DMatrix<f64>> {
+        let mut jacobian = DMatrix::zeros(base.len(), point.len());
+        for index in (0..point.len()).filter(|index| !held.contains(index)) {
+            let (free, mut moved) = (self.problem.variables[index].free.clone(), point.to_vec());
             let slopes =
-                derivative(&config, parameter, self.errors[index], base.as_slice(), |model| self.evaluate(model))?;
+                derivative(&free, [point[index], self.errors[index], self.shortest], base.as_slice(), |value| {
+                    moved[index] = value;
+                    Ok(self.residuals(&moved)?.data.into())
+                })?;
             jacobian.column_mut(index).copy_from_slice(&slopes);
         }
         Ok(jacobian)

@@ -72,7 +72,8 @@ fn value(row: &ModelRow) -> String {
     if !row.model.is_finite() {
         return "  - {value: \"-\"}".to_owned();
     }
-    let errors =
-        series::error(row).map(|error| format!(", errors: [{{symerror: {}, label: numerical}}]", number(error)));
+    let entry = |(label, error): (_, Option<f64>)| Some(format!("{{symerror: {}, label: {label}}}", number(error?)));
+    let entries = series::ERRORS.into_iter().zip(series::errors(row)).filter_map(entry);
+    let errors = entries.reduce(|a, b| format!("{a}, {b}")).map(|entries| format!(", errors: [{entries}]"));
     format!("  - {{value: {}{}}}", number(row.model), errors.unwrap_or_default())
 }

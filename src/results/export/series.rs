@@ -81,7 +81,10 @@ impl<'a> Series<'a> {
     }
 }
 
+/// The labels of a row's errors.
+pub(super) const ERRORS: [&str; 2] = ["numerical", "fit"];
+
 /// Neither format has a use for an error of zero, and HEPData forbids it.
-pub(super) fn error(row: &ModelRow) -> Option<f64> {
-    row.model_error.filter(|error| error.is_finite() && *error > 0.0)
+pub(super) fn errors(row: &ModelRow) -> [Option<f64>; 2] {
+    [row.model_error, row.band].map(|error| error.filter(|error| error.is_finite() && *error > 0.0))
 }

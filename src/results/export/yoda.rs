@@ -72,33 +72,36 @@ fn layers(mut bins: Vec<&ModelRow>) -> Vec<Vec<&ModelRow>> {
 
 /// A gap between two bins becomes a masked bin.
 fn estimate(bins: &[&ModelRow]) -> String {
-    const EMPTY: &str = "nan\t---\t---";
+    const NONE: &str = "\t---\t---";
+    let labels = &series::ERRORS[..=usize::from(bins.iter().any(|bin| bin.band.is_some()))];
+    let empty = "nan".to_owned() + &NONE.repeat(labels.len());
     let (mut edges, mut masked) = (Vec::new(), Vec::new());
-    let mut rows = vec![EMPTY.to_owned()];
+    let mut rows = vec![empty.clone()];
     for bin in bins {
         let Interval { low, high } = range(bin);
         if edges.last().is_some_and(|&last| last < low) {
             masked.push(rows.len().to_string());
-            rows.push(EMPTY.to_owned());
+            rows.push(empty.clone());
         }
         if edges.last() != Some(&low) {
             edges.push(low);
         }
         edges.push(high);
-        let shifts = series::error(bin).map_or("---\t---".to_owned(), |error| format!("-{0}\t{0}", number(error)));
-        rows.push(format!("{}\t{shifts}", value(bin)));
+        let shifts = series::errors(bin).map(|e| e.map_or(NONE.to_owned(), |e| format!("\t-{0}\t{0}", number(e))));
+        rows.push(value(bin) + &shifts[..labels.len()].concat());
     }
-    rows.push(EMPTY.to_owned());
+    rows.push(empty.clone());
 
     let edges = edges.into_iter().map(number).collect::<Vec<_>>().join(", ");
     let masked = if masked.is_empty() { String::new() } else { format!("MaskedBins: [{}]\n", masked.join(", ")) };
     let rows = rows.join("\n");
-    format!("Edges(A1): [{edges}]\n{masked}ErrorLabels: [\"numerical\"]\n# value\terrDn(1)\terrUp(1)\n{rows}")
+    let heads: Vec<String> = (1..=labels.len()).map(|n| format!("errDn({n})\terrUp({n})")).collect();
+    format!("Edges(A1): [{edges}]\n{masked}ErrorLabels: {labels:?}\n# value\t{}\n{rows}", heads.join("\t"))
 }
 
 fn scatter(points: &[&ModelRow]) -> String {
     let rows = points.iter().map(|point| {
-        let error = number(series::error(point).unwrap_or(0.0));
+        let error = number(series::errors(point).into_iter().flatten().fold(0.0, f64::hypot));
         format!("{}\t0\t0\t{}\t{error}\t{error}", number(range(point).low), value(point))
     });
     format!("# xval\txerr-\txerr+\tyval\tyerr-\tyerr+\n{}", rows.collect::<Vec<_>>().join("\n"))

@@ -13,11 +13,17 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::Files;
+use crate::config::file_stem;
 use crate::{Error, Result};
 use chart::Figure;
 use input::Results;
 
-/// The name and the contents of each file for `figures/`. The same tables give the same bytes.
+/// Whether a path within a result is that of a figure.
+pub fn is_figure(path: &str) -> bool {
+    path.rsplit('/').nth(1) == Some("figures")
+}
+
+/// The path and the contents of each figure, those of a joint fit's parts too. The same tables give the same bytes.
 pub fn draw(files: &Files) -> Result<Vec<(String, Vec<u8>)>> {
     let results = Results::read(files)?;
     let figures = plots::all(&results);
@@ -29,13 +35,21 @@ pub fn draw(files: &Files) -> Result<Vec<(String, Vec<u8>)>> {
         let place = files.folder.as_ref().map_or("this result".into(), |folder| folder.to_string_lossy());
         return Err(Error::new(format!("{place} holds nothing to draw"), remedy));
     }
-    let collision = plots::symbols::energy(results.summary.sqrt_s_nn);
-    let files = |(figure, stem): (&Figure, String)| {
+    let summary = &results.summary;
+    let collision = if summary.parts.is_empty() { plots::symbols::energy(summary.sqrt_s_nn) } else { String::new() };
+    let formats = |(figure, stem): (&Figure, String)| {
         let sheet = figure.draw(&collision)?;
-        Ok([(format!("{stem}.svg"), render::svg(&sheet)), (format!("{stem}.png"), render::png(&sheet)?)])
+        Ok([
+            (format!("figures/{stem}.svg"), render::svg(&sheet)),
+            (format!("figures/{stem}.png"), render::png(&sheet)?),
+        ])
     };
-    let pairs = figures.par_iter().zip(stems(&figures)).with_max_len(1).map(files).collect::<Result<Vec<_>>>()?;
-    Ok(pairs.into_iter().flatten().collect())
+    let pairs = figures.par_iter().zip(stems(&figures)).with_max_len(1).map(formats).collect::<Result<Vec<_>>>()?;
+    let mut drawn: Vec<_> = pairs.into_iter().flatten().collect();
+    for part in summary.parts.iter().filter(|part| **part == file_stem(part)) {
+        drawn.extend(draw(&files.part(part))?.into_iter().map(|(path, bytes)| (format!("{part}/{path}"), bytes)));
+    }
+    Ok(drawn)
 }
 
 /// Distinct file names that any file system takes, although a species' name may be part of them.

@@ -47,45 +47,49 @@ impl BinColumns {
     }
 }
 
-fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[bool])>, band: Option<&[f64]>) -> Vec<u8> {
+fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>])>) -> Vec<u8> {
     let columns = BinColumns::new(table.iter().map(|(bin, _)| bin));
     let measured = measured.filter(|(data, _)| data.set.points.iter().any(|point| point.measured.is_some()));
     let mut header = [columns.header(), names("model,model_error")].concat();
     header.extend(measured.iter().flat_map(|_| names("value,error,pull,used")));
     header.extend(model.channels().into_iter().map(|channel| model.channel_name(channel)));
-    header.extend(["unreached".to_owned()].into_iter().chain(band.map(|_| "band".to_owned())));
+    header.extend(
+        ["unreached".to_owned()].into_iter().chain(table.first().and_then(|row| row.1.band).map(|_| "band".to_owned())),
+    );
+    header.extend(measured.map(|_| "decorrelated_pull".to_owned()));
     let row = |(index, (bin, estimate)): (usize, &(Bin, Estimate))| {
         let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
-        if let Some((data, used)) = measured {
+        if let Some((data, pulls)) = measured {
             let cells = data.set.points[index].measured.map(|point| {
                 [point.value.to_string(), point.error.to_string(), value((point.value - estimate.value) / point.error)]
             });
-            row.extend(cells.unwrap_or_default().into_iter().chain([flag(used[index])]));
+            row.extend(cells.unwrap_or_default().into_iter().chain([flag(pulls[index].is_some())]));
         }
         row.extend(estimate.parts.iter().map(|&part| value(part)).chain([flag(estimate.unreached)]));
-        row.extend(band.map(|band| error(band[index])));
+        row.extend(estimate.band.map(error));
+        row.extend(measured.map(|(_, pulls)| pulls[index].map(value).unwrap_or_default()));
         row
     };
     csv(&header, table.iter().enumerate().map(row))
 }
 
-/// The spectra in every form. `band` has a value for each bin of all tables in turn.
-pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra, mut band: Option<&[f64]>) -> Result<()> {
+/// The spectra in every form.
+pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> Result<()> {
     let (model, mut exported) = (config.model()?, Vec::new());
     let own = [("dndeta", "dN/deta", &spectra.dndeta), ("pt_eta", "d2N/dpT deta", &spectra.pt_eta)];
     let own = own.map(|(name, label, table)| (name, label, table, None));
     let compared = config.data().iter().zip(&spectra.comparisons);
     let compared =
-        compared.map(|(data, c)| (data.name.as_str(), data.label.as_str(), &c.model, Some((data, &c.used[..]))));
+        compared.map(|(data, c)| (data.name.as_str(), data.label.as_str(), &c.model, Some((data, &c.pulls[..]))));
     for (name, label, table, measured) in own.into_iter().chain(compared) {
-        let band = band.as_mut().and_then(|band| band.split_off(..table.len()));
         let parent = if measured.is_some() { "compare/" } else { "" };
-        draft.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured, band))?;
+        draft.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured))?;
         let rounded = |text: String| text.parse().unwrap_or_default();
         let rows = table.iter().map(|(bin, e)| ModelRow {
             bin: bin.clone(),
             model: rounded(value(e.value)),
             model_error: Some(rounded(error(e.error))),
+            band: e.band.map(|band| rounded(error(band))),
         });
         exported.push(export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() });
     }

@@ -60,8 +60,11 @@ impl Results {
         let mut data = Vec::new();
         for credit in &summary.data_sets {
             let label = if credit.label.trim().is_empty() { &credit.name } else { &credit.label };
+            let shift = credit.normalisation_pull.map(|pull| {
+                format!(" (norm. {:+.1} %, {pull:+.1} σ)", 100.0 * credit.normalisation_shift).replace('-', "−")
+            });
             let found = spectrum(&format!("compare/{}.csv", credit.name))?;
-            data.extend(found.map(|spectrum| DataSet { label: label.clone(), spectrum }));
+            data.extend(found.map(|spectrum| DataSet { label: label.clone() + &shift.unwrap_or_default(), spectrum }));
         }
         Ok(Self {
             summary,

@@ -37,12 +37,18 @@ pub struct Summary {
     pub beam_rapidity: f64,
     #[serde(default)]
     pub data_sets: Vec<Credit>,
+    /// Of a joint fit.
+    #[serde(default)]
+    pub parts: Vec<String>,
 }
 
 #[derive(Deserialize)]
 pub struct Credit {
     pub name: String,
     pub label: String,
+    #[serde(default)]
+    pub normalisation_shift: f64,
+    pub normalisation_pull: Option<f64>,
 }
 
 impl Summary {
@@ -90,6 +96,10 @@ pub struct Profile {
     /// The ends of the 68 % interval, where it has them.
     pub low: Option<f64>,
     pub high: Option<f64>,
+    /// Format 1 may have only the one between those ends.
+    pub regions: Option<Vec<[Option<f64>; 2]>>,
+    pub lower_limit: Option<f64>,
+    pub upper_limit: Option<f64>,
     pub values: Vec<Option<f64>>,
     pub delta_chi2: Vec<Option<f64>>,
 }

@@ -82,17 +82,23 @@ impl BinColumns {
 pub struct Measured {
     pub value: f64,
     pub error: f64,
+    /// Where χ² uses the row, its share of that.
     pub pull: f64,
+    /// Whether that is not (value − model) / error.
+    pub is_decorrelated: bool,
     pub used: bool,
 }
 
 impl Measured {
-    fn read(line: &Line, [value, error, pull, used]: [usize; 4]) -> Result<Option<Self>> {
+    fn read(line: &Line, [value, error, pull, used]: [usize; 4], share: Option<usize>) -> Result<Option<Self>> {
         if line.text(value).is_empty() {
             return Ok(None);
         }
         let (value, error, pull) = (line.number(value)?, line.number(error)?, line.number(pull)?);
-        Ok(Some(Self { value, error, pull, used: line.number(used)? != 0.0 }))
+        let share =
+            share.filter(|&column| !line.text(column).is_empty()).map_or(Ok(pull), |column| line.number(column))?;
+        let is_decorrelated = (share - pull).abs() > 1e-6 * pull.abs().max(1.0);
+        Ok(Some(Self { value, error, pull: share, is_decorrelated, used: line.number(used)? != 0.0 }))
     }
 }
 
@@ -124,7 +130,7 @@ impl Spectrum {
         };
         let (bins, [model]) = (BinColumns::new(&table, edges)?, table.require(["model"])?);
         let measured = table.optional(["value", "error", "pull", "used"])?;
-        let (band, unreached) = (table.find("band"), table.find("unreached"));
+        let [band, unreached, share] = ["band", "unreached", "decorrelated_pull"].map(|name| table.find(name));
         let channel = |(column, name): (usize, &str)| {
             let (source, species) = name.split_once('_').filter(|(source, _)| SOURCES.contains(source))?;
             Some((column, Channel { source: source.to_owned(), species: species.to_owned() }))
@@ -136,7 +142,7 @@ impl Spectrum {
                 bin: bins.read(line, axis)?,
                 model: if unreached { f64::NAN } else { model },
                 band: band.map(|column| line.number(column)).transpose()?,
-                measured: measured.map_or(Ok(None), |columns| Measured::read(line, columns))?,
+                measured: measured.map_or(Ok(None), |columns| Measured::read(line, columns, share))?,
                 parts: parts.iter().map(|&column| line.number(column)).collect::<Result<_>>()?,
             })
         })?;

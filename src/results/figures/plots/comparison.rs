@@ -113,7 +113,9 @@ impl<'a> Comparison<'a> {
             |row: &&Row| row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) });
         let sets: Vec<Vec<Point>> = self.data.iter().map(|set| set.rows.iter().filter_map(pull).collect()).collect();
         let (low, high) = extent(sets.iter().flatten().map(|point| point.y))?;
-        let y = Axis::linear("pull", [low, high, -2.0, 2.0]).padded(0.12, 0.12);
+        let mut rows = self.data.iter().flat_map(|set| &set.rows).filter_map(|row| row.measured);
+        let title = if rows.any(|row| row.is_decorrelated) { "decorr. pull" } else { "pull" };
+        let y = Axis::linear(title, [low, high, -2.0, 2.0]).padded(0.12, 0.12);
         let guides =
             [Series::band(x.ends().map(|x| (x, [-1.0, 1.0])), PALE), Series::level(x.ends(), 0.0, Dash::Solid)];
         let points = sets.into_iter().enumerate().map(|(index, points)| Series::points(points, Marker::cycle(index)));

@@ -31,7 +31,7 @@ pub fn figure(fit: &Fit) -> Option<Figure> {
     let y = Axis::named(names.iter().rev().cloned().collect());
     let height = (48.0 * size as f64).clamp(120.0, 440.0).max(18.0 * size.min(100) as f64);
     let matrix = Panel::new(&Axis::named(names), y, height, [Series::tiles(tiles)].into_iter().chain(numbers));
-    let missing = any_missing.then(|| Series::band([], PALE).labelled("a parameter has no error, as at a bound"));
+    let missing = any_missing.then(|| Series::band([], PALE).labelled("a parameter is held at its bound"));
     Some(Figure::new("correlation", heading(fit)).row([matrix]).row([Panel::colour_bar(&scale, SIGNED)]).keys(missing))
 }
 

@@ -12,8 +12,10 @@ pub fn figure(fit: &Fit) -> Option<Figure> {
     let profiled: Vec<(&String, &Profile)> =
         fit.keys.iter().filter_map(|key| fit.profiles.get_key_value(key)).collect();
     let has_parabola = profiled.iter().any(|(key, _)| minimum(fit, key).is_some());
+    let has_limit = profiled.iter().any(|(_, profile)| profile.lower_limit.or(profile.upper_limit).is_some());
     let figure = Figure::new("profiles", correlation::heading(fit))
         .keys([scan(Vec::new()).labelled("profile"), interval([0.0; 2]).labelled("68 % interval")])
+        .keys(has_limit.then(|| limit(Vec::new()).labelled("95 % limit, one-sided")))
         .keys(has_parabola.then(|| parabola(Vec::new()).labelled("from the covariance")));
     let rows = profiled.chunks(2).map(|pair| pair.iter().map(|(key, profile)| panel(fit, key, profile)));
     (!profiled.is_empty()).then(|| rows.fold(figure, Figure::row))
@@ -30,6 +32,10 @@ fn scan(points: Vec<(f64, f64)>) -> Series {
 
 fn parabola(points: Vec<(f64, f64)>) -> Series {
     Series::line(points, DISTINCT[0], 1.3, Dash::Short)
+}
+
+fn limit(points: Vec<(f64, f64)>) -> Series {
+    Series::line(points, DISTINCT[1], 1.3, Dash::Long)
 }
 
 fn interval(ends: [f64; 2]) -> Series {
@@ -51,8 +57,11 @@ fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
     let y = Axis::linear("Δ*χ*^{2}", samples.iter().map(|&(_, rise)| rise.min(HIGHEST)).chain([0.0, 4.0]));
 
     // An interval without an end reaches as far as the scan.
-    let mut series = vec![interval([profile.low.unwrap_or(first), profile.high.unwrap_or(last)])];
+    let regions = profile.regions.clone().unwrap_or_else(|| vec![[profile.low, profile.high]]);
+    let mut series: Vec<Series> =
+        regions.iter().map(|[low, high]| interval([low.unwrap_or(first), high.unwrap_or(last)])).collect();
     series.push(Series::level(x.ends(), 1.0, Dash::Dotted));
+    series.extend(profile.lower_limit.or(profile.upper_limit).map(|at| limit(vec![(at, 0.0), (at, HIGHEST)])));
     series.extend(minimum(fit, key).map(|(best, error)| {
         let values = (0..=100).map(|step| x.value(f64::from(step) / 100.0));
         parabola(values.map(|value| (value, ((value - best) / error).powi(2))).collect())

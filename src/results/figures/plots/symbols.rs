@@ -59,9 +59,14 @@ pub fn source(name: &str) -> &'static str {
 
 /// The symbol of a configuration key, and its unit.
 pub fn parameter(key: &str) -> (String, Option<&'static str>) {
+    if let Some((part, key)) = key.split_once('/') {
+        let (symbol, unit) = parameter(key);
+        return (format!("{symbol}, {}", short(part, 14)), unit);
+    }
     let (section, name) = key.split_once('.').unwrap_or_default();
     let source = if section == "central" { "gg" } else { "qg" };
     let (symbol, unit) = match name {
+        _ if section == "parameters" => (short(name, 16), None),
         "multiplicity" => (format!("*N*_{{{source}}}"), None),
         "longitudinal_diffusivity" => (format!("*D*_{{L,{source}}}Δ*t*"), None),
         "transverse_diffusivity" => (format!("*D*_{{T,{source}}}Δ*t*"), None),

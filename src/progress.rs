@@ -39,6 +39,8 @@ pub struct Monitor {
     record: Arc<Record>,
     /// The parts of the whole that lie before and after the work at hand.
     margins: [f64; 2],
+    /// For work that threads share: how much of it is done, and what the work at hand weighs in it.
+    share: Option<(Arc<Mutex<f64>>, f64)>,
 }
 
 impl Monitor {
@@ -49,6 +51,24 @@ impl Monitor {
     /// For the work between two fractions of the whole.
     pub fn part(&self, from: f64, to: f64) -> Self {
         Self { margins: [self.of_whole(from), 1.0 - self.of_whole(to)], ..self.clone() }
+    }
+
+    /// For work that is done in [pieces](Self::piece), in any order.
+    pub fn counting(&self) -> Self {
+        Self { share: Some((Arc::default(), 1.0)), ..self.clone() }
+    }
+
+    /// For a piece of the work at hand.
+    pub fn piece(&self, fraction: f64) -> Self {
+        Self { share: self.share.clone().map(|(done, weight)| (done, weight * fraction)), ..self.clone() }
+    }
+
+    /// Another fraction of the work at hand is done.
+    pub fn advance(&self, fraction: f64) -> Result<()> {
+        let Some((done, weight)) = &self.share else { return self.working() };
+        let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+        *done = (*done + weight * fraction).min(1.0);
+        self.done(*done)
     }
 
     fn of_whole(&self, fraction: f64) -> f64 {

@@ -4,17 +4,17 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::commands::{Options, Outcome, Progress};
 use crate::{Error, Result};
 
 pub const STDOUT: &str = "standard output";
-const BAR: &str = "{wide_bar} {percent:>3} %, {eta} to go";
+const BAR: &str = "{wide_bar} {percent:>3} %{msg}";
 const SPINNER: &str = "{spinner} {msg} ({elapsed})";
 const LENGTH: u64 = 10_000;
 
@@ -37,12 +37,14 @@ pub struct Console {
     pub quiet: bool,
     /// The signal that asks a run to stop, or 0.
     pub signal: Arc<AtomicUsize>,
+    /// Set by the signal that asks for a checkpoint.
+    save_now: Arc<AtomicBool>,
     indicator: Arc<Mutex<Indicator>>,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
-        Self { quiet, signal: Arc::default(), indicator: Arc::default() }
+    pub fn new(quiet: bool, save_now: Arc<AtomicBool>) -> Self {
+        Self { quiet, save_now, signal: Arc::default(), indicator: Arc::default() }
     }
 
     fn indicator(&self) -> MutexGuard<'_, Indicator> {
@@ -72,7 +74,14 @@ impl Console {
     fn hear(&self, progress: Progress) -> ControlFlow<()> {
         match progress {
             Progress::Working => {}
-            Progress::Fraction(done) => self.show(BAR, |bar| bar.set_position((done * LENGTH as f64) as u64)),
+            Progress::Fraction(done) => self.show(BAR, |bar| {
+                bar.set_position((done * LENGTH as f64) as u64);
+                bar.set_message(if done < 0.01 {
+                    String::new()
+                } else {
+                    format!(", {:#} to go", HumanDuration(bar.eta()))
+                });
+            }),
             Progress::Chi2(chi2) => self.show(SPINNER, |bar| bar.set_message(format!("χ² = {chi2:.2}"))),
             Progress::Warning(text) => self.say("warning", text),
             Progress::Note(text) => self.say("note", text),
@@ -83,6 +92,7 @@ impl Console {
     /// Runs a command, and shows its progress and warnings.
     pub fn watch<T>(&self, mut options: Options, command: impl FnOnce(&Options) -> Result<T>) -> Result<T> {
         let console = self.clone();
+        options.save_now = self.save_now.clone();
         options.hook = Some(Arc::new(move |progress| console.hear(progress)));
         let result = command(&options);
         self.indicator().take();

@@ -15,8 +15,9 @@ use crate::{Error, Result};
 #[derive(Args)]
 #[command(next_help_heading = "Long runs")]
 pub struct LongRun {
-    /// Do one share of the run, for `merge`. With `auto`, Slurm or MPI says which, and it goes to DIR/shard-0000 and so on
-    #[arg(long, value_name = "I/N|auto")]
+    /// Do one share of the run, for `merge`. With `auto`, Slurm or MPI says which, and it goes to DIR/shard-0000 and so on.
+    /// With `auto/N`, a job array's tasks are some of N, numbered from 0
+    #[arg(long, value_name = "I/N|auto|auto/N")]
     shard: Option<String>,
 
     /// Go on from the checkpoint in the result folder
@@ -35,10 +36,16 @@ fn seconds(text: &str) -> Result<f64> {
         .ok_or_else(|| Error::new("this is not a time", "give seconds, 0 or more"))
 }
 
-/// Turns the signal of `ulimit -f` into an ordinary error in writing.
-pub fn survive_file_size_limit() {
+/// Turns the signal of `ulimit -f` into an ordinary error in writing, and gives the flag that SIGUSR1 sets.
+pub fn survive_signals() -> Arc<AtomicBool> {
+    let asked = Arc::new(AtomicBool::new(false));
     #[cfg(unix)]
-    drop(signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()));
+    for (signal, flag) in
+        [(signal_hook::consts::SIGXFSZ, Arc::default()), (signal_hook::consts::SIGUSR1, asked.clone())]
+    {
+        drop(signal_hook::flag::register(signal, flag));
+    }
+    asked
 }
 
 impl LongRun {

@@ -31,7 +31,7 @@ struct Cli {
     #[command(subcommand)]
     command: Command,
 
-    /// The number of threads [default: the cores of the batch allocation, or of the machine]
+    /// The number of threads [default: OMP_NUM_THREADS, or the cores of the batch allocation, or of the machine]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 
@@ -84,8 +84,7 @@ struct Context<'a> {
 fn run(matches: &clap::ArgMatches) -> Result<Status> {
     let cli = Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
-    let context = Context { console: console::Console::new(cli.quiet), matches };
-    long_run::survive_file_size_limit();
+    let context = Context { console: console::Console::new(cli.quiet, long_run::survive_signals()), matches };
     commands::on_own_threads(cli.threads.map(usize::from), || match cli.command {
         Command::Simulate(command) => command.run(&context),
         Command::Solve(command) => command.run(&context),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::account::grouped;
 use super::job::{self, Job};
-use super::session::Session;
+use super::session::{Session, plans};
 use super::{Options, Outcome};
 use crate::config::keys;
 use crate::monte_carlo::Shard;
@@ -76,8 +76,7 @@ fn work(mut job: Job) -> Result<Outcome> {
 /// Unweighted events. With a folder they stream into its file, and a run that is cancelled leaves a checkpoint.
 /// Without one they are the [table](Outcome::table) `events.csv`, of up to 30 million hadrons.
 pub fn events(config: &Config, options: &Options) -> Result<Outcome> {
-    config.model()?;
-    Job::run("events", config, options, work)
+    Job::run("events", config, options, plans(config, &[&EventStream::file_name(config)?]), work)
 }
 
 /// The events' file goes to `out`, which messages call `name`.

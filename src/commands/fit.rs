@@ -2,7 +2,7 @@
 
 use super::account::{chi2_lines, headline};
 use super::findings::findings;
-use super::session::Session;
+use super::session::{Session, spectra_plans};
 use super::simulate::effort;
 use super::{Options, Outcome, Parts};
 use crate::analysis::fit::{Fit, Objective, Problem, misfit};
@@ -10,7 +10,7 @@ use crate::analysis::{Run, solution};
 use crate::config::keys;
 use crate::progress::Monitor;
 use crate::results::reports::Goodness;
-use crate::results::{Effort, Summary, reports};
+use crate::results::{Effort, Plans, Summary, reports};
 use crate::{Config, Error, Result, Spectra};
 
 /// The spectra of a configuration from its fit's engine. Those of the Monte Carlo are what `simulate` gives, whose
@@ -21,6 +21,18 @@ pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> 
     }
     let run = Run::complete(config, monitor)?;
     Ok((run.spectra()?, effort(&run)))
+}
+
+fn plans(problem: &Problem) -> Plans {
+    let mut plans = Plans { reads: Vec::new(), writes: vec!["summary.json".to_owned(), "fit.json".to_owned()] };
+    for (name, config) in &problem.parts {
+        let Plans { reads, writes } = spectra_plans(config, &["fit.json"]);
+        plans.reads.extend(reads);
+        plans
+            .writes
+            .extend(writes.into_iter().map(|path| if problem.is_joint() { format!("{name}/{path}") } else { path }));
+    }
+    plans
 }
 
 /// The last line of a fit's findings.
@@ -91,7 +103,7 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
         config.bins().map_err(|error| problem.within(part, error))?;
     }
     let mut objective = Objective::new(problem.clone(), Monitor::default())?;
-    let session = Session::start(options)?;
+    let session = Session::start(options, &plans(&problem))?;
     let monitor = session.monitor.clone();
     for (name, config) in &problem.parts {
         let named = |warning| if problem.is_joint() { format!("{name}: {warning}") } else { warning };

@@ -1,14 +1,16 @@
 //! A long run: its share of the work, and its checkpoints.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use super::cluster;
+use super::cluster::{self, Environment};
 use super::options::{Destination, Existing, Options};
 use super::outcome::{Outcome, Record};
 use super::session::Session;
 use crate::monte_carlo::Shard;
-use crate::results::{CHECKPOINT, Claim, Files, Folder, SHARD, State};
+use crate::results::{Array, CHECKPOINT, Claim, Files, Folder, Plans, SHARD, State};
 use crate::{Config, Error, Result};
 
 pub struct Job {
@@ -21,6 +23,7 @@ pub struct Job {
     pub resumed: Option<State>,
     interval: f64,
     saved: Instant,
+    save_now: Arc<AtomicBool>,
 }
 
 fn other_run(folder: &Path, difference: &str) -> Error {
@@ -29,7 +32,11 @@ fn other_run(folder: &Path, difference: &str) -> Error {
 }
 
 pub fn shard(options: &Options) -> Result<Option<Shard>> {
-    options.shard.as_deref().map(|text| if text == "auto" { cluster::shard() } else { text.parse() }).transpose()
+    let shard = |text: &str| match cluster::automatic(text) {
+        Some(tasks) => cluster::shard(Environment::OWN, tasks, options.out.path().filter(|path| *path != "-")),
+        None => text.parse(),
+    };
+    options.shard.as_deref().map(shard).transpose()
 }
 
 /// The run that was asked for.
@@ -65,7 +72,7 @@ impl Request<'_> {
         let config = Config::load(path.join("config.toml"))?;
         self.check(&config, shard, path)?;
         // Claiming it tidies what a run leaves that is killed in its last moment.
-        drop(Folder::claim(Some(path), Claim::Amend)?);
+        drop(Folder::claim(Some(path), Claim::Amend, &Plans::default())?);
         let has_figures = command == "simulate" && shard.count == 1;
         Ok(Some(Outcome::new(config, files, Record { has_figures, ..Record::default() })))
     }
@@ -77,14 +84,15 @@ impl Job {
         command: &str,
         config: &Config,
         options: &Options,
+        mut plans: Plans,
         work: fn(Self) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let request =
             Request { config: (options.existing != Existing::Adopt).then_some(config), shard: shard(options)? };
         // Every task of a launcher has the same arguments, so each needs a folder of its own.
         let out = match (options.out.path(), request.shard) {
-            (Some(path), Some(shard)) if options.shard.as_deref() == Some("auto") => {
-                Destination::Folder(path.join(format!("shard-{:04}", shard.index)))
+            (Some(path), Some(shard)) if options.shard.as_deref().and_then(cluster::automatic).is_some() => {
+                Destination::Folder(Array::shard_folder(path, shard.index))
             }
             (None, _) if options.resumes() => {
                 return Err(Error::new("there is no folder to resume", "name it as `out`"));
@@ -99,7 +107,8 @@ impl Job {
             options.monitor().note(&format!("the run in {} is complete", path.display()));
             return Ok(outcome);
         }
-        let session = Session::claim(options, &out, interrupted.is_some())?;
+        plans.writes.extend(request.shard.map(|_| SHARD.to_owned()));
+        let session = Session::claim(options, &out, interrupted.is_some(), &plans)?;
         let (config, shard, resumed) = match interrupted {
             Some(path) => {
                 let state = State::read(&path.join(CHECKPOINT))?;
@@ -118,6 +127,7 @@ impl Job {
             resumed,
             interval: options.checkpoint_every,
             saved: Instant::now(),
+            save_now: options.save_now.clone(),
         })
     }
 
@@ -138,10 +148,16 @@ impl Job {
     /// Passes on how a round ended. It saves the state if that is due, or if the round was cancelled.
     pub fn pause<T>(&mut self, round: Result<T>, state: impl FnOnce() -> Result<State>) -> Result<T> {
         let cancelled = round.as_ref().is_err_and(Error::is_cancelled);
-        let is_due = cancelled || self.saved.elapsed().as_secs_f64() >= self.interval;
+        let asked = self.save_now.swap(false, Ordering::Relaxed);
+        let is_due = cancelled || asked || self.saved.elapsed().as_secs_f64() >= self.interval;
         let Some(folder) = self.session.draft.folder.as_mut().filter(|_| is_due) else { return round };
         folder.checkpoint(&state()?.to_bytes(), true)?;
         self.saved = Instant::now();
+        if asked {
+            self.session
+                .monitor
+                .note(&format!("a checkpoint is saved in {}, and the run goes on", folder.path.display()));
+        }
         if cancelled {
             Err(Error::cancelled(format!("go on with --out {} --resume", folder.path.display())))
         } else {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::events::describe;
-use super::session::Session;
+use super::session::{Session, plans, spectra_plans};
 use super::{Options, Outcome};
 use crate::config::keys;
 use crate::results::{Shards, Work};
@@ -41,7 +41,13 @@ fn check(shards: &Shards, options: &Options) -> Result<Vec<String>> {
 pub fn merge(folders: &[PathBuf], options: &Options) -> Result<Outcome> {
     let shards = Shards::find(folders)?;
     let warnings = check(&shards, options)?;
-    let (config, effort, mut session) = (&shards.config, shards.effort(), Session::start(options)?);
+    let (config, effort) = (&shards.config, shards.effort());
+    let mut plans = match &shards.members[0].1.work {
+        Work::Simulate(_) => spectra_plans(config, &[]),
+        Work::Events(work) => plans(config, &[&work.file]),
+    };
+    plans.reads.extend(shards.members.iter().map(|(folder, _)| folder.clone()));
+    let mut session = Session::start(options, &plans)?;
     session.monitor.warn(warnings);
     let summary = match &shards.members[0].1.work {
         Work::Simulate(first) => {

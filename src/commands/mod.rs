@@ -32,12 +32,11 @@ mod predict;
 mod session;
 mod simulate;
 mod solve;
+mod threads;
 mod trajectories;
 mod validate;
 
 pub use chi2::Chi2;
-#[doc(hidden)]
-pub use cluster::on_own_threads;
 pub use events::events;
 #[doc(hidden)]
 pub use events::{events_for_particles, stream_events};
@@ -51,6 +50,8 @@ pub use plot::plot;
 pub use predict::predict;
 pub use simulate::simulate;
 pub use solve::solve;
+#[doc(hidden)]
+pub use threads::on_own_threads;
 pub use trajectories::trajectories;
 pub use validate::validate;
 

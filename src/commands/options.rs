@@ -1,6 +1,8 @@
 //! What a command is told besides its configuration. None of it changes a number.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use crate::progress::{Hook, Monitor};
 
@@ -46,10 +48,13 @@ pub struct Options {
     pub existing: Existing,
     /// Whether a folder gets figures. By default it does.
     pub figures: bool,
-    /// For `simulate` and `events`: the share of the run to do, as `I/N` or `auto`.
+    /// For `simulate` and `events`: the share of the run to do, as `I/N`, `auto` or `auto/N`.
     pub shard: Option<String>,
     /// For `simulate` and `events`: the seconds between checkpoints, by default 10.
     pub checkpoint_every: f64,
+    /// While it is set, a checkpoint is due.
+    #[doc(hidden)]
+    pub save_now: Arc<AtomicBool>,
     /// For `merge`: go on although shards are missing.
     pub allow_missing: bool,
     /// It is told the progress and the warnings, and may cancel.
@@ -64,6 +69,7 @@ impl Default for Options {
             figures: true,
             shard: None,
             checkpoint_every: 10.0,
+            save_now: Arc::default(),
             allow_missing: false,
             hook: None,
         }

@@ -11,7 +11,7 @@ use super::session::Session;
 use crate::analysis::fit::Parameter;
 use crate::config::keys::unknown;
 use crate::results::tables::{Columns, read_columns};
-use crate::results::{Files, figures};
+use crate::results::{Files, Plans, figures};
 use crate::{Config, Error, Result, Spectra};
 
 /// What is known of a run besides its files.
@@ -112,8 +112,10 @@ impl Outcome {
         if self.record.redrawn {
             return super::events(&self.config, &Options { shard: self.record.shard.clone(), ..options }).map(drop);
         }
-        let mut session = Session::start(&options)?;
-        for name in self.files().iter().filter(|name| !figures::is_figure(name)) {
+        let writes = self.files().into_iter().filter(|name| !figures::is_figure(name)).collect();
+        let plans = Plans { reads: self.config.data_files(), writes };
+        let mut session = Session::start(&options, &plans)?;
+        for name in &plans.writes {
             let mut file = self.files.open(name)?.ok_or_else(|| self.lacks(name))?;
             session.draft.stream(name, |write| {
                 let mut buffer = vec![0; 1 << 16];

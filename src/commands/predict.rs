@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use super::account::columns;
 use super::fit::spectra;
-use super::session::Session;
+use super::session::{Session, spectra_plans};
 use super::{Options, Outcome};
 use crate::analysis;
 use crate::config::{Data, keys};
@@ -15,7 +15,7 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     let (old, mut config) = (config, analysis::predict(config, &sqrt_s_nn.to_string())?);
     config.set_data(data);
     config.model().and(config.bins())?;
-    let mut session = Session::start(options)?;
+    let mut session = Session::start(options, &spectra_plans(&config, &[]))?;
     session.monitor.warn(config.warnings().into_iter().chain(analysis::incomplete_covariance(old)));
     let (mut spectra, effort) = spectra(&config, &session.monitor)?;
     analysis::add_band(&config, &mut spectra, &session.monitor)?;

@@ -4,7 +4,7 @@ use super::account::{comparison_lines, headline};
 use super::options::{Destination, Existing, Options};
 use super::outcome::{Outcome, Record};
 use crate::progress::Monitor;
-use crate::results::{Claim, Draft, Effort, Folder, Summary, figures, tables};
+use crate::results::{Claim, Draft, Effort, Folder, Plans, Summary, figures, tables};
 use crate::{Config, Error, Result, Spectra};
 
 pub struct Session {
@@ -15,25 +15,37 @@ pub struct Session {
     figures: bool,
 }
 
+/// The files of a command: those that every result has, and its `own`.
+pub fn plans(config: &Config, own: &[&str]) -> Plans {
+    let writes = ["summary.json", "config.toml"].iter().chain(own).map(|&name| name.to_owned()).collect();
+    Plans { reads: config.data_files(), writes }
+}
+
+/// The same, with the tables of spectra.
+pub fn spectra_plans(config: &Config, own: &[&str]) -> Plans {
+    let Plans { reads, writes } = plans(config, own);
+    Plans { reads, writes: [writes, tables::spectra_files(config)].concat() }
+}
+
 impl Session {
     /// Claims the folder, if there is one. Call it once the input is known to be good.
-    pub fn start(options: &Options) -> Result<Self> {
+    pub fn start(options: &Options, plans: &Plans) -> Result<Self> {
         if options.shard.is_some() || options.resumes() {
             return Err(Error::new(
                 "only `simulate` and `events` have shards and checkpoints",
                 "leave that option out",
             ));
         }
-        Self::claim(options, &options.out, false)
+        Self::claim(options, &options.out, false, plans)
     }
 
-    pub fn claim(options: &Options, out: &Destination, resuming: bool) -> Result<Self> {
+    pub fn claim(options: &Options, out: &Destination, resuming: bool, plans: &Plans) -> Result<Self> {
         let claim = match options.existing {
             _ if resuming => Claim::Resume,
             Existing::Replace => Claim::Replace,
             _ => Claim::Refuse,
         };
-        let folder = (*out != Destination::Memory).then(|| Folder::claim(out.path(), claim)).transpose()?;
+        let folder = (*out != Destination::Memory).then(|| Folder::claim(out.path(), claim, plans)).transpose()?;
         Ok(Self::new(options, folder))
     }
 
@@ -82,7 +94,15 @@ impl Session {
         if self.figures && self.record.has_figures && self.draft.folder.is_some() {
             // The tables are worth more than their figures.
             match figures::draw(&self.draft.files) {
-                Ok(figures) => figures.into_iter().try_for_each(|(path, bytes)| self.draft.write(&path, bytes))?,
+                Ok(figures) => {
+                    for (path, bytes) in figures {
+                        if self.draft.folder.as_ref().is_some_and(|folder| folder.is_taken(&path)) {
+                            self.monitor.warn([format!("{path} is not as any run wrote it, so it was not drawn anew")]);
+                        } else {
+                            self.draft.write(&path, bytes)?;
+                        }
+                    }
+                }
                 Err(error) => self.monitor.warn([format!("no figures were drawn: {error}")]),
             }
         }

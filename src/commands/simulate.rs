@@ -2,6 +2,7 @@
 
 use super::account::percent;
 use super::job::Job;
+use super::session::spectra_plans;
 use super::{Options, Outcome};
 use crate::analysis::Run;
 use crate::config::keys;
@@ -69,5 +70,5 @@ fn work(mut job: Job) -> Result<Outcome> {
 /// Monte Carlo spectra, and their χ² against the data. A run that is cancelled leaves a checkpoint in its folder.
 pub fn simulate(config: &Config, options: &Options) -> Result<Outcome> {
     config.model()?;
-    Job::run("simulate", config, options, work)
+    Job::run("simulate", config, options, spectra_plans(config, &[]), work)
 }

@@ -1,6 +1,6 @@
 //! Spectra from the grid.
 
-use super::session::Session;
+use super::session::{Session, spectra_plans};
 use super::{Options, Outcome};
 use crate::analysis::solution;
 use crate::config::keys;
@@ -11,9 +11,11 @@ use crate::{Config, Result};
 pub fn solve(config: &Config, options: &Options) -> Result<Outcome> {
     let model = config.model()?;
     config.bins()?;
-    let mut session = Session::start(options)?;
+    let times = config.reals(keys::DENSITY_TIMES);
+    let mut session =
+        Session::start(options, &spectra_plans(config, if times.is_empty() { &[] } else { &["density.csv"] }))?;
     session.monitor.warn(config.warnings());
-    let (spectra, times) = (solution(config, &session.monitor)?, config.reals(keys::DENSITY_TIMES));
+    let spectra = solution(config, &session.monitor)?;
     if !times.is_empty() {
         tables::write_density(&mut session.draft, &model, &times, config.real(keys::RESOLUTION), &session.monitor)?;
     }

@@ -1,7 +1,7 @@
 //! Particles' histories.
 
 use super::account::{columns, grouped};
-use super::session::Session;
+use super::session::{Session, plans};
 use super::{Options, Outcome};
 use crate::analysis::histories::{Histories, Statistics};
 use crate::config::keys;
@@ -37,7 +37,8 @@ fn statistics_rows(histories: &Histories, statistics: &[Statistics]) -> Vec<Vec<
 /// Records particles' paths, and their statistics. Without a folder, the table of paths may take 1 GiB.
 pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
     let histories = Histories::new(config)?;
-    let mut session = Session::start(options)?;
+    let mut session =
+        Session::start(options, &plans(config, &[FILE, "moments.csv", "evolution.csv", "trajectories.json"]))?;
     session.monitor.warn(&histories.warnings);
     let (rows, mut written) =
         (tables::PathRows { histories: &histories, duration: config.optional(keys::DURATION) }, 0);

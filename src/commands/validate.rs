@@ -3,11 +3,15 @@
 use std::path::Path;
 
 use super::account::percent;
-use super::session::Session;
+use super::session::{Session, plans};
 use super::{Options, Outcome};
 use crate::analysis::validation::{Validation, Verdict};
 use crate::results::{Effort, reports, tables};
 use crate::{Config, Result};
+
+fn probability(p: f64) -> String {
+    if p < 1e-300 { "< 1e-300".to_owned() } else { format!("= {p:.2e}") }
+}
 
 fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
     let (word, relation) = if verdict.passed { ("PASSED", "agrees with") } else { ("FAILED", "differs from") };
@@ -21,7 +25,9 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
         ),
     ];
     lines.extend(
-        verdict.worst_test().map(|test| format!("  The least likely test: {}, p = {:.2e}", test.name, test.p_value)),
+        verdict
+            .worst_test()
+            .map(|test| format!("  The least likely test: {}, p {}", test.name, probability(test.p_value))),
     );
     lines.extend(verdict.worst_row().map(|row| {
         let (claim, particles) = (&row.claim, row.particles.value);
@@ -34,7 +40,8 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
         )
     }));
     let detectable = [
-        (verdict.detectable_overall, "all bins together"),
+        (verdict.detectable_overall, "the normalisation of all bins together"),
+        (verdict.detectable_in_shape, "the shape, with half of the bins too high and half too low"),
         (verdict.detectable_in_one_bin, "the best-filled bin alone"),
     ];
     lines.extend(
@@ -50,7 +57,9 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
 /// A solution that does not pass is no error: the outcome has a [failure](Outcome::failure).
 pub fn validate(config: &Config, against: Option<&Path>, options: &Options) -> Result<Outcome> {
     let validation = Validation::new(config, against)?;
-    let mut session = Session::start(options)?;
+    let mut plans = plans(config, &["validation.json", "validation.csv"]);
+    plans.reads.extend(against.map(Path::to_owned));
+    let mut session = Session::start(options, &plans)?;
     session.monitor.warn(validation.step_warning());
     let verdict = validation.run(&session.monitor)?;
 

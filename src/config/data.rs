@@ -1,9 +1,10 @@
 //! `[[data]]`: a data set, where it comes from, and how it enters χ².
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::{Table, Value};
 
+use super::aside::Aside;
 use super::keys::unknown;
 use super::presets::{self, Builtin};
 use super::value::{interval, real};
@@ -34,6 +35,8 @@ pub struct Data {
     #[doc(hidden)]
     pub set: DataSet,
     pub(super) notices: Vec<String>,
+    /// The files that it was read from.
+    pub(super) files: Aside<Vec<PathBuf>>,
     /// Where it came from, if it is compiled in and was read as it is.
     builtin: Option<&'static Builtin>,
 }
@@ -58,6 +61,7 @@ impl Data {
             correlation: Correlation::None,
             set: data,
             notices,
+            files: Aside::default(),
             builtin: None,
         }
     }
@@ -76,7 +80,9 @@ impl Data {
     fn file(path: &Path, choices: &Choices) -> Result<Self> {
         let unpacked =
             if path.extension().is_some_and(|end| end == "gz") { path.with_extension("") } else { path.into() };
-        Ok(Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?))
+        let data =
+            Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?);
+        Ok(Self { files: Aside(path.canonicalize().into_iter().collect()), ..data })
     }
 
     /// What `--data` names: a file, an archive or a folder, or failing that a built-in data set.
@@ -152,6 +158,7 @@ impl Data {
         };
         correlation.check(&self.set)?;
         self.correlation = correlation;
+        self.files.0.extend(table.get("covariance").and_then(|file| folder.join(file.as_str()?).canonicalize().ok()));
         self.label = label.unwrap_or(std::mem::take(&mut self.label));
         self.normalisation_error = normalisation.unwrap_or(self.normalisation_error);
         Ok(())

@@ -1,6 +1,7 @@
 //! The data sets of a configuration, taken together.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use super::{Config, Data, keys};
 use crate::error::counted;
@@ -129,6 +130,11 @@ impl Config {
     /// Without what the data sets only say of themselves, which an earlier release may have stored less of.
     pub fn with_bare_data(&self) -> Self {
         Self { data: self.data.iter().map(Data::bare).collect(), ..self.clone() }
+    }
+
+    /// The files that the data sets were read from.
+    pub fn data_files(&self) -> Vec<PathBuf> {
+        self.data.iter().flat_map(|data| data.files.0.clone()).collect()
     }
 
     pub fn data(&self) -> &[Data] {

@@ -1,5 +1,6 @@
 //! The configuration: a preset, then a file, then single keys.
 
+mod aside;
 mod binning;
 mod data;
 mod data_sets;

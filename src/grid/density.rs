@@ -55,7 +55,7 @@ fn alternate(mesh: Mesh, mass: &mut [f64], sweep: Sweep, monitor: &Monitor) -> R
         sweep(mass, true, mesh.step(0) / 2.0, true);
     }
     for step in 0..mesh.steps {
-        monitor.working()?;
+        monitor.advance(1.0 / mesh.steps as f64)?;
         sweep(mass, false, mesh.step(step), step < DAMPING_STEPS);
         if !mesh.is_instant() {
             let next = if step + 1 < mesh.steps { mesh.step(step + 1) } else { 0.0 };
@@ -163,8 +163,9 @@ impl Density {
             };
             alternate(mesh, &mut mass, &mut sweep, monitor)?;
         } else {
-            (0..mesh.steps)
-                .try_for_each(|step| monitor.working().map(|()| tensor.step(&mut mass, duration * mesh.step(step))))?;
+            (0..mesh.steps).try_for_each(|step| {
+                monitor.advance(1.0 / mesh.steps as f64).map(|()| tensor.step(&mut mass, duration * mesh.step(step)))
+            })?;
         }
         self.mass = mass
             .chunks(mesh.y_cells - skipped)

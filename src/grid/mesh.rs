@@ -96,6 +96,11 @@ impl Mesh {
         Self { y_cells: self.y_cells * factor, h_cells, steps: self.steps * factor, ..self }
     }
 
+    /// Cells times steps.
+    pub fn work(&self) -> f64 {
+        (self.y_cells * self.h_cells * self.steps) as f64
+    }
+
     pub fn with_steps(self, steps: usize) -> Self {
         Self { steps, ..self }
     }

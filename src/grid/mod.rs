@@ -12,8 +12,6 @@ mod mesh;
 mod solution;
 mod tensor;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rayon::prelude::*;
 
 pub use density::Density;
@@ -55,10 +53,10 @@ pub fn spectrum(
     let processes = model.processes();
     let equilibria = Fireballs::default().equilibria(&processes);
     let (meshes, warning) = meshes(&processes, &equilibria, resolution)?;
-    let finished = AtomicUsize::new(0);
+    let (monitor, work) = (monitor.counting(), meshes.iter().map(Mesh::work).sum::<f64>());
     let solve = |((process, equilibrium), mesh): ((&Process, Equilibrium), Mesh)| {
-        let solved = Solution::new(process, equilibrium, mesh, 1.0, monitor)?.probabilities(&binning, process.mass);
-        monitor.done((finished.fetch_add(1, Ordering::Relaxed) + 1) as f64 / processes.len() as f64).map(|()| solved)
+        let solution = Solution::new(process, equilibrium, mesh, 1.0, &monitor.piece(mesh.work() / work))?;
+        Ok(solution.probabilities(&binning, process.mass))
     };
     let solved: Vec<Refined<_>> =
         processes.par_iter().zip(equilibria).zip(meshes).with_max_len(1).map(solve).collect::<Result<_>>()?;

@@ -31,8 +31,9 @@ impl Solution {
     pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
         'shorter: for steps in [1, 2, 4].map(|factor| factor * mesh.steps) {
             let mut levels = [1, 2, 4].map(|factor| Density::initial(process, mesh.with_steps(steps).refined(factor)));
+            let work: f64 = levels.iter().map(|density| density.mesh.work()).sum();
             for density in &mut levels {
-                if !density.evolve(process, &equilibrium, delta, monitor)? {
+                if !density.evolve(process, &equilibrium, delta, &monitor.piece(density.mesh.work() / work))? {
                     continue 'shorter;
                 }
             }

@@ -40,8 +40,9 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self> {
         let numbers =
             text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-        let (index, count) = numbers
-            .ok_or_else(|| Error::new(format!("`{text}` is not a shard"), "give I/N, such as 0/8, or `auto`"))?;
+        let (index, count) = numbers.ok_or_else(|| {
+            Error::new(format!("`{text}` is not a shard"), "give I/N, such as 0/8, or `auto`, or `auto/N`")
+        })?;
         Self::new(index, count)
     }
 }

@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io::{BufWriter, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::folder::{Folder, manifest};
+use super::folder::Folder;
+use super::manifest::{MANIFEST, Manifest};
 use crate::{Error, Result};
 
 pub const REMEDY: &str = "restore the file, or repeat the run from the folder's config.toml";
@@ -29,7 +30,8 @@ impl Files {
 
     pub fn names(&self) -> Vec<String> {
         let mut names: Vec<String> = self.memory.keys().cloned().collect();
-        names.extend(self.folder.iter().flat_map(|folder| manifest(folder)));
+        let manifest = self.folder.as_deref().and_then(Manifest::read).unwrap_or_default();
+        names.extend(manifest.names().filter(|name| !name.ends_with(MANIFEST)).map(str::to_owned));
         names.sort();
         names.dedup();
         names

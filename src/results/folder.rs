@@ -1,25 +1,26 @@
 //! A folder that one run holds at a time, and into which results come whole or not at all.
 //!
-//! Files are written to a hidden folder inside it and renamed when all are there, `summary.json` last.
+//! Files are written to a hidden folder inside it and renamed when all are there, `summary.json` last. No file is
+//! replaced or removed unless a run wrote it, and none that this run reads.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use super::lock::{LOCK, lock};
-use super::state::{CHECKPOINT, SHARD};
+use super::manifest::{MANIFEST, Manifest};
+use super::state::{CHECKPOINT, SHARD, State};
 use crate::{Error, Result};
 
 const STAGING: &str = ".partial";
-/// Lists what a run wrote, so that `--force` removes that and nothing else.
-const MANIFEST: &str = ".manifest";
 const SUMMARY: &str = "summary.json";
 
 /// The stems of everything that any command writes at the top of a folder.
-const RESULT_STEMS: [&str; 18] = [
+const RESULT_STEMS: [&str; 19] = [
     "summary",
     "config",
     "dndeta",
+    "dndy",
     "pt_eta",
     "compare",
     "drift",
@@ -49,10 +50,21 @@ pub enum Claim {
     Amend,
 }
 
+/// What a run knows of its files before it works.
+#[derive(Debug, Clone, Default)]
+pub struct Plans {
+    /// Files and folders.
+    pub reads: Vec<PathBuf>,
+    /// Paths within its folder.
+    pub writes: Vec<String>,
+}
+
 #[derive(Debug)]
 pub struct Folder {
     pub path: PathBuf,
     claim: Claim,
+    /// Of the last run.
+    manifest: Manifest,
     staged: Vec<String>,
     /// Whether this run made the folder, and so removes it if it comes to nothing.
     made: bool,
@@ -99,11 +111,22 @@ fn first_result(folder: &Path) -> Option<String> {
         .min()
 }
 
-/// What the last run wrote into a folder.
-pub(super) fn manifest(folder: &Path) -> Vec<String> {
-    let is_inside =
-        |name: &&str| !name.is_empty() && Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-    fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default().lines().filter(is_inside).map(str::to_owned).collect()
+fn foreign(path: &Path) -> Error {
+    Error::new(
+        format!("{} would be replaced, and is not as any run wrote it", path.display()),
+        "move it away, or choose another folder with --out",
+    )
+}
+
+/// Those of the folder's own housekeeping, which may only be what a run left.
+fn check_hidden(folder: &Path) -> Result<()> {
+    let exists = |name: &str| folder.join(name).symlink_metadata().is_ok();
+    let suspects = [
+        (LOCK, folder.join(LOCK).metadata().is_ok_and(|lock| lock.len() > 0)),
+        (STAGING, exists(STAGING) && !exists(LOCK) && !exists(CHECKPOINT)),
+        (CHECKPOINT, exists(CHECKPOINT) && !State::may_be_one(&folder.join(CHECKPOINT))),
+    ];
+    suspects.into_iter().find(|suspect| suspect.1).map_or(Ok(()), |(name, _)| Err(foreign(&folder.join(name))))
 }
 
 fn remove(path: &Path) -> Result<()> {
@@ -114,12 +137,16 @@ fn remove(path: &Path) -> Result<()> {
 
 impl Folder {
     /// Takes the folder, or a new numbered one, and shows that it can be written.
-    pub fn claim(path: Option<&Path>, claim: Claim) -> Result<Self> {
+    pub fn claim(path: Option<&Path>, claim: Claim, plans: &Plans) -> Result<Self> {
         let made = path.is_none_or(|path| !path.exists());
         let path = path.map_or_else(numbered, |path| Ok(path.to_owned()))?;
         fs::create_dir_all(&path).map_err(|error| Error::writing(&path, &error))?;
+        check_hidden(&path)?;
+        let (held, manifest) = (lock(&path)?, Manifest::default());
         let mut folder =
-            Self { _lock: lock(&path)?, path, claim, staged: Vec::new(), made, resumable: true, stale: false };
+            Self { _lock: held, path, claim, manifest, staged: Vec::new(), made, resumable: true, stale: false };
+        folder.manifest = Manifest::read(&folder.path).ok_or_else(|| foreign(&folder.path.join(MANIFEST)))?;
+        folder.check(plans)?;
         let interrupted = folder.path.join(CHECKPOINT).exists();
         if let Some(name) = first_result(&folder.path).filter(|_| claim == Claim::Refuse) {
             let (shown, others) =
@@ -143,6 +170,34 @@ impl Folder {
         }
         fs::create_dir_all(folder.staging()).map_err(|error| Error::writing(&folder.path, &error))?;
         Ok(folder)
+    }
+
+    /// Whether a path is taken by a file that must stay, or lies within one.
+    pub fn is_taken(&self, name: &str) -> bool {
+        let is_there = |name: &str| self.path.join(name).symlink_metadata().is_ok();
+        let mut parents = name.match_indices('/').map(|(end, _)| &name[..end]);
+        (is_there(name) && !self.manifest.owns(&self.path, name))
+            || parents.any(|parent| is_there(parent) && !self.path.join(parent).is_dir())
+    }
+
+    fn check(&self, plans: &Plans) -> Result<()> {
+        if let Some(name) = plans.writes.iter().find(|name| self.is_taken(name)) {
+            return Err(foreign(&self.path.join(name)));
+        }
+        let reads: Vec<PathBuf> = plans.reads.iter().flat_map(|path| path.canonicalize()).collect();
+        let here = self.path.canonicalize().unwrap_or_default();
+        // A folder that is read need not be one of tables, if it only holds this one.
+        let is_read = |name: &&str| {
+            let path = self.path.join(name).canonicalize().unwrap_or_default();
+            reads.iter().any(|read| path.starts_with(read) && read.starts_with(&here) || path == *read)
+        };
+        match self.manifest.names().filter(|_| self.claim != Claim::Amend).find(is_read) {
+            Some(name) => Err(Error::new(
+                format!("{} would be replaced, and this run reads it", self.path.join(name).display()),
+                "choose another folder with --out, or read a copy",
+            )),
+            None => Ok(()),
+        }
     }
 
     fn clear(&self) {
@@ -173,6 +228,9 @@ impl Folder {
 
     /// A file to be written bit by bit. What an interrupted run wrote to it is still there.
     pub fn open(&mut self, name: &str) -> Result<File> {
+        if self.is_taken(name) {
+            return Err(foreign(&self.path.join(name)));
+        }
         self.supersede()?;
         let path = self.staging().join(name);
         let parent = path.parent().map_or(Ok(()), fs::create_dir_all);
@@ -202,22 +260,40 @@ impl Folder {
         Ok(())
     }
 
+    /// Stages the manifest, and one for each result within this one.
+    fn stage_manifests(&mut self) -> Result<()> {
+        let mut manifest = if self.claim == Claim::Amend { self.manifest.clone() } else { Manifest::default() };
+        self.staged.iter().for_each(|name| manifest.add(&self.staging(), name));
+        let nested =
+            self.staged.iter().filter_map(|name| name.strip_suffix(SUMMARY).filter(|part| part.ends_with('/')));
+        for prefix in nested.map(str::to_owned).collect::<Vec<_>>().into_iter().chain([String::new()]) {
+            let name = prefix.clone() + MANIFEST;
+            fs::write(self.staging().join(&name), manifest.text(&prefix))
+                .map_err(|error| self.failed(&name, &error))?;
+            manifest.add(&self.staging(), &name);
+            self.staged.push(name);
+        }
+        Ok(())
+    }
+
     /// Moves the staged files into place, and returns the folder's path.
     pub fn commit(mut self) -> Result<PathBuf> {
-        let (mut listed, mut staged) = (manifest(&self.path), std::mem::take(&mut self.staged));
-        if self.claim != Claim::Amend {
-            for name in [SUMMARY, SHARD].map(str::to_owned).into_iter().chain(listed.drain(..)) {
-                remove(&self.path.join(&name))?;
-                // It goes only if that left it empty.
-                _ = name.rsplit_once('/').map(|(parent, _)| fs::remove_dir(self.path.join(parent)));
-            }
+        // One may have come while the run worked.
+        if let Some(name) = self.staged.iter().find(|name| self.is_taken(name)) {
+            return Err(foreign(&self.path.join(name)));
         }
-        listed.extend(staged.iter().cloned());
-        listed.sort();
-        listed.dedup();
-        self.write(MANIFEST, listed.join("\n") + "\n")?;
-        staged.sort_by_key(|name| (name == SUMMARY, name == SHARD));
-        for name in self.staged.iter().chain(&staged) {
+        self.stage_manifests()?;
+        let old =
+            self.manifest.names().filter(|name| self.claim != Claim::Amend && self.manifest.owns(&self.path, name));
+        let mut old: Vec<&str> = old.collect();
+        old.sort_by_key(|name| (*name != SUMMARY, *name != SHARD));
+        for name in old {
+            remove(&self.path.join(name))?;
+            // They go only if that left them empty.
+            name.rmatch_indices('/').for_each(|(end, _)| _ = fs::remove_dir(self.path.join(&name[..end])));
+        }
+        self.staged.sort_by_key(|name| (name != MANIFEST, name == SUMMARY, name == SHARD));
+        for name in &self.staged {
             let path = self.path.join(name);
             let moved = path
                 .parent()

@@ -103,6 +103,7 @@ pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
         "largest_difference": worst,
         "detectable_in_one_bin": verdict.detectable_in_one_bin,
         "detectable_overall": verdict.detectable_overall,
+        "detectable_in_shape": verdict.detectable_in_shape,
         "tests": verdict.tests,
     }))
 }

@@ -2,6 +2,7 @@
 //!
 //! the line `rdm-mc state VERSION`, one line of JSON, the tally as little-endian `f64`, and the CRC-32 of all that.
 
+use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
@@ -64,6 +65,13 @@ impl State {
         bytes.extend(self.numbers.iter().flat_map(|number| number.to_le_bytes()));
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         bytes
+    }
+
+    /// Whether a file begins as one does, or is what is left of that.
+    pub fn may_be_one(path: &Path) -> bool {
+        let mut start = Vec::new();
+        let read = |file: std::fs::File| file.take(MAGIC.len() as u64).read_to_end(&mut start);
+        path.is_file() && std::fs::File::open(path).and_then(read).is_ok() && MAGIC.as_bytes().starts_with(&start)
     }
 
     pub fn damaged(path: &Path, how: &str) -> Error {

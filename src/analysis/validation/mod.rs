@@ -30,9 +30,11 @@ pub struct Verdict {
     pub tolerance: f64,
     pub tests: Vec<Test>,
     pub rows: Vec<Row>,
-    /// The relative errors that would fail half the time: of one bin, in the best-filled, and of a whole table.
+    /// The relative errors that would fail half the time: of the best-filled bin alone; of a table's normalisation; and
+    /// of its shape, with every bin off by as much, half of them up and half down.
     pub detectable_in_one_bin: Option<f64>,
     pub detectable_overall: Option<f64>,
+    pub detectable_in_shape: Option<f64>,
 }
 
 impl Verdict {
@@ -136,10 +138,17 @@ impl Validation {
             .iter()
             .filter(|row| row.claim.model > 0.0)
             .map(|row| tolerance + sigmas * row.expected_error / row.claim.model);
-        // Under the tolerance a right solution's χ² may be near 0, so the deviation alone must reach the critical value.
-        let overall = chi2.iter().map(|chi2| (critical_chi2(level, chi2.degrees) / chi2.sensitivity).sqrt());
-        let (detectable_in_one_bin, detectable_overall) = (one_bin.reduce(f64::min), overall.reduce(f64::min));
-        let passed = p_value >= significance;
-        Ok(Verdict { passed, p_value, significance, tolerance, tests, rows, detectable_in_one_bin, detectable_overall })
+        let detectable = || chi2.iter().map(|chi2| chi2.detectable(level));
+        Ok(Verdict {
+            passed: p_value >= significance,
+            detectable_in_one_bin: one_bin.reduce(f64::min),
+            detectable_overall: detectable().map(|[all, ..]| all).reduce(f64::min),
+            detectable_in_shape: detectable().map(|[_, step, zigzag]| step.max(zigzag)).reduce(f64::min),
+            p_value,
+            significance,
+            tolerance,
+            tests,
+            rows,
+        })
     }
 }

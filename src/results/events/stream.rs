@@ -77,6 +77,10 @@ pub fn copy_events(
 }
 
 impl EventStream {
+    pub fn file_name(config: &Config) -> Result<String> {
+        Ok(printer(config)?.map_or_else(|| "events.parquet".to_owned(), |printer| printer.file_name()))
+    }
+
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
         let (model, fireballs, printer) = (config.model()?, Fireballs::default(), printer(config)?);
         if let Some(species) = model.species.iter().find(|species| species.pdg == 0) {
@@ -97,7 +101,7 @@ impl EventStream {
         )?;
         let (eta, pt) = (config.window(keys::EVENT_ETA), config.window(keys::EVENT_PT));
         let options = Options { fixed_multiplicity: config.flag(keys::FIXED_MULTIPLICITY), eta, pt };
-        let file = printer.as_ref().map_or_else(|| "events.parquet".to_owned(), Printer::file_name);
+        let file = Self::file_name(config)?;
         Ok(Self {
             effort: Effort::new(&plan, &model, 0),
             generator: Generator::new(&model, plan, options, &fireballs),

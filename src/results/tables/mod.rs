@@ -8,7 +8,7 @@ mod spectra;
 pub use columns::{Column, Columns, read_columns};
 pub use fields::write_density;
 pub use paths::{PathRows, write_evolution};
-pub use spectra::{validation, write_spectra};
+pub use spectra::{spectra_files, validation, write_spectra};
 
 use crate::physics::{Channel, Model};
 

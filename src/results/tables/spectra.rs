@@ -73,6 +73,15 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
     csv(&header, table.iter().enumerate().map(row))
 }
 
+/// Those that [`write_spectra`] is sure to write.
+pub fn spectra_files(config: &Config) -> Vec<String> {
+    let own = ["dndeta.csv", "dndy.csv", "pt_eta.csv", "drift.csv", "spectra.yoda"].map(str::to_owned);
+    let exported =
+        ["submission", "dndeta", "dndy", "pt_eta"].into_iter().chain(config.data().iter().map(|data| &*data.name));
+    let compared = config.data().iter().map(|data| format!("compare/{}.csv", data.name));
+    own.into_iter().chain(compared).chain(exported.map(|name| format!("hepdata/{name}.yaml"))).collect()
+}
+
 /// The spectra in every form.
 pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> Result<()> {
     let (model, mut exported) = (config.model()?, Vec::new());

@@ -1,0 +1,104 @@
+//! How many threads a process should take, beside its neighbours on a node.
+
+use super::cluster::Environment;
+use crate::{Error, Result};
+
+/// The cores that the system gives this process, and those that it shares with the other ranks on its node.
+#[derive(Debug, Clone, Copy)]
+struct Cores {
+    own: u64,
+    shared: u64,
+}
+
+/// Of a list such as `0-3,8`.
+fn cores_in(list: &str) -> Option<u64> {
+    let length = |range: &str| {
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        Some(last.parse::<u64>().ok()?.checked_sub(first.parse().ok()?)? + 1)
+    };
+    list.trim().split(',').map(length).sum()
+}
+
+impl Cores {
+    /// A rank that is bound has fewer cores than its launcher, and its share is not divided again.
+    fn find(environment: Environment) -> Self {
+        let own = std::thread::available_parallelism().map_or(1, usize::from) as u64;
+        let status = |process: &str, field: &str| {
+            let text = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+            text.lines().find_map(|line| Some(line.strip_prefix(field)?.trim().to_owned()))
+        };
+        let allowed = |process: &str| cores_in(&status(process, "Cpus_allowed_list:")?);
+        let launcher =
+            status("self", "PPid:").and_then(|parent| allowed(&parent)).filter(|&all| Some(all) > allowed("self"));
+        let machine = || cores_in(&std::fs::read_to_string("/sys/devices/system/cpu/online").ok()?);
+        let is_bound = environment.number("OMPI_MCA_orte_bound_at_launch") == Some(1);
+        Self { own, shared: launcher.or_else(|| machine().filter(|_| is_bound)).unwrap_or(own) }
+    }
+}
+
+/// The tasks on this node, from a list such as `2(x3),1`.
+fn slurm_tasks_here(environment: Environment) -> Option<u64> {
+    let listed =
+        ["SLURM_STEP_TASKS_PER_NODE", "SLURM_TASKS_PER_NODE"].into_iter().find_map(environment.0).and_then(|list| {
+            let run = |entry: &str| {
+                let (tasks, nodes) = entry.trim_end_matches(')').split_once("(x").unwrap_or((entry, "1"));
+                Some(std::iter::repeat_n(tasks.parse::<u64>().ok()?, nodes.parse().ok()?))
+            };
+            list.split(',').map_while(run).flatten().nth(environment.number("SLURM_NODEID").unwrap_or(0) as usize)
+        });
+    let nodes = environment.any(&["SLURM_STEP_NUM_NODES", "SLURM_JOB_NUM_NODES", "SLURM_NNODES"]).unwrap_or(1).max(1);
+    listed.or_else(|| Some(environment.any(&["SLURM_STEP_NUM_TASKS", "SLURM_NTASKS"])?.div_ceil(nodes)))
+}
+
+fn threads(environment: Environment, cores: Cores) -> u64 {
+    // OpenMP takes a list, with the outermost level first.
+    let wish = |name| environment.0(name)?.split(',').next()?.trim().parse().ok().filter(|&threads: &u64| threads > 0);
+    if let Some(threads) = ["RAYON_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().find_map(wish) {
+        return threads.min(4096);
+    }
+    let ranks = environment.any(&["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE"]);
+    let allocated = match environment.number("SLURM_CPUS_ON_NODE") {
+        Some(on_node) => on_node / ranks.or_else(|| slurm_tasks_here(environment)).unwrap_or(1).max(1),
+        // Slurm gives a task one core unless it asks for more.
+        None if environment.any(&["SLURM_JOB_ID", "SLURM_PROCID", "SLURM_ARRAY_TASK_ID"]).is_some() => 1,
+        None => cores.shared / ranks.unwrap_or(1).max(1),
+    };
+    environment.number("SLURM_CPUS_PER_TASK").unwrap_or(allocated).clamp(1, cores.own)
+}
+
+/// Does work on as many threads as were asked for, or as this process may use. They end with it.
+pub fn on_own_threads<T: Send>(asked: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    let threads = asked.unwrap_or_else(|| threads(Environment::OWN, Cores::find(Environment::OWN)) as usize);
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
+    let done = builder.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work));
+    done.map_err(|error| Error::new(format!("cannot start the threads: {error}"), "ask for fewer with --threads"))?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::commands::cluster::tests::variables;
+
+    #[test]
+    fn threads_follow_the_allocation() {
+        let cases = [
+            ("SLURM_JOB_ID=1 SLURM_CPUS_PER_TASK=4 SLURM_CPUS_ON_NODE=32", 64, 4),
+            ("SLURM_JOB_ID=1 SLURM_CPUS_ON_NODE=32 SLURM_STEP_NUM_TASKS=32", 64, 1),
+            ("SLURM_JOB_ID=1 SLURM_CPUS_ON_NODE=32 SLURM_NTASKS=1", 64, 32),
+            ("SLURM_CPUS_ON_NODE=32 SLURM_STEP_NUM_TASKS=4 SLURM_STEP_TASKS_PER_NODE=1(x4) SLURM_NODEID=3", 64, 32),
+            ("SLURM_CPUS_ON_NODE=32 SLURM_STEP_NUM_TASKS=4 SLURM_STEP_NUM_NODES=4", 64, 32),
+            ("SLURM_CPUS_ON_NODE=32 SLURM_STEP_TASKS_PER_NODE=4(x2),2 SLURM_NODEID=2", 64, 16),
+            ("OMPI_COMM_WORLD_LOCAL_SIZE=16", 64, 4),
+            // Bound to its own cores, and to a socket that it shares.
+            ("OMPI_COMM_WORLD_LOCAL_SIZE=16", 4, 4),
+            ("OMPI_COMM_WORLD_LOCAL_SIZE=8", 32, 8),
+            ("OMP_NUM_THREADS=1 SLURM_CPUS_PER_TASK=4", 64, 1),
+            ("OMP_NUM_THREADS=3,2", 64, 3),
+            ("OMP_NUM_THREADS=0", 64, 64),
+        ];
+        for (text, own, expected) in cases {
+            assert_eq!(threads(Environment(&variables(text)), Cores { own, shared: 64 }), expected, "{text}");
+        }
+        assert_eq!(cores_in("0-3,8,10-11\n"), Some(7));
+    }
+}

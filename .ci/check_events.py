@@ -42,7 +42,9 @@ def read_hepmc(path: Path) -> list[Floats]:
 
 
 def read_oscar(path: Path) -> list[Floats]:
-    events = Oscar(str(path)).particle_objects_list()
+    """Through SPARKX, and back."""
+    Oscar(str(path)).print_particle_lists_to_file(str(path.with_name("again.oscar")))
+    events = Oscar(str(path.with_name("again.oscar"))).particle_objects_list()
     return [np.array([particle.pseudorapidity() for particle in event]) for event in events]
 
 
@@ -56,6 +58,7 @@ READERS: list[tuple[str, str, Callable[[Path], list[Floats]]]] = [
     ("--format hepmc3", "events.hepmc", read_hepmc),
     ("--format hepmc3 --gzip", "events.hepmc.gz", read_hepmc),
     ("--format oscar", "events.oscar", read_oscar),
+    ("--format oscar --proper-time 5", "events.oscar", read_oscar),
     ("--format csv --gzip", "events.csv.gz", lambda path: from_table(pyarrow.csv.read_csv(path))),
     ("--format parquet", "events.parquet", lambda path: from_table(pyarrow.parquet.read_table(path))),
 ]
@@ -68,7 +71,7 @@ def main(binary: str, scratch: Path) -> None:
     run("simulate --particles 1e6 --set binning.eta=-8:8:16", scratch / "spectra")
     expected = EVENTS * pyarrow.csv.read_csv(scratch / "spectra/dndeta.csv")["model"].to_numpy()
     for options, name, read in READERS:
-        run(f"events --events {EVENTS} {options}", scratch / name)
+        run(f"events --events {EVENTS} {options} --force", scratch / name)
         events = read(scratch / name / name)
         written = json.loads((scratch / name / "summary.json").read_text())["particles"]
         require((len(events), sum(map(len, events))) == (EVENTS, written), f"{name} lost events or particles")

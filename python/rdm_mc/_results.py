@@ -113,6 +113,16 @@ class Spectra(Result):
         return self.table("pt_eta")
 
     @cached_property
+    def dndy(self) -> Table:
+        """dN/dy: the same with ``y_low`` and ``y_high``."""
+        return self.table("dndy")
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        """``hadrons``, ``mean_pt`` and ``energy_fraction``, each with ``NAME_error``; ``species`` has them by name."""
+        return dict(self.summary["totals"] or {})
+
+    @cached_property
     def compare(self) -> dict[str, Table]:
         """For each data set, the model on its rows, with ``value``, ``error``, ``pull`` and ``used``."""
         names = [entry["name"] for entry in self.summary.get("data_sets", [])]

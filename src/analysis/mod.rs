@@ -3,14 +3,17 @@
 mod comparison;
 pub mod fit;
 pub mod histories;
+mod lean;
 mod prediction;
 mod run;
 mod solution;
 mod spectra;
+mod totals;
 pub mod validation;
 
 pub use comparison::Comparison;
-pub use prediction::{add_band, incomplete_covariance, predict};
+pub use prediction::{add_band, incomplete_covariance, predict, scaled_keys};
 pub use run::{Precision, Run, simulate};
 pub use solution::{solution, solve};
-pub use spectra::{Spectra, all_bins};
+pub use spectra::{Spectra, all_bins, bins_of_format_1};
+pub use totals::{Sums, Totals, excess_energy};

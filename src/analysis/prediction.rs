@@ -5,8 +5,15 @@ use nalgebra::DMatrix;
 use super::fit::{Engine, derivative, shortest_difference};
 use super::spectra::{Spectra, all_bins};
 use crate::Result;
-use crate::config::{Config, Covariance, keys};
+use crate::config::keys::{self, Key};
+use crate::config::{Config, Covariance};
 use crate::progress::Monitor;
+
+/// Those that the rules change. One that is `same` follows by itself.
+pub fn scaled_keys(config: &Config) -> Vec<Key> {
+    let all = [keys::CENTRAL_N, keys::CENTRAL_D_L, keys::FRAGMENTATION_D_L, keys::BACKWARD_D_L];
+    all.into_iter().filter(|&key| config.optional(key).is_some()).collect()
+}
 
 /// Without the old energy's data. A covariance is carried along, and so are the ties that hold.
 pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
@@ -14,8 +21,11 @@ pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
     predicted.set(keys::SQRT_S_NN.name, sqrt_s_nn)?;
     predicted.set_data(Vec::new());
     let ratio = predicted.collision().beam_rapidity() / config.collision().beam_rapidity();
-    let rules = [(keys::CENTRAL_D_L, ratio), (keys::FRAGMENTATION_D_L, ratio), (keys::CENTRAL_N, ratio.powi(3))];
-    for (key, factor) in rules {
+    let rules = scaled_keys(config)
+        .into_iter()
+        .map(|key| (key, if key.name == keys::CENTRAL_N.name { ratio.powi(3) } else { ratio }));
+    let rules: Vec<(Key, f64)> = rules.collect();
+    for &(key, factor) in &rules {
         predicted.set_number(key.name, factor * config.real(key))?;
     }
     predicted.follow(&config.holding_ties()?)?;

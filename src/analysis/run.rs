@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::spectra::{Spectra, all_bins};
+use super::spectra::{Spectra, all_bins, bins_of_format_1};
 use crate::config::Config;
-use crate::monte_carlo::{Plan, Shard, Simulation};
+use crate::monte_carlo::{Layout, Plan, Shard, Simulation};
 use crate::physics::Fireballs;
 use crate::progress::Monitor;
 use crate::spectrum::Tally;
@@ -54,6 +54,17 @@ impl Run {
         Ok(Self { config: config.clone(), tally: simulation.empty_tally(), simulation, replicas, goal })
     }
 
+    /// Goes on from a stored tally of this layout. One of format 1 has fewer bins, and the run then keeps to those.
+    pub fn restore(&mut self, layout: Layout, tally: Tally) -> Result<()> {
+        self.simulation.plan.layout = layout;
+        if tally.scatter.len() < self.tally.scatter.len() {
+            let (Simulation { model, plan, .. }, bins) = (&self.simulation, bins_of_format_1(&self.config)?);
+            self.simulation = Simulation::new(model, plan.clone(), &bins, &Fireballs::default());
+        }
+        self.tally = tally;
+        Ok(())
+    }
+
     /// Runs one round, and returns whether another is due.
     pub fn advance(&mut self, monitor: &Monitor) -> Result<bool> {
         let done = self.done().end;
@@ -83,7 +94,8 @@ impl Run {
         self.replicas.start..self.replicas.start + self.tally.replicas
     }
 
-    fn bare_spectra(&self) -> Result<Spectra> {
+    /// Without the warnings of its plan.
+    pub fn bare_spectra(&self) -> Result<Spectra> {
         Spectra::new(&self.config, self.simulation.estimates(&self.tally))
     }
 
@@ -100,7 +112,7 @@ impl Run {
     /// It needs two replicas.
     pub fn spectra(&self) -> Result<Spectra> {
         let mut spectra = self.bare_spectra()?;
-        spectra.warnings.extend(self.step_warning());
+        spectra.warnings.splice(..0, self.step_warning());
         if let Some(Precision { target, reached }) = self.precision()?.filter(|p| p.reached > p.target) {
             let particles = self.simulation.plan.layout.particles();
             spectra.warnings.push(format!(

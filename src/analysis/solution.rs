@@ -14,7 +14,7 @@ pub fn solution(config: &Config, monitor: &Monitor) -> Result<Spectra> {
     let resolution = config.real(keys::RESOLUTION);
     let (estimates, warning) = grid::spectrum(&config.model()?, &all_bins(config)?, resolution, monitor)?;
     let mut spectra = Spectra::new(config, estimates)?;
-    spectra.warnings.extend(warning);
+    spectra.warnings.splice(..0, warning);
     let error = largest_error(&spectra.bulk());
     if error > 2e-3 {
         let percent = 100.0 * error;

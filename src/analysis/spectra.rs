@@ -1,6 +1,8 @@
 //! The spectra that a configuration asks for, from either engine.
 
 use super::comparison::Comparison;
+use super::lean::against_the_model;
+use super::totals::Totals;
 use crate::Result;
 use crate::config::{Config, keys};
 use crate::spectrum::{Bin, Estimate, Table};
@@ -13,16 +15,26 @@ pub struct Spectra {
     pub dndeta: Table,
     /// d²N/dpT dη in 1/GeV, pT running fastest.
     pub pt_eta: Table,
+    /// dN/dy. It is empty for shards and checkpoints of format 1.
+    pub dndy: Table,
+    #[doc(hidden)]
+    pub totals: Option<Totals>,
     /// One for each data set.
     pub comparisons: Vec<Comparison>,
     /// What limits the accuracy, if anything does.
     pub warnings: Vec<String>,
 }
 
-/// The bins of dN/dη, of d²N/dpT dη and of each data set, one after the other.
-pub fn all_bins(config: &Config) -> Result<Vec<Bin>> {
+/// The bins of dN/dη, of d²N/dpT dη and of each data set, one after the other. A tally of format 1 has no others.
+pub fn bins_of_format_1(config: &Config) -> Result<Vec<Bin>> {
     let measured = config.data().iter().flat_map(|data| &data.set.points).map(|point| point.bin.clone());
-    Ok(config.bins()?.into_iter().flatten().chain(measured).collect())
+    Ok(config.bins()?.into_iter().take(2).flatten().chain(measured).collect())
+}
+
+/// The same, and then those of dN/dy and of the totals.
+pub fn all_bins(config: &Config) -> Result<Vec<Bin>> {
+    let [.., dndy] = config.bins()?;
+    Ok([bins_of_format_1(config)?, dndy, Totals::bins(&config.model()?)].concat())
 }
 
 impl Spectra {
@@ -31,12 +43,21 @@ impl Spectra {
     pub fn new(config: &Config, estimates: Vec<Estimate>) -> Result<Self> {
         let mut estimates = estimates.into_iter();
         let mut table = |bins: Vec<Bin>| -> Table { bins.into_iter().zip(&mut estimates).collect() };
-        let [dndeta, pt_eta] = config.bins()?.map(&mut table);
+        let ([dndeta, pt_eta, dndy], model) = (config.bins()?, config.model()?);
+        let (dndeta, pt_eta) = (table(dndeta), table(pt_eta));
         let comparisons = config.data().iter().map(|data| {
             let bins = data.set.points.iter().map(|point| point.bin.clone()).collect();
             Comparison::new(data, config.real(keys::THRESHOLD), table(bins))
         });
-        Ok(Self { dndeta, pt_eta, comparisons: comparisons.collect(), warnings: Vec::new() })
+        let (comparisons, dndy): (Vec<Comparison>, _) = (comparisons.collect(), table(dndy));
+        let totals = Totals::new(&model, &estimates.collect::<Vec<_>>());
+        let lacking = "shards and checkpoints of format 1 hold no dN/dy and no totals; a new run gives them";
+        let mut warnings = totals.as_ref().map_or_else(|| vec![lacking.to_owned()], |totals| totals.warnings(&model));
+        for (data, comparison) in config.data().iter().zip(&comparisons) {
+            let values: Vec<(usize, f64)> = comparison.model.iter().map(|row| row.1.value).enumerate().collect();
+            warnings.extend(against_the_model(data, &values));
+        }
+        Ok(Self { dndeta, pt_eta, dndy, totals, comparisons, warnings })
     }
 
     /// Summed over the data sets.
@@ -64,7 +85,7 @@ impl Spectra {
     /// In the order of [`all_bins`].
     pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut (Bin, Estimate)> {
         let compared = self.comparisons.iter_mut().map(|comparison| &mut comparison.model);
-        [&mut self.dndeta, &mut self.pt_eta].into_iter().chain(compared).flatten()
+        [&mut self.dndeta, &mut self.pt_eta].into_iter().chain(compared).chain([&mut self.dndy]).flatten()
     }
 
     pub(super) fn bulk(&self) -> Vec<&Estimate> {

@@ -13,7 +13,7 @@ pub const DEFAULT: &str = "pbpb2760";
 #[derive(Args)]
 pub struct Setup {
     /// A TOML file, a result folder, or a preset: pbpb2760, pbpb5020, pbpb5360, pbpb2760_finite, friction2760,
-    /// friction5020 [default: pbpb2760]
+    /// friction5020, ppb5020 [default: pbpb2760]
     config: Option<PathBuf>,
 
     #[command(flatten)]

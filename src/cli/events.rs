@@ -41,6 +41,10 @@ pub struct Events {
     #[arg(long, value_name = "LOW:HIGH")]
     pt: Option<String>,
 
+    /// For OSCAR: give each hadron a place of its own at this proper time in fm/c, as an afterburner needs
+    #[arg(long, value_name = "TAU")]
+    proper_time: Option<String>,
+
     #[command(flatten)]
     sampling: Sampling,
     #[command(flatten)]
@@ -56,6 +60,7 @@ impl Events {
             ("--format", "events.format", self.format.as_deref()),
             ("--eta", "events.eta", self.eta.as_deref()),
             ("--pt", "events.pt", self.pt.as_deref()),
+            ("--proper-time", "events.proper_time", self.proper_time.as_deref()),
             switch("--gzip", "events.gzip", self.gzip),
             switch("--fixed-multiplicity", "events.fixed_multiplicity", self.fixed_multiplicity),
         ];

@@ -1,5 +1,6 @@
 //! The lines in which commands give an account of their runs.
 
+use crate::analysis::Totals;
 use crate::config::keys;
 use crate::error::counted;
 use crate::results::Effort;
@@ -49,7 +50,9 @@ pub fn headline(config: &Config, effort: Effort) -> String {
         let vector = crate::vector::Vector::chosen().map_or("", |vector| vector.name);
         format!("{particles} particles, {most}{} {scheme} steps, seed {seed}, {vector}", effort.steps)
     };
-    format!("A = {} at √s_NN = {} GeV: {method}", collision.mass_number, collision.sqrt_s_nn)
+    let [projectile, target] = collision.mass_numbers;
+    let nuclei = if projectile == target { projectile.to_string() } else { format!("{projectile} on {target}") };
+    format!("A = {nuclei} at √s_NN = {} GeV: {method}", collision.sqrt_s_nn)
 }
 
 /// χ² for each data set.
@@ -82,6 +85,18 @@ pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
         ),
         _ => format!("dN/dη = {} for {bin}", with_error(estimate.value, estimate.error)),
     }));
+    lines.extend(spectra.totals.as_ref().map(|Totals { all, .. }| {
+        let shown = |value: Option<f64>, error: Option<f64>, unit: f64| Some(with_error(unit * value?, unit * error?));
+        let pt = shown(all.mean_pt, all.mean_pt_error, 1.0).map(|pt| format!(", ⟨pT⟩ = {pt} GeV"));
+        let energy = shown(all.energy_fraction, all.energy_fraction_error, 100.0);
+        let energy = energy.map(|share| format!(", {share} % of the beams' energy"));
+        format!(
+            "{} hadrons{}{}",
+            with_error(all.hadrons, all.hadrons_error),
+            pt.unwrap_or_default(),
+            energy.unwrap_or_default()
+        )
+    }));
     let bias = if effort.step_bias > 0.0 {
         format!(", and its step bias at most about {}", percent(effort.step_bias.min(1.0)))
     } else {
@@ -94,6 +109,12 @@ pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
     let unreached = spectra.used().iter().filter(|estimate| estimate.unreached).count();
     lines.extend(
         (unreached > 0).then(|| format!("No particle reached {unreached} of them; the column `unreached` marks those")),
+    );
+    let sparse = spectra.used().iter().filter(|estimate| estimate.sparse && !estimate.unreached).count();
+    lines.extend(
+        (sparse > 0).then(|| {
+            format!("The errors of {sparse} of them rest on a few particles; the column `sparse` marks those")
+        }),
     );
     lines
 }

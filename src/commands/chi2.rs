@@ -23,6 +23,8 @@ impl Chi2 {
         objective.monitor.warn(config.warnings().iter().chain(&objective.problem.warnings));
         objective.refine(&start)?;
         objective.renew(&start)?;
+        let leans = objective.leans(&start)?;
+        objective.monitor.warn(leans);
         Ok(Self { objective, start, warned: false })
     }
 

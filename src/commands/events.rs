@@ -7,6 +7,7 @@ use super::account::grouped;
 use super::job::{self, Job};
 use super::session::{Session, plans};
 use super::{Options, Outcome};
+use crate::analysis::excess_energy;
 use crate::config::keys;
 use crate::monte_carlo::Shard;
 use crate::results::{Effort, EventStream, EventWork, SHARD, State, Summary, Work};
@@ -15,7 +16,7 @@ use crate::{Config, Error, Result};
 /// Begins the account and the summary.
 pub fn describe(session: &mut Session, command: &str, config: &Config, effort: Effort, work: &EventWork) -> Summary {
     let (collision, summary) = (config.collision(), session.summary(command, config, effort));
-    let (mean, beams) = (work.energy / work.events.max(1) as f64, collision.mass_number * collision.sqrt_s_nn);
+    let (mean, beams) = (work.energy / work.events.max(1) as f64, collision.energy());
     session.say([
         format!(
             "{} events have a mean energy of {mean:.0} GeV before cuts, beside the beams' {beams:.0} GeV",
@@ -23,6 +24,7 @@ pub fn describe(session: &mut Session, command: &str, config: &Config, effort: E
         ),
         "Particles are independent in this model, so an event conserves neither energy nor charge".to_owned(),
     ]);
+    session.monitor.warn(excess_energy(mean / beams).into_iter().chain(config.beam_warning()));
     session.record.has_figures = false;
     summary.with("events", work.events).with("mean_energy", mean).with("beam_energy", beams)
 }

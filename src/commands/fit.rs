@@ -111,6 +111,7 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     }
     monitor.warn(&problem.warnings);
     objective.monitor = monitor.clone();
+    monitor.warn(objective.leans(&problem.start)?);
     let mut fit = Fit::new(&mut objective)?;
 
     let share = |part: usize| part as f64 / problem.parts.len() as f64;

@@ -16,7 +16,9 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     config.set_data(data);
     config.model().and(config.bins())?;
     let mut session = Session::start(options, &spectra_plans(&config, &[]))?;
-    session.monitor.warn(config.warnings().into_iter().chain(analysis::incomplete_covariance(old)));
+    session
+        .monitor
+        .warn(config.warnings().into_iter().chain(analysis::incomplete_covariance(old)).chain(old.yields_warning()));
     let (mut spectra, effort) = spectra(&config, &session.monitor)?;
     analysis::add_band(&config, &mut spectra, &session.monitor)?;
 
@@ -24,7 +26,7 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     let row = |key: keys::Key| {
         vec![key.name.to_owned(), format!("{:.4}", old.real(key)), "→".to_owned(), format!("{:.4}", config.real(key))]
     };
-    session.say(columns(&[keys::CENTRAL_N, keys::CENTRAL_D_L, keys::FRAGMENTATION_D_L].map(row)));
+    session.say(columns(&analysis::scaled_keys(old).into_iter().map(row).collect::<Vec<_>>()));
     let summary = session.add_spectra(summary, &config, (spectra, effort))?;
     let about_band = match config.covariance() {
         Some(_) => "The column `band` has the fit's error for every bin",

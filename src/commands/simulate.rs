@@ -32,10 +32,8 @@ fn state(run: &Run, config: &str, shard: Shard) -> State {
 fn restore(run: &mut Run, job: &Job) -> Result<()> {
     let Some(state) = &job.resumed else { return Ok(()) };
     let Work::Simulate(work) = &state.work else { return Err(job.other_command()) };
-    run.tally = state.tally(work, &run.tally, &job.path().join(CHECKPOINT))?;
     (run.replicas, run.goal) = (job.shard.of(work.layout.replicas), work.goal);
-    run.simulation.plan.layout = work.layout.clone();
-    Ok(())
+    run.restore(work.layout.clone(), state.tally(work, &job.config, &job.path().join(CHECKPOINT))?)
 }
 
 fn work(mut job: Job) -> Result<Outcome> {

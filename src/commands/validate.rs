@@ -18,8 +18,8 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
     let mut lines = vec![
         format!("{word}: {subject} {relation} the particles at a significance of {}", percent(verdict.significance)),
         format!(
-            "  p = {:.2e}, corrected for {} tests, with a tolerance of {}",
-            verdict.p_value,
+            "  p {}, corrected for {} tests, with a tolerance of {}",
+            probability(verdict.p_value),
             verdict.tests.len(),
             percent(verdict.tolerance)
         ),

@@ -1,4 +1,4 @@
-//! The bins of the two tables that every run writes.
+//! The bins of the three tables that every run writes.
 //!
 //! Stored shards rely on what `auto` means, so it must not change.
 
@@ -36,19 +36,28 @@ impl Config {
         edges.windows(2).map(|pair| Interval::new(pair[0], pair[1])).collect()
     }
 
-    /// Those of dN/dη, and those of d²N/dpT dη.
-    pub fn bins(&self) -> Result<[Vec<Bin>; 2]> {
-        let reach = self.collision().beam_rapidity().round();
-        let eta = self.intervals(keys::ETA, || equal_edges(-reach - 2.0, reach + 2.0, 8 * (reach as usize + 2)));
-        let joint_eta = self.intervals(keys::JOINT_ETA, || equal_edges(-reach, reach, 4 * reach as usize));
+    /// Those of dN/dη, of d²N/dpT dη and of dN/dy. Automatic ones move with the laboratory, by whole bins.
+    pub fn bins(&self) -> Result<[Vec<Bin>; 3]> {
+        let (reach, shift) = (self.collision().beam_rapidity().round(), self.real(keys::RAPIDITY_SHIFT));
+        let automatic = |reach: f64, width: f64| {
+            let middle = (shift / width).round() * width;
+            equal_edges(middle - reach, middle + reach, (2.0 * reach / width) as usize)
+        };
+        let [eta, y] = [keys::ETA, keys::Y].map(|key| self.intervals(key, || automatic(reach + 2.0, 0.25)));
+        let joint_eta = self.intervals(keys::JOINT_ETA, || automatic(reach, 0.5));
         let pt = self.intervals(keys::PT, automatic_pt);
         let measured: usize = self.data.iter().map(|data| data.set.points.len()).sum();
         let (bins, most) = (eta.len() + joint_eta.len() * pt.len() + measured, MOST_VALUES / (3 * self.species.len()));
-        if bins > most {
+        if bins.max(y.len()) > most {
+            let bins = bins.max(y.len());
             let cause = format!("{bins} bins would not fit in memory, which is kept to {most} bins for these species");
-            return Err(Error::new(cause, "give fewer in binning.eta, binning.joint_eta, binning.pt or the data sets"));
+            return Err(Error::new(
+                cause,
+                "give fewer in binning.eta, binning.y, binning.joint_eta, binning.pt or the data sets",
+            ));
         }
         let joint = joint_eta.iter().flat_map(|&eta| pt.iter().map(move |&pt| Bin::new(Axis::Eta, eta, Some(pt))));
-        Ok([eta.iter().map(|&eta| Bin::new(Axis::Eta, eta, None)).collect(), joint.collect()])
+        let along = |axis, ranges: &[Interval]| ranges.iter().map(|&range| Bin::new(axis, range, None)).collect();
+        Ok([along(Axis::Eta, &eta), joint.collect(), along(Axis::Y, &y)])
     }
 }

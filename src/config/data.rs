@@ -16,7 +16,7 @@ use crate::{Error, Result};
 /// What says where a data set comes from, and how it is read.
 const SOURCE: [&str; 10] = ["file", "builtin", "rows", "name", "table", "as", "eta", "y", "scale", "species"];
 /// What may be changed afterwards.
-const SETTINGS: [&str; 4] = ["label", "normalisation_error", "correlation_length", "covariance"];
+const SETTINGS: [&str; 5] = ["label", "mirrored", "normalisation_error", "correlation_length", "covariance"];
 
 /// A measurement, or a list of bins that only asks for the model.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,6 +34,13 @@ pub struct Data {
     pub correlation: Correlation,
     #[doc(hidden)]
     pub set: DataSet,
+    /// Whether `set` has η → −η.
+    #[doc(hidden)]
+    pub is_mirrored: bool,
+    /// What the user said of that.
+    pub(super) mirrored: Option<bool>,
+    /// Of unequal nuclei, if that is known.
+    pub(super) forward_is_heavier: Option<bool>,
     pub(super) notices: Vec<String>,
     /// The files that it was read from.
     pub(super) files: Aside<Vec<PathBuf>>,
@@ -60,6 +67,9 @@ impl Data {
             normalisation_error: 0.0,
             correlation: Correlation::None,
             set: data,
+            is_mirrored: false,
+            mirrored: Some(false),
+            forward_is_heavier: None,
             notices,
             files: Aside::default(),
             builtin: None,
@@ -71,6 +81,8 @@ impl Data {
         let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?);
         data.set.collision.sqrt_s_nn = Some(builtin.sqrt_s_nn);
         Ok(Self {
+            mirrored: builtin.forward_is_heavier.map_or(Some(false), |_| None),
+            forward_is_heavier: builtin.forward_is_heavier,
             label: builtin.label.to_owned(),
             builtin: (*choices == Choices::default()).then_some(builtin),
             ..data
@@ -93,6 +105,12 @@ impl Data {
         }
     }
 
+    pub(super) fn turn(&mut self, mirrored: bool) {
+        if std::mem::replace(&mut self.is_mirrored, mirrored) != mirrored {
+            self.set.points.iter_mut().for_each(|point| point.bin = point.bin.mirrored());
+        }
+    }
+
     /// Only what decides a run's numbers.
     pub(super) fn bare(&self) -> Self {
         let mut points = self.set.points.clone();
@@ -112,10 +130,14 @@ impl Data {
 
     /// With the rows themselves, so that a saved configuration needs no other file.
     pub(super) fn to_toml(&self) -> Table {
+        let mut unturned = self.clone();
+        unturned.turn(false);
         let source = match self.builtin {
             Some(builtin) => ("builtin", builtin.name.into()),
-            None => ("rows", measurements::to_csv(&self.set).into()),
+            None => ("rows", measurements::to_csv(&unturned.set).into()),
         };
+        let is_automatic = self.mirrored.is_none() && self.builtin.is_some();
+        let mirrored = ("mirrored", if is_automatic { "auto".into() } else { self.is_mirrored.into() });
         let (name, label) = (self.name.as_str().into(), self.label.as_str().into());
         let correlation = match &self.correlation {
             Correlation::None => ("correlation_length", 0.0.into()),
@@ -126,7 +148,7 @@ impl Data {
             ),
         };
         let normalisation = ("normalisation_error", self.normalisation_error.into());
-        let entries = [("name", name), ("label", label), normalisation, correlation, source];
+        let entries = [("name", name), ("label", label), mirrored, normalisation, correlation, source];
         entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
     }
 
@@ -137,6 +159,8 @@ impl Data {
         let normalisation = field(table, "normalisation_error", "a fraction below 1, such as 0.03", relative)?;
         let length = |value: &Value| real(value).filter(|length| *length >= 0.0);
         let length = field(table, "correlation_length", "a number from 0 on, or inf", length)?;
+        let choice = |value: &Value| value.as_bool().map(Some).or((value.as_str() == Some("auto")).then_some(None));
+        let mirrored = field(table, "mirrored", "true or false", choice)?;
         let rows = table.get("covariance").map(|value| matrix(value, folder)).transpose()?;
         let (old_length, old_matrix) = match self.correlation {
             Correlation::Length(length) => (length, None),
@@ -157,7 +181,7 @@ impl Data {
             }
         };
         correlation.check(&self.set)?;
-        self.correlation = correlation;
+        (self.correlation, self.mirrored) = (correlation, mirrored.unwrap_or(self.mirrored));
         self.files.0.extend(table.get("covariance").and_then(|file| folder.join(file.as_str()?).canonicalize().ok()));
         self.label = label.unwrap_or(std::mem::take(&mut self.label));
         self.normalisation_error = normalisation.unwrap_or(self.normalisation_error);

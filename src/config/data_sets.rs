@@ -60,6 +60,7 @@ impl Config {
             data.name = names.find(|name| !taken(name)).unwrap_or_default();
             self.data.push(data);
         }
+        self.orient_data();
     }
 }
 
@@ -83,6 +84,12 @@ impl Config {
         }
         warnings.extend(repeated_rows(self.data.iter().map(|data| (data.name.clone(), data))));
         warnings.extend(self.data.iter().filter_map(other_errors));
+        warnings.extend(self.data.iter().filter(|data| data.is_mirrored && data.mirrored.is_none()).map(|data| {
+            format!(
+                "{0} has the beams the other way round, so it was mirrored; data.{0}.mirrored=false undoes that",
+                data.name
+            )
+        }));
         let silent = names(measured().filter(|data| data.set.collision.sqrt_s_nn.is_none()));
         if !silent.is_empty() && keys::SQRT_S_NN.default.parse() == Ok(self.real(keys::SQRT_S_NN)) {
             warnings.push(format!(
@@ -95,9 +102,13 @@ impl Config {
         warnings
     }
 
-    /// Of the projectile and the target.
-    fn mass_numbers(&self) -> [u64; 2] {
-        [self.count(keys::MASS_NUMBER).unwrap_or_default(); 2]
+    /// Turns each built-in data set that knows its orientation to match the run, unless the user has chosen.
+    pub(super) fn orient_data(&mut self) {
+        let [a, b] = self.mass_numbers();
+        for data in &mut self.data {
+            let is_opposed = data.forward_is_heavier.is_some_and(|heavier| a != b && heavier != (a > b));
+            data.turn(data.mirrored.unwrap_or(is_opposed));
+        }
     }
 
     /// A warning if the data sets `names` were measured in another collision than the run's.
@@ -109,15 +120,17 @@ impl Config {
             settings.push(format!("--set {}={own}", keys::SQRT_S_NN.name));
         }
         let masses = stated.nuclei.map(|nuclei| nuclei.map(|nucleus| u64::from(nucleus.mass_number)));
-        let mut remedy = None;
         if let Some([first, second]) = stated.nuclei.filter(|_| masses != Some([a, b]) && masses != Some([b, a])) {
-            run.push(format!("with A = {a}"));
-            settings.push(format!("--set {}={}", keys::MASS_NUMBER.name, first.mass_number));
-            settings.push(format!("--set {}={}", keys::CHARGE_NUMBER.name, first.charge_number.abs()));
-            remedy =
-                (first.mass_number != second.mass_number).then(|| "the model collides equal nuclei, so".to_owned());
+            run.push(if a == b { format!("with A = {a}") } else { format!("with A = {a} on {b}") });
+            let target = (first != second || a != b).then_some((second, keys::TARGET_MASS, keys::TARGET_CHARGE));
+            for (nucleus, mass, charge) in
+                std::iter::once((first, keys::MASS_NUMBER, keys::CHARGE_NUMBER)).chain(target)
+            {
+                settings.push(format!("--set {}={}", mass.name, nucleus.mass_number));
+                settings.push(format!("--set {}={}", charge.name, nucleus.charge_number.abs()));
+            }
         }
-        let remedy = remedy.unwrap_or_else(|| format!("run with {}, or", settings.join(" ")));
+        let remedy = format!("run with {}, or", settings.join(" "));
         (!run.is_empty()).then(|| {
             format!(
                 "not measured {}: {names} ({stated}); {remedy} replace the data with --data or drop them with \

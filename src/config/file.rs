@@ -4,11 +4,12 @@ use std::path::Path;
 
 use toml::{Table, Value};
 
+use super::aside::Aside;
 use super::{Config, Covariance, Data, keys, presets, species, value};
 use crate::{Error, Result};
 
 /// The version of everything that is stored: configurations, results, shards and checkpoints.
-pub const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 2;
 
 /// `key = 0,12` can only mean 0.12. `key = 1,234` could mean two things, and is left to be refused.
 fn with_decimal_point(line: &str) -> Option<String> {
@@ -53,8 +54,14 @@ fn lower_case(value: Value) -> Result<Value> {
 
 impl Config {
     fn defaults() -> Result<Self> {
-        let mut config =
-            Self { values: [].into(), parameters: [].into(), species: Vec::new(), data: Vec::new(), covariance: None };
+        let mut config = Self {
+            values: [].into(),
+            parameters: [].into(),
+            species: Vec::new(),
+            data: Vec::new(),
+            covariance: None,
+            basis: Aside::default(),
+        };
         for key in keys::ALL {
             config.values.insert(key.name, key.kind.canonical(&value::from_text(key.default))?);
         }
@@ -79,6 +86,9 @@ impl Config {
         };
         let covariance = table.remove("covariance");
         config.assign_all("", &table, folder)?;
+        if config.multiplicities() != config.basis.0.1 {
+            config.basis = Aside((config.mass_numbers(), config.multiplicities()));
+        }
         if let Some(covariance) = covariance {
             config.covariance =
                 Some(Covariance::from_toml(covariance, &config).map_err(|error| error.within("covariance"))?);

@@ -128,10 +128,7 @@ impl Config {
         } else {
             let key = keys::find_parameter(name)?;
             match key.kind {
-                // The one word that a parameter can hold is `beam`.
-                Kind::Real(limits) if limits.size > 0.0 => {
-                    Some((self.optional(key).unwrap_or(self.collision().beam_rapidity()), limits))
-                }
+                Kind::Real(limits) if limits.size > 0.0 => Some((self.resolved(key), limits)),
                 _ => None,
             }
         };

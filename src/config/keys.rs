@@ -21,7 +21,7 @@ macro_rules! keys {
 }
 
 const fn real(low: f64, high: f64) -> Limits {
-    Limits { low, high, also: None, word: None, size: 0.0 }
+    Limits { low, high, also: None, words: &[], size: 0.0 }
 }
 
 /// A parameter of the model, which a fit may vary. `size` is its order of magnitude.
@@ -29,23 +29,27 @@ const fn parameter(low: f64, high: f64, size: f64) -> Limits {
     Limits { size, ..real(low, high) }
 }
 
-const fn or(word: &'static str, limits: Limits) -> Limits {
-    Limits { word: Some(word), ..limits }
+const fn or(words: &'static [&'static str], limits: Limits) -> Limits {
+    Limits { words, ..limits }
 }
 
 use Kind::{Choice, Count, Edges, Flag, Formula, Real, Reals, Window, Words};
 
-const MULTIPLICITY: Kind = Real(parameter(0.0, 1e9, 100.0));
-const D_L: Kind = Real(parameter(0.0, 1e6, 0.3));
-const D_T: Kind = Real(Limits { also: Some(f64::INFINITY), ..parameter(0.0, 1e6, 1.0) });
-const FLOW: Kind = Real(or("beam", parameter(0.0, 20.0, 1.0)));
+const MULTIPLICITY: Limits = parameter(0.0, 1e9, 100.0);
+const D_L: Limits = parameter(0.0, 1e6, 0.3);
+const D_T: Limits = Limits { also: Some(f64::INFINITY), ..parameter(0.0, 1e6, 1.0) };
+const FLOW: Limits = or(&["beam"], parameter(0.0, 20.0, 1.0));
+const SAME: &[&str] = &["same"];
 pub(super) const MASS: Limits = parameter(1e-6, 100.0, 0.1);
 pub(super) const FRACTION: Limits = parameter(0.0, 1.0, 0.05);
 
 keys! {
     SQRT_S_NN "collision.sqrt_s_nn" = "2760", Real(parameter(3.0, 1e6, 10.0)), "√s_NN in GeV";
-    MASS_NUMBER "collision.mass_number" = "208", Count(real(1.0, 400.0)), "A";
+    MASS_NUMBER "collision.mass_number" = "208", Count(real(1.0, 400.0)), "A of the projectile, which moves toward +y";
     CHARGE_NUMBER "collision.charge_number" = "82", Count(real(0.0, 400.0)), "Z, for the beams in event files";
+    TARGET_MASS "collision.target_mass_number" = "same", Count(or(SAME, real(1.0, 400.0))), "A′ of the target, which moves toward −y";
+    TARGET_CHARGE "collision.target_charge_number" = "same", Count(or(SAME, real(0.0, 400.0))), "Z′";
+    RAPIDITY_SHIFT "collision.rapidity_shift" = "0", Real(parameter(-15.0, 15.0, 0.3)), "Δy, the rapidity of the nucleon–nucleon frame in the laboratory";
     SATURATION_EXPONENT "saturation.exponent" = "0.2", Real(parameter(0.0, 1.0, 0.1)), "λ";
     SATURATION_SCALE "saturation.scale" = "0.2025", Real(parameter(1e-3, 100.0, 0.1)), "Q0² x0^λ in GeV²";
     TEMPERATURE "equilibrium.temperature" = "0.1", Real(parameter(1e-3, 1e4, 0.05)), "T in GeV";
@@ -53,37 +57,45 @@ keys! {
     FLOW_EXPONENT "equilibrium.flow_exponent" = "0.7", Real(parameter(0.0, 10.0, 0.5)), "ν";
     TAIL_EXPONENT "equilibrium.tail_exponent" = "-8",
         Real(Limits { also: Some(f64::NEG_INFINITY), ..parameter(f64::MIN, (-3.0_f64).next_down(), 1.0) }), "n";
-    CENTRAL_N "central.multiplicity" = "15860", MULTIPLICITY, "N_gg";
-    CENTRAL_D_L "central.longitudinal_diffusivity" = "0.59", D_L, "D_L Δt of gg";
-    CENTRAL_D_T "central.transverse_diffusivity" = "inf", D_T, "D_T Δt of gg";
-    CENTRAL_FLOW "central.flow_rapidity" = "beam", FLOW, "y_s of gg";
+    CENTRE "equilibrium.centre" = "0", Real(parameter(-10.0, 10.0, 0.3)), "y₀, its rapidity in the nucleon–nucleon frame";
+    CENTRAL_N "central.multiplicity" = "15860", Real(MULTIPLICITY), "N_gg";
+    CENTRAL_D_L "central.longitudinal_diffusivity" = "0.59", Real(D_L), "D_L Δt of gg";
+    CENTRAL_D_T "central.transverse_diffusivity" = "inf", Real(D_T), "D_T Δt of gg";
+    CENTRAL_FLOW "central.flow_rapidity" = "beam", Real(FLOW), "y_s of gg";
     CENTRAL_T "central.transverse_shape" = "1", Formula, "t, the factor on D_T of gg";
     CENTRAL_L "central.longitudinal_shape" = "1", Formula, "l, the factor on D_L of gg";
     CENTRAL_RHO "central.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of gg";
-    FRAGMENTATION_N "fragmentation.multiplicity" = "440", MULTIPLICITY, "N_qg, for each of qg and gq";
-    FRAGMENTATION_D_L "fragmentation.longitudinal_diffusivity" = "0.769", D_L, "D_L Δt of qg and gq";
-    FRAGMENTATION_D_T "fragmentation.transverse_diffusivity" = "inf", D_T, "D_T Δt of qg and gq";
-    FRAGMENTATION_FLOW "fragmentation.flow_rapidity" = "1.02", FLOW, "y_s of qg and gq";
+    CENTRAL_START "central.initial" = "cgc", Formula, "The start of gg, per dh dy";
+    FRAGMENTATION_N "fragmentation.multiplicity" = "440", Real(MULTIPLICITY), "N_qg, for each of qg and gq";
+    FRAGMENTATION_D_L "fragmentation.longitudinal_diffusivity" = "0.769", Real(D_L), "D_L Δt of qg and gq";
+    FRAGMENTATION_D_T "fragmentation.transverse_diffusivity" = "inf", Real(D_T), "D_T Δt of qg and gq";
+    FRAGMENTATION_FLOW "fragmentation.flow_rapidity" = "1.02", Real(FLOW), "y_s of qg and gq";
     FRAGMENTATION_T "fragmentation.transverse_shape" = "1", Formula, "t, the factor on D_T of qg and gq";
     FRAGMENTATION_L "fragmentation.longitudinal_shape" = "1", Formula, "l, the factor on D_L of qg and gq";
     FRAGMENTATION_RHO "fragmentation.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of qg and gq";
+    FRAGMENTATION_START "fragmentation.initial" = "cgc", Formula, "The start of qg, which gq mirrors";
+    BACKWARD_N "backward.multiplicity" = "same", Real(or(SAME, MULTIPLICITY)), "N_gq, in place of N_qg";
+    BACKWARD_D_L "backward.longitudinal_diffusivity" = "same", Real(or(SAME, D_L)), "The own D_L Δt of gq";
+    BACKWARD_D_T "backward.transverse_diffusivity" = "same", Real(or(SAME, D_T)), "The own D_T Δt of gq";
+    BACKWARD_FLOW "backward.flow_rapidity" = "same", Real(or(&["same", "beam"], FLOW)), "The own y_s of gq";
 
     ETA "binning.eta" = "auto", Edges(real(-100.0, 100.0)), "The bins of dndeta.csv";
+    Y "binning.y" = "auto", Edges(real(-100.0, 100.0)), "The bins of dndy.csv";
     JOINT_ETA "binning.joint_eta" = "auto", Edges(real(-100.0, 100.0)), "The η bins of pt_eta.csv";
     PT "binning.pt" = "auto", Edges(real(0.0, 1e6)), "The pT bins of pt_eta.csv, in GeV";
 
-    PARTICLES "run.particles" = "auto", Count(or("auto", real(1.0, 1e15))), "Particles in all, over every channel";
-    STEPS "run.steps" = "auto", Count(or("auto", real(1.0, 1_048_576.0))), "Steps from δ = 0 to 1";
+    PARTICLES "run.particles" = "auto", Count(or(&["auto"], real(1.0, 1e15))), "Particles in all, over every channel";
+    STEPS "run.steps" = "auto", Count(or(&["auto"], real(1.0, 1_048_576.0))), "Steps from δ = 0 to 1";
     SCHEME "run.scheme" = "heun", Choice(&["heun", "euler"]), "The integration scheme";
     SEED "run.seed" = "1", Count(real(0.0, 18_446_744_073_709_551_615.0)), "The seed of every random stream";
     ESTIMATOR "run.estimator" = "efficient", Choice(&["efficient", "histogram"]), "How particles become spectra";
-    PRECISION "run.precision" = "off", Real(or("off", real(1e-6, 0.5))), "Run until every used bin has this relative error";
+    PRECISION "run.precision" = "off", Real(or(&["off"], real(1e-6, 0.5))), "Run until every used bin has this relative error";
 
     RESOLUTION "grid.resolution" = "1", Real(real(0.25, 8.0)), "A factor on the numbers of cells and steps";
     DENSITY_TIMES "grid.density_times" = "[]", Reals(real(0.0, 1.0)), "The times δ at which `solve` writes f(h, y)";
 
     SIGNIFICANCE "validation.significance" = "0.001", Real(real(1e-12, 0.5)), "How often a right solution may fail";
-    TOLERANCE "validation.tolerance" = "auto", Real(or("auto", real(0.0, 0.1))), "The relative allowance for step bias and grid error";
+    TOLERANCE "validation.tolerance" = "auto", Real(or(&["auto"], real(0.0, 0.1))), "The relative allowance for step bias and grid error";
 
     ENGINE "fit.engine" = "mc", Choice(&["mc", "grid"]), "What computes the model in a fit";
     THRESHOLD "fit.threshold" = "0.05", Real(real(0.0, 1.0)), "A point is used if it has this part of its data set's largest value; 0 uses all";
@@ -97,13 +109,14 @@ keys! {
     FORMAT "events.format" = "hepmc3", Choice(&["hepmc3", "oscar", "csv", "parquet"]), "The format of the event file";
     GZIP "events.gzip" = "false", Flag, "Compress a text format";
     FIXED_MULTIPLICITY "events.fixed_multiplicity" = "false", Flag, "Round each source's multiplicity, in place of a Poisson draw";
+    PROPER_TIME "events.proper_time" = "off", Real(or(&["off"], real(1e-3, 1e3))), "τ in fm/c, at which OSCAR files place the hadrons";
     EVENT_ETA "events.eta" = "all", Window, "Keep only this range in η";
     EVENT_PT "events.pt" = "all", Window, "Keep only this range in pT, in GeV";
 
     TIMES "trajectories.times" = "21", Count(real(2.0, 1001.0)), "Recorded times, evenly from δ = 0 to 1";
-    PATHS "trajectories.paths" = "auto", Count(or("auto", real(0.0, 1e9))), "How many particles have their path written";
+    PATHS "trajectories.paths" = "auto", Count(or(&["auto"], real(0.0, 1e9))), "How many particles have their path written";
     CHANNELS "trajectories.channels" = "[]", Words, "Sources, species or channels, such as `qg`, `pion`, `qg_proton`; none means all";
-    DURATION "trajectories.duration" = "off", Real(or("off", real(1e-6, 1e6))), "Δt in fm/c, which adds positions";
+    DURATION "trajectories.duration" = "off", Real(or(&["off"], real(1e-6, 1e6))), "Δt in fm/c, which adds positions";
     BARRIER "trajectories.barrier" = "0", Real(real(-100.0, 100.0)), "The rapidity whose first passage is timed";
     END_Y "trajectories.end_y" = "all", Window, "Select particles that end in this range in y";
     END_ETA "trajectories.end_eta" = "all", Window, "The same in η";

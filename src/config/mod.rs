@@ -8,6 +8,7 @@ mod file;
 mod formulas;
 mod free;
 pub mod keys;
+mod model;
 mod presets;
 mod species;
 mod value;
@@ -17,6 +18,7 @@ use std::path::Path;
 
 use toml::Value;
 
+use aside::Aside;
 pub use data::{Data, check_species, file_stem};
 pub use data_sets::repeated_rows;
 pub use file::FORMAT_VERSION;
@@ -25,8 +27,8 @@ use keys::Key;
 pub use value::{interval, real};
 
 use crate::monte_carlo::{Scheme, Settings, Techniques};
+use crate::physics::Species;
 use crate::physics::formula::Parameters;
-use crate::physics::{Collision, InitialState, Model, Saturation, Species, Thermal, Transport};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -42,6 +44,8 @@ pub struct Config {
     data: Vec<Data>,
     /// Left by a fit, for as long as its parameters stand.
     covariance: Option<Covariance>,
+    /// The nuclei that the multiplicities were given for, and those multiplicities.
+    basis: Aside<([u64; 2], [f64; 3])>,
 }
 
 impl Config {
@@ -120,7 +124,7 @@ impl Config {
 
     /// Files are found from `folder`.
     fn assign(&mut self, name: &str, value: &Value, folder: &Path) -> Result<()> {
-        let old = self.number(name).ok();
+        let old = self.covariance.as_ref().and_then(|_| self.number(name).ok());
         match name {
             "species" => self.species = species::list(value)?,
             "data" => self.set_data(data::list(value, folder)?),
@@ -134,7 +138,8 @@ impl Config {
                 self.values.insert(key.name, key.kind.canonical(value).map_err(|error| error.within(name))?);
             }
         }
-        let changed = name == "species" || self.number(name).ok() != old;
+        self.orient_data();
+        let changed = self.covariance.is_some() && (name == "species" || self.number(name).ok() != old);
         let is_touched =
             |key: &String| key.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
         self.covariance.take_if(|covariance| changed && covariance.keys.iter().any(is_touched));
@@ -181,54 +186,6 @@ impl Config {
 
     pub fn window(&self, key: Key) -> Option<Interval> {
         <[f64; 2]>::try_from(self.reals(key)).ok().map(|[low, high]| Interval::new(low, high))
-    }
-
-    pub fn collision(&self) -> Collision {
-        let mass_number = self.count(keys::MASS_NUMBER).unwrap_or_default() as f64;
-        Collision { sqrt_s_nn: self.real(keys::SQRT_S_NN), mass_number }
-    }
-
-    /// The physics, after the checks that involve more than one key.
-    pub fn model(&self) -> Result<Model> {
-        let collision = self.collision();
-        let transport = |[longitudinal, transverse, flow]: [Key; 3]| Transport {
-            longitudinal_diffusivity: self.real(longitudinal),
-            transverse_diffusivity: self.real(transverse),
-            flow_rapidity: self.optional(flow).unwrap_or(collision.beam_rapidity()),
-        };
-        let model = Model {
-            collision,
-            saturation: Saturation {
-                exponent: self.real(keys::SATURATION_EXPONENT),
-                scale: self.real(keys::SATURATION_SCALE),
-            },
-            thermal: Thermal {
-                temperature: self.real(keys::TEMPERATURE),
-                surface_velocity: self.real(keys::SURFACE_VELOCITY),
-                flow_exponent: self.real(keys::FLOW_EXPONENT),
-                tail_exponent: self.real(keys::TAIL_EXPONENT),
-            },
-            transport: [
-                transport([keys::CENTRAL_D_L, keys::CENTRAL_D_T, keys::CENTRAL_FLOW]),
-                transport([keys::FRAGMENTATION_D_L, keys::FRAGMENTATION_D_T, keys::FRAGMENTATION_FLOW]),
-            ],
-            shapes: self.shapes()?,
-            multiplicity: [self.real(keys::CENTRAL_N), self.real(keys::FRAGMENTATION_N)],
-            species: self.species.clone(),
-        };
-        for (Species { name, mass, .. }, process) in model.species.iter().zip(model.processes()) {
-            if InitialState::new(&process).rapidity_limit() < 0.5 {
-                let cause = format!("√s_NN = {} GeV is too little to make a {name} of {mass} GeV", collision.sqrt_s_nn);
-                return Err(Error::new(cause, "raise collision.sqrt_s_nn, or drop the species"));
-            }
-            let kappa = mass / model.thermal.temperature;
-            if !(1e-7..=1000.0).contains(&kappa) {
-                let cause = format!("mass / temperature is {kappa:.3e} for the {name}, outside 1e-7 to 1000");
-                return Err(Error::new(cause, "give both in GeV"));
-            }
-        }
-        self.data.iter().try_for_each(|data| data.check_species(&model))?;
-        Ok(model)
     }
 
     /// What is allowed, but probably not meant.

@@ -9,8 +9,8 @@ macro_rules! presets {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../configs/", $name, ".toml")))),*] };
 }
 
-const PRESETS: [(&str, &str); 6] =
-    presets!("pbpb2760", "pbpb5020", "pbpb5360", "pbpb2760_finite", "friction2760", "friction5020");
+const PRESETS: [(&str, &str); 7] =
+    presets!("pbpb2760", "pbpb5020", "pbpb5360", "pbpb2760_finite", "friction2760", "friction5020", "ppb5020");
 
 pub fn text(name: &str) -> Result<&'static str> {
     PRESETS.iter().find(|preset| preset.0 == name).map(|preset| preset.1).ok_or_else(|| {
@@ -24,16 +24,18 @@ pub struct Builtin {
     pub name: &'static str,
     pub label: &'static str,
     pub sqrt_s_nn: f64,
+    /// Of unequal nuclei: whether the heavier goes to +η.
+    pub forward_is_heavier: Option<bool>,
     pub text: &'static str,
 }
 
 macro_rules! builtin {
-    ($($name:literal $energy:literal $label:literal,)*) => {
-        [$(Builtin { name: $name, label: $label, sqrt_s_nn: $energy, text: include_str!(concat!("../../data/", $name, ".csv")) }),*]
+    ($($name:literal $energy:literal $label:literal $($heavier:literal)?,)*) => {
+        [$(Builtin { name: $name, label: $label, sqrt_s_nn: $energy, forward_is_heavier: [$($heavier)?].first().copied(), text: include_str!(concat!("../../data/", $name, ".csv")) }),*]
     };
 }
 
-static DATA: [Builtin; 9] = builtin! {
+static DATA: [Builtin; 18] = builtin! {
     "alice_pbpb2760_dndeta" 2760.0 "ALICE, PLB 726 (2013) 610",
     "alice_pbpb2760_pt" 2760.0 "ALICE, JHEP 11 (2018) 013",
     "atlas_pbpb2760_pt_eta" 2760.0 "ATLAS, JHEP 09 (2015) 050",
@@ -43,6 +45,15 @@ static DATA: [Builtin; 9] = builtin! {
     "alice_pbpb5020_pt_kaon" 5020.0 "ALICE kaons, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_proton" 5020.0 "ALICE protons, PRC 101 (2020) 044907",
     "star_auau200_pt" 200.0 "STAR, PRL 91 (2003) 172302",
+    "alice_ppb5020_dndeta_nsd" 5020.0 "ALICE NSD, PRL 110 (2013) 032301" true,
+    "atlas_ppb5020_dndeta_c00-01" 5020.0 "ATLAS 0–1 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c01-05" 5020.0 "ATLAS 1–5 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c05-10" 5020.0 "ATLAS 5–10 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c10-20" 5020.0 "ATLAS 10–20 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c20-30" 5020.0 "ATLAS 20–30 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c30-40" 5020.0 "ATLAS 30–40 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c40-60" 5020.0 "ATLAS 40–60 %, EPJC 76 (2016) 199" false,
+    "atlas_ppb5020_dndeta_c60-90" 5020.0 "ATLAS 60–90 %, EPJC 76 (2016) 199" false,
 };
 
 pub fn data(name: &str) -> Result<&'static Builtin> {

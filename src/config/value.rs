@@ -15,8 +15,8 @@ pub struct Limits {
     pub high: f64,
     /// An infinity that is allowed too.
     pub also: Option<f64>,
-    /// A word that is allowed too.
-    pub word: Option<&'static str>,
+    /// The words that are allowed too.
+    pub words: &'static [&'static str],
     /// The order of magnitude of a parameter of the model; 0 for a setting.
     pub size: f64,
 }
@@ -96,7 +96,8 @@ impl Limits {
         } else {
             format!("from {} to {}", number_text(self.low), number_text(self.high))
         };
-        let others = self.also.map(|also| also.to_string()).into_iter().chain(self.word.map(str::to_owned));
+        let others =
+            self.also.map(|also| also.to_string()).into_iter().chain(self.words.iter().map(|&word| word.to_owned()));
         others.fold(range, |text, other| format!("{text}, or `{other}`"))
     }
 
@@ -128,8 +129,10 @@ impl Kind {
         let word =
             |word: &str| value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case(word)).then(|| word.into());
         let canonical = match self {
-            Self::Real(limits) => limits.word.and_then(word).or_else(|| limits.admit(value).map(Value::Float)),
-            Self::Count(limits) => limits.word.and_then(word).or_else(|| {
+            Self::Real(limits) => {
+                limits.words.iter().copied().find_map(word).or_else(|| limits.admit(value).map(Value::Float))
+            }
+            Self::Count(limits) => limits.words.iter().copied().find_map(word).or_else(|| {
                 let count = count(value).filter(|_| limits.admit(value).is_some())?;
                 Some(i64::try_from(count).map_or_else(|_| count.to_string().into(), Value::Integer))
             }),

@@ -4,7 +4,7 @@ use super::flux::Hopping;
 use super::mesh::Mesh;
 use super::tensor::{Tensor, marginal_line};
 use crate::Result;
-use crate::physics::{Equilibrium, InitialState, Origin, Process, Transport, lagrange};
+use crate::physics::{Equilibrium, InitialState, Process, Transport, lagrange};
 use crate::progress::Monitor;
 
 /// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
@@ -67,7 +67,7 @@ fn alternate(mesh: Mesh, mass: &mut [f64], sweep: Sweep, monitor: &Monitor) -> R
 
 impl Density {
     pub fn initial(process: &Process, mesh: Mesh) -> Self {
-        let state = InitialState::new(process);
+        let state = &InitialState::new(process);
         let mass = tabulate(mesh, |cell, h| {
             let width = mesh.ring(cell) / h;
             move |y| if mesh.is_instant() { state.marginal(y) } else { width * state.density(h, y) }
@@ -154,7 +154,7 @@ impl Density {
         monitor: &Monitor,
     ) -> Result<()> {
         let mesh = self.mesh;
-        let skipped = if process.origin == Origin::Central { mesh.y_cells / 2 } else { 0 };
+        let skipped = if process.is_even { mesh.y_cells / 2 } else { 0 };
         let mut tensor = Tensor::new(process, equilibrium, mesh, mesh.y_cells - skipped);
         let mut mass: Vec<f64> = self.mass.chunks(mesh.y_cells).flat_map(|row| &row[skipped..]).copied().collect();
         if tensor.is_diagonal() {

@@ -25,6 +25,8 @@ pub struct Mesh {
     pub steps: usize,
     /// The length on which the diffusivity is smooth.
     pub smooth_length: f64,
+    /// The width in h of a user's start.
+    pub start_width: f64,
 }
 
 /// The widths of the cells in h and y, and the steps, for a diffusivity that depends on the state. Its fluxes do not
@@ -36,10 +38,11 @@ fn varying_widths(process: &Process, equilibrium: &Equilibrium, survey: &Survey)
         let level = samples.iter().map(|sample| sample.1).fold(0.0, f64::max) * (-fall).exp();
         samples.iter().rfind(|sample| sample.1 > level).map_or(range, |sample| sample.0)
     };
-    let h_tail = last_above(&|h| initial.density(h, 0.0), initial.transverse_limit(0.0), 20.0);
-    let y_edge = last_above(&|y| initial.marginal(y), initial.rapidity_limit(), 3.0);
+    let h_tail = last_above(&|h| initial.density(h, -process.centre), initial.central_limit(), 20.0);
+    let y_edge = last_above(&|y| initial.either_side(y, |y| initial.marginal(y)), initial.rapidity_limit(), 3.0);
     let steep = [equilibrium.force(h_tail, 0.0)[0] < -100.0, equilibrium.marginal().force(y_edge) < -14.0];
-    let smooth = equilibrium.fireball.thermal_width.min(2.0 * survey.length);
+    let fireball = &equilibrium.fireball;
+    let smooth = [fireball.thermal_width, fireball.rapidity_width].map(|width| width.min(2.0 * survey.length));
     let (h_width, y_width, steps) = match steep {
         [true, true] => (0.06, 0.14, 48.0),
         [true, false] => (0.06, 0.3, 48.0),
@@ -49,7 +52,7 @@ fn varying_widths(process: &Process, equilibrium: &Equilibrium, survey: &Survey)
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
     let Transport { longitudinal_diffusivity, transverse_diffusivity, .. } = process.transport;
     let mixed = survey.mixing * (longitudinal_diffusivity * transverse_diffusivity).sqrt();
-    ([(smooth / 3.0).min(h_width), smooth.min(y_width)], (12.0 * mixed).clamp(steps, 256.0))
+    ([(smooth[0] / 3.0).min(h_width), smooth[1].min(y_width)], (12.0 * mixed).clamp(steps, 256.0))
 }
 
 impl Mesh {
@@ -57,22 +60,26 @@ impl Mesh {
     pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey, resolution: f64) -> Self {
         let (initial, transport) = (InitialState::new(process), process.transport);
         let (y_start, y_max) = (initial.rapidity_limit(), equilibrium.rapidity_reach(process, FALL));
-        let (h_start, smooth_length) = (initial.transverse_reach(), survey.length);
+        let (h_start, smooth_length, start_width) = (initial.transverse_reach(), survey.length, survey.start_widths[0]);
         // Friction carries the tail a long way, which needs fine cells all along it.
         let stretch = if process.varies() { 16.0 } else { 4.0 };
         // Cells must be narrow beside the thermal width, and beside 1/|∇Φ|, or the fluxes smear what drifts in.
         // Where |∇Φ| is far above 1/D, a steep tail has lost its particles long before the end.
-        let fineness = |force: f64, diffusivity: f64, most: f64| {
+        let fineness = |width: f64, force: f64, diffusivity: f64, most: f64| {
             let steepness = if diffusivity > 0.0 { force.abs().min(2.0 / diffusivity) / 7.0 } else { 0.0 };
-            resolution * (0.3 / equilibrium.fireball.thermal_width).max(steepness.powi(2).clamp(1.0, most))
+            resolution * (0.3 / width).max(steepness.powi(2).clamp(1.0, most))
         };
+        let (across, along) = (equilibrium.fireball.thermal_width, equilibrium.fireball.rapidity_width);
+        // Cells in a unit of h and of y that a user's start needs.
+        let least = survey.start_widths.map(|width| 1.5 * resolution / width);
         let y_force = equilibrium.marginal().force(y_start - 1.0);
         if transport.is_instant() {
-            let fineness = fineness(y_force, transport.longitudinal_diffusivity * survey.typical[1], 12.0)
-                .max(resolution / (8.0 * smooth_length).max(0.125));
+            let fineness = fineness(along, y_force, transport.longitudinal_diffusivity * survey.typical[1], 12.0)
+                .max(resolution / (8.0 * smooth_length).max(0.125))
+                .max(least[1] / 8.0);
             let (y_cells, steps) =
                 (2 * count(16.0 * fineness * y_max.max(4.0)), count(32.0 * (resolution * fineness).sqrt()));
-            return Self { y_max, y_cells, stretch, u_max: 0.0, h_cells: 1, steps, smooth_length };
+            return Self { y_max, y_cells, stretch, u_max: 0.0, h_cells: 1, steps, smooth_length, start_width };
         }
         let free = h_start + (4.0 * FALL * process.largest_diffusivities(h_start, y_start)[0]).sqrt();
         let u_max = stretch * (h_start.max(equilibrium.transverse_reach(FALL, free)) / stretch).asinh();
@@ -81,13 +88,14 @@ impl Mesh {
             ([u_max / h_width, 2.0 * y_max / y_width].map(|cells| resolution * cells), steps, MOST_CELLS / 2.0)
         } else {
             let [h_force, _] = equilibrium.force(h_start, y_start - 1.0);
-            let y_cells = 16.0 * y_max.max(4.0) * fineness(y_force, transport.longitudinal_diffusivity, 5.0);
-            let h_cells = 10.0 * u_max.max(3.0) * fineness(h_force, transport.transverse_diffusivity, 5.0);
+            let y_cells = 16.0 * y_max.max(4.0) * fineness(along, y_force, transport.longitudinal_diffusivity, 5.0);
+            let h_cells = 10.0 * u_max.max(3.0) * fineness(across, h_force, transport.transverse_diffusivity, 5.0);
             ([h_cells, y_cells], if y_force.abs() > 14.0 { 64.0 } else { 32.0 }, MOST_CELLS)
         };
+        let cells = [cells[0].max(least[0] * u_max), cells[1].max(least[1] * 2.0 * y_max)];
         let shrink = (most_cells * resolution.max(1.0) / (cells[1] * cells[0])).sqrt().min(1.0);
         let (h_cells, y_cells) = (count(shrink * cells[0]), 2 * count(shrink * cells[1] / 2.0));
-        Self { y_max, y_cells, stretch, u_max, h_cells, steps: count(resolution * steps), smooth_length }
+        Self { y_max, y_cells, stretch, u_max, h_cells, steps: count(resolution * steps), smooth_length, start_width }
     }
 
     /// With cells and steps `factor` times smaller.

@@ -9,6 +9,7 @@ mod faces;
 mod flux;
 mod lines;
 mod mesh;
+mod row;
 mod solution;
 mod tensor;
 
@@ -66,7 +67,7 @@ pub fn spectrum(
     let estimate = |(parts, errors): (&[f64], &[f64])| {
         let value = parts.iter().sum();
         let error = errors.iter().sum::<f64>() + QUADRATURE_ERROR * value;
-        Estimate { value, error, parts: parts.to_vec(), unreached: false, band: None }
+        Estimate { value, error, parts: parts.to_vec(), unreached: false, sparse: false, band: None }
     };
     Ok((values.chunks(channels).zip(errors.chunks(channels)).map(estimate).collect(), warning))
 }

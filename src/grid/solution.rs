@@ -2,10 +2,10 @@
 
 use super::density::Density;
 use super::mesh::Mesh;
-use crate::physics::quadrature::panels;
-use crate::physics::{Equilibrium, Process, lagrange};
+use super::row::{Lattice, Row};
+use crate::physics::{Conditional, Equilibrium, Process};
 use crate::progress::Monitor;
-use crate::spectrum::{Binning, Probabilities, Region};
+use crate::spectrum::{Binning, Probabilities, Region, Total};
 use crate::{Error, Result};
 
 /// A value from the two finer meshes, and how far it lies from that of the two coarser ones.
@@ -15,10 +15,9 @@ pub struct Refined<T> {
     pub error: T,
 }
 
-/// Richardson extrapolation of a second-order method.
-fn extrapolate([coarse, middle, fine]: [f64; 3]) -> Refined<f64> {
-    let (rough, value) = ((4.0 * middle - coarse) / 3.0, (4.0 * fine - middle) / 3.0);
-    Refined { value, error: (value - rough).abs() }
+/// Richardson extrapolation of a second-order method: from the two finer meshes, and from the two coarser ones.
+pub(super) fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
+    [(4.0 * fine - middle) / 3.0, (4.0 * middle - coarse) / 3.0]
 }
 
 pub struct Solution {
@@ -47,68 +46,69 @@ impl Solution {
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.
     pub fn mean(&self, g: impl Fn(f64, f64) -> f64) -> f64 {
-        extrapolate(self.levels.each_ref().map(|density| density.mean(&g))).value
-    }
-
-    /// y ↦ f(h, y) on each mesh. In the instant limit that is f(y) times the equilibrium's conditional.
-    fn at(&self, h: f64) -> impl Fn(f64) -> [[f64; 3]; 2] {
-        let rows = self.levels.each_ref().map(|density| (density.mesh, density.row(h)));
-        let conditional =
-            self.levels[0].mesh.is_instant().then(|| (self.equilibrium.at(h), self.equilibrium.marginal()));
-        // The second three are at −y.
-        move |y| {
-            let factor =
-                conditional.as_ref().map_or(1.0, |(joint, all)| (joint.ln_density(y) - all.ln_density(y)).exp());
-            let mut values = [[0.0; 3]; 2];
-            for (level, (mesh, row)) in rows.iter().enumerate().filter(|(_, (mesh, _))| y.abs() <= mesh.y_max) {
-                let (first, weights) = lagrange::<6>(mesh.y_index(y), mesh.y_cells);
-                for (cell, weight) in (first..).zip(weights) {
-                    values[0][level] += factor * weight * row[cell];
-                    values[1][level] += factor * weight * row[mesh.y_cells - 1 - cell];
-                }
-            }
-            values
-        }
+        extrapolate(self.levels.each_ref().map(|density| density.mean(&g)))[0]
     }
 
     /// f at one h > 0 and the given rapidities.
     pub fn density(&self, h: f64, rapidities: &[f64]) -> Vec<f64> {
-        let at = self.at(h);
-        rapidities.iter().map(|&y| extrapolate(at(y)[0]).value.max(0.0)).collect()
+        let (lattice, mut row) = (Lattice::new(&self.levels), Row::default());
+        lattice.fill(&self.levels, h, 0..lattice.half(), &mut row);
+        let mut values: Vec<f64> = rapidities.iter().map(|&y| lattice.value(&row, y).max(0.0)).collect();
+        if self.levels[0].mesh.is_instant() {
+            let conditional = Conditional::new(&self.equilibrium, rapidities.iter().copied());
+            values.iter_mut().zip(conditional.at(h, 0..rapidities.len())).for_each(|(value, factor)| *value *= factor);
+        }
+        values
     }
 
     /// ∫ f dh dy over each region, and over its mirror image.
     pub fn probabilities(&self, binning: &Binning, mass: f64) -> Refined<Probabilities> {
-        let mut sums = vec![[[0.0; 3]; 2]; binning.regions.len()];
-        let mesh = self.levels[0].mesh;
-        let y_panel = self.equilibrium.fireball.thermal_width.min(0.3);
+        let (lattice, mut sums) = (Lattice::new(&self.levels), vec![[0.0; 4]; binning.regions.len()]);
+        let (mut marginal, mut row, mut ranges) = (Row::default(), Row::default(), Vec::new());
+        // In the instant limit f is f(y) times the equilibrium's conditional.
+        let conditional = self.levels[0].mesh.is_instant().then(|| {
+            lattice.fill(&self.levels, 0.0, 0..lattice.half(), &mut marginal);
+            Conditional::new(&self.equilibrium, (0..lattice.half()).map(|node| lattice.rapidity(node)))
+        });
+        let boosts: Vec<f64> = lattice.rapidities().map(|y| (y + binning.centre).cosh()).collect();
         for group in binning.by_pt() {
             for (h, h_weight) in self.transverse_rule(&binning.regions[group[0]], mass) {
-                let at = self.at(h);
-                for &index in &group {
-                    let [low, high] =
-                        binning.regions[index].rapidity_range(h).map(|y| y.clamp(-mesh.y_max, mesh.y_max));
-                    let order = if high - low < y_panel / 8.0 { 2 } else { 4 };
-                    for (y, y_weight) in panels(order, low, high, y_panel).filter(|_| high > low) {
-                        let terms = sums[index].as_flattened_mut().iter_mut().zip(at(y).into_iter().flatten());
-                        terms.for_each(|(sum, f)| *sum += h_weight * y_weight * f);
-                    }
+                ranges.clear();
+                ranges.extend(group.iter().map(|&index| binning.rapidity_range(index, h)));
+                let nodes = lattice.nodes_for(&ranges);
+                match &conditional {
+                    Some(conditional) => row.set_product(&marginal, nodes.start, conditional.at(h, nodes)),
+                    None => lattice.fill(&self.levels, h, nodes, &mut row),
+                }
+                for (&index, &range) in group.iter().zip(&ranges) {
+                    let total = binning.regions[index].total;
+                    let tail = |total: Total| {
+                        if total == Total::Hadrons { 1.0 } else { self.equilibrium.fireball.tail_factor(h) }
+                    };
+                    let weight = h_weight * total.map_or(1.0, |total| total.transverse(mass, h) * tail(total));
+                    let integral = if total == Some(Total::Energy) {
+                        lattice.weighted(&row, &boosts)
+                    } else {
+                        lattice.integral(&row, range)
+                    };
+                    sums[index].iter_mut().zip(integral).for_each(|(sum, term)| *sum += weight * term);
                 }
             }
         }
-        let refined = |pick: fn(Refined<f64>) -> f64| sums.iter().map(|sum| sum.map(extrapolate).map(pick)).collect();
-        Refined { value: refined(|r| r.value.max(0.0)), error: refined(|r| r.error) }
+        Refined {
+            value: sums.iter().map(|sum| [sum[0].max(0.0), sum[2].max(0.0)]).collect(),
+            error: sums.iter().map(|sum| [(sum[0] - sum[1]).abs(), (sum[2] - sum[3]).abs()]).collect(),
+        }
     }
 
     fn transverse_rule(&self, region: &Region, mass: f64) -> Vec<(f64, f64)> {
         let (fireball, mesh) = (&self.equilibrium.fireball, self.levels[0].mesh);
         let [low, high] = region.transverse_range(mass);
-        let panel = (1.5 * fireball.thermal_width).min(0.5);
         if mesh.is_instant() {
-            fireball.transverse_rule(low, high, panel)
+            fireball.transverse_rule(low, high, fireball.panel())
         } else {
             // Narrower panels, for the kinks that remain of the initial state.
-            fireball.transverse_rule(low, high.min(mesh.h_max()), panel / 2.0)
+            fireball.transverse_rule(low, high.min(mesh.h_max()), (fireball.panel() / 2.0).min(mesh.start_width))
         }
     }
 }

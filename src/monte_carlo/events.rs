@@ -26,6 +26,8 @@ pub struct Hadron {
     pub pt: f64,
     pub eta: f64,
     pub y: f64,
+    /// t, x, y and z in fm.
+    pub position: [f64; 4],
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,7 +35,7 @@ pub struct Event {
     pub number: u64,
     /// Those that pass the cuts.
     pub hadrons: Vec<Hadron>,
-    /// Of all hadrons, before the cuts.
+    /// Of all hadrons, before the cuts, in the nucleon–nucleon frame.
     pub energy: f64,
 }
 
@@ -42,6 +44,8 @@ pub struct Options {
     pub fixed_multiplicity: bool,
     pub eta: Option<Interval>,
     pub pt: Option<Interval>,
+    /// The τ in fm/c at which hadrons are placed, if they are.
+    pub proper_time: Option<f64>,
 }
 
 pub struct Generator {
@@ -81,21 +85,33 @@ impl Generator {
         (0..means.len()).map(draw).collect()
     }
 
+    /// On the hyperbola of the proper time, at the hadron's own rapidity, and anywhere in the smaller nucleus's disc.
+    fn position(&self, y: f64, random: &mut impl RngExt) -> [f64; 4] {
+        let Some(tau) = self.options.proper_time else { return [0.0; 4] };
+        let [a, b] = self.model.collision.mass_numbers;
+        let (radius, (sin, cos)) =
+            (1.2 * a.min(b).cbrt() * random.random::<f64>().sqrt(), (TAU * random.random::<f64>()).sin_cos());
+        [tau * y.cosh(), radius * cos, radius * sin, tau * y.sinh()]
+    }
+
     pub fn event(&self, number: u64) -> Event {
         let (mut event, mut block) = (Event { number, hadrons: Vec::new(), energy: 0.0 }, Block::new());
+        let boost = [self.model.rapidity_shift.cosh(), self.model.rapidity_shift.sinh()];
         let counts = Source::ALL.into_iter().flat_map(|source| self.multiplicities(source, number));
         for (channel, count) in self.model.channels().into_iter().zip(counts) {
             let species = &self.model.species[channel.species];
             let kinds = [(species.pdg, species.charge()), (species.antiparticle(), -species.charge())];
             for (key, len) in Block::split(self.plan.key(channel, number), count) {
                 self.dynamics[self.model.process_index(channel)].sample(&mut block, key, len, Sampling::Independent);
-                let mut random = key.scalar(Draw::Dressing);
+                let (mut random, mut places) = (key.scalar(Draw::Dressing), key.scalar(Draw::Positions));
                 for (&h, &y) in block.h.iter().zip(&block.y[..len]) {
-                    let (mass, y) = (species.mass, channel.source.direction() * f64::from(y));
+                    let (mass, y) =
+                        (species.mass, channel.source.direction() * f64::from(y) + self.model.laboratory_centre());
                     let Momentum { pt, pl, energy } = Momentum::new(mass, f64::from(h), y);
                     let (sin, cos) = (TAU * random.random::<f64>()).sin_cos();
                     let ((pdg, charge), eta) = (kinds[usize::from(random.random::<bool>())], (pl / pt).asinh());
-                    event.energy += energy;
+                    event.energy += energy * boost[0] - pl * boost[1];
+                    let position = self.position(y, &mut places);
                     if Interval::admits(self.options.eta, eta) && Interval::admits(self.options.pt, pt) {
                         event.hadrons.push(Hadron {
                             channel,
@@ -109,6 +125,7 @@ impl Generator {
                             pt,
                             eta,
                             y,
+                            position,
                         });
                     }
                 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::estimators::Grains;
 use crate::physics::Model;
 use crate::spectrum::{Binning, Estimate, Tally};
 use crate::{Error, Result};
@@ -82,27 +83,60 @@ impl Layout {
         (0..model.channels().len()).map(effective).collect()
     }
 
-    /// From a tally of two replicas or more.
-    pub fn estimates(&self, model: &Model, binning: &Binning, tally: &Tally) -> Vec<Estimate> {
+    /// From a tally of two replicas or more, and the grains of each process.
+    pub fn estimates(&self, model: &Model, binning: &Binning, tally: &Tally, grains: &[Grains]) -> Vec<Estimate> {
         let (channels, particles) = (model.channels(), self.effective_particles(model, tally.replicas));
         let estimate = |bin: usize| {
             let full = channels.iter().map(|&channel| binning.full_value(bin, model, channel));
             // The fourth-order lattice can leave a negative trace next to a lone particle.
             let parts: Vec<f64> = tally.parts_of(bin).iter().map(|part| part.max(0.0) + 0.0).collect();
             let value: f64 = parts.iter().sum();
-            let error = if value == 0.0 {
-                full.zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max)
-            } else if self.binomial {
-                let variances =
-                    parts.iter().zip(full).zip(&particles).map(|((part, full), n)| part * (full - part) / n);
-                variances.sum::<f64>().max(0.0).sqrt()
+            if value == 0.0 {
+                let error = full.zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max);
+                return Estimate { value, error, parts, unreached: error > 0.0, sparse: error > 0.0, band: None };
+            }
+            let variance = if self.binomial && binning.regions[binning.locate(bin, channels[0]).0].total.is_none() {
+                let terms = parts.iter().zip(full.clone()).zip(&particles);
+                terms.map(|((part, full), n)| part * (full - part) / n).sum::<f64>().max(0.0)
             } else {
-                tally.error(bin)
+                tally.error(bin).powi(2)
             };
-            Estimate { value, error, parts, unreached: value == 0.0 && error > 0.0, band: None }
+            let counts = channels.iter().zip(full).zip(&particles).zip(&parts).map(|(((&channel, full), n), &part)| {
+                let grains = &grains[model.process_index(channel)];
+                Count { part, grain: full / n * grains.sizes[binning.locate(bin, channel).0], brood: grains.brood }
+            });
+            let (error, sparse) = judged(value, variance, counts);
+            Estimate { value, error, parts, unreached: false, sparse, band: None }
         };
-        (0..binning.bins()).map(estimate).collect()
+        (0..tally.scatter.len()).map(estimate).collect()
     }
+}
+
+/// A channel's part of a bin, and what one of its particles is worth there.
+struct Count {
+    part: f64,
+    grain: f64,
+    brood: f64,
+}
+
+/// A bin's error, and whether it rests on a few particles.
+///
+/// The scatter between replicas knows nothing of a channel that did not reach the bin, and little of one that hardly
+/// did. That matters where its particles are worth more than those which make up the scatter.
+fn judged(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> (f64, bool) {
+    /// A channel with fewer particles in a bin, or broods of them, has an uncertain variance.
+    const FEW: f64 = 10.0;
+    /// A larger relative error is that of fewer than 44 particles.
+    const LARGEST_ERROR: f64 = 0.15;
+    /// The uncertain part of the variance may be this large.
+    const DOUBT: f64 = 0.25;
+    let (usual, mut unseen, mut doubtful) = (variance / value, 0.0, 0.0);
+    for Count { part, grain, brood } in counts.filter(|count| count.part < FEW * count.brood * count.grain) {
+        let excess = (grain * grain - 1.1 * usual * usual).max(0.0);
+        unseen += (1.0 - part / grain).max(0.0) * excess;
+        doubtful += (1.0 + part / grain / brood) * brood * excess;
+    }
+    ((variance + unseen).sqrt(), variance > (LARGEST_ERROR * value).powi(2) || doubtful > DOUBT * variance)
 }
 
 #[cfg(test)]

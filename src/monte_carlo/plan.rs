@@ -80,9 +80,15 @@ impl Plan {
             let (schedule, spacing) =
                 (Schedule::new(steps, stiffness.initial, stiffness.settled), Response::spacing(&equilibrium));
             let schedule = if process.varies() && scheme == Scheme::Heun { schedule.in_stages() } else { schedule };
-            let has_cells = process.varies() && !process.transport.is_instant();
-            let resolved = if has_cells { Drift::cells(process, &equilibrium, &survey).0 } else { 0.0 };
-            let warning = survey.warning(process, "the particles", resolved);
+            let cell =
+                if process.transport.is_instant() { 0.0 } else { Drift::cells(process, &equilibrium, &survey).0 };
+            let warning = survey.warning(process, "the particles", cell).or_else(|| {
+                (cell > equilibrium.fireball.rapidity_width / 2.0).then(|| {
+                    "so cold or fast a source is narrower than the particles' table of the drift at finite D_T, so bins \
+                     may be off by more than their errors; the instant limit has no such table"
+                        .to_owned()
+                })
+            });
             Ok(Numerics { survey, warning, schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) })
         };
         let numerics = processes
@@ -168,14 +174,18 @@ impl Plan {
     /// The channels that need particles, and the fraction of them that each gets.
     fn fractions(&self, model: &Model) -> Vec<(Channel, f64)> {
         let techniques = self.settings.techniques;
-        let own = model.channels().into_iter().filter(|channel| !(techniques.mirror && channel.source == Source::Gq));
+        let mirrors = techniques.mirror && model.is_mirrored();
+        let own = model.channels().into_iter().filter(|channel| !(mirrors && channel.source == Source::Gq));
         let weight = |channel: Channel| {
-            let (hadrons, fragment) = (model.hadrons(channel), channel.source.origin() == Origin::Fragmentation);
+            let fragment = channel.source.origin() == Origin::Fragmentation;
+            let image =
+                if mirrors && fragment { model.hadrons(Channel { source: Source::Gq, ..channel }) } else { 0.0 };
+            let hadrons = model.hadrons(channel) + image;
             // The variance of a count is its mean, so there the best shares are the yields. A fit may come to need a
             // channel that starts out empty.
             if !(techniques.allocation && model.is_instant()) {
                 let reserve = if techniques.smooth { 1e-3 * model.total_hadrons() } else { 0.0 };
-                return reserve + if techniques.mirror && fragment { 2.0 * hadrons } else { hadrons };
+                return reserve + hadrons;
             }
             // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For its
             // yield, fragmentation has the larger variance by far, as its noise is not stratified by the free end.

@@ -96,7 +96,8 @@ impl Simulation {
     }
 
     pub fn estimates(&self, tally: &Tally) -> Vec<Estimate> {
-        self.plan.layout.estimates(&self.model, &self.binning, tally)
+        let grains: Vec<_> = self.estimators.iter().map(|estimator| estimator.grains(&self.binning)).collect();
+        self.plan.layout.estimates(&self.model, &self.binning, tally, &grains)
     }
 
     /// Runs all replicas, and reports the fraction that is done.

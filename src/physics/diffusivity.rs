@@ -4,7 +4,7 @@
 //!
 //! The formulas are evaluated at y ≥ 0 and mirrored: t and l are even, and ρ is odd.
 
-use super::equilibrium::Equilibrium;
+use super::equilibrium::{Conditional, Equilibrium};
 use super::formula::{Formula, State};
 use super::interpolation::interpolate;
 use super::model::{Process, Transport};
@@ -91,16 +91,13 @@ impl AveragedShape {
     /// `length` is that on which the shapes are smooth.
     pub fn new(process: &Process, equilibrium: &Equilibrium, y_max: f64, length: f64) -> Self {
         let width = equilibrium.fireball.thermal_width.min(0.5).min(2.0 * length.max(1.0 / 32.0));
-        let spacing = (width / 8.0).min(length / 2.0);
-        let (marginal, nodes) = (equilibrium.marginal(), (y_max / spacing) as usize + 4);
-        let ln_marginal: Vec<f64> = (0..nodes).map(|node| marginal.ln_density(node as f64 * spacing)).collect();
+        let spacing = (width.min(equilibrium.fireball.rapidity_width) / 8.0).min(length / 2.0);
+        let nodes = (y_max / spacing) as usize + 4;
+        let conditional = Conditional::new(equilibrium, (0..nodes).map(|node| node as f64 * spacing));
         let mut sums = vec![[0.0; 2]; nodes];
         for (h, h_weight) in equilibrium.fireball.transverse_rule(0.0, f64::INFINITY, width) {
-            let slice = equilibrium.at(h);
-            for (node, (sum, ln_marginal)) in sums.iter_mut().zip(&ln_marginal).enumerate() {
-                let y = node as f64 * spacing;
-                let (weight, [_, l, rho]) =
-                    (h_weight * (slice.ln_density(y) - ln_marginal).exp(), process.shapes.at(h, y));
+            for (node, (sum, density)) in sums.iter_mut().zip(conditional.at(h, 0..nodes)).enumerate() {
+                let (weight, [_, l, rho]) = (h_weight * density, process.shapes.at(h, node as f64 * spacing));
                 *sum = [sum[0] + weight * l * (1.0 - rho * rho), sum[1] + weight];
             }
         }

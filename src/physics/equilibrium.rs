@@ -3,12 +3,13 @@
 //! The potential is Φ = −ln f_eq, and the drift is −D ∇Φ.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::fireball::Fireball;
 use super::initial::InitialState;
 use super::model::{Process, Thermal};
-use super::profile::Profile;
+use super::profile::{Profile, Spread};
 
 /// f_eq(h, y), normalised to 1.
 #[derive(Debug, Clone)]
@@ -36,7 +37,8 @@ impl Slice<'_> {
 
     /// −∂Φ/∂y
     pub fn force(&self, y: f64) -> f64 {
-        (self.ln_density(y + DIFFERENCE) - self.ln_density(y - DIFFERENCE)) / (2.0 * DIFFERENCE)
+        let step = DIFFERENCE * self.profile.axis.at(1).min(0.01) / 0.01;
+        (self.ln_density(y + step) - self.ln_density(y - step)) / (2.0 * step)
     }
 
     /// The y ≥ 0 at which the density has fallen by e^(−fall) from its value at y = 0.
@@ -97,6 +99,35 @@ impl Equilibrium {
             }
         }
         h.min(limit)
+    }
+}
+
+/// f_eq(h | y) at fixed rapidities, for one h after another.
+pub struct Conditional<'a> {
+    fireball: &'a Fireball,
+    /// Each with the marginal there.
+    spreads: Vec<(Spread, (f64, f64))>,
+}
+
+impl<'a> Conditional<'a> {
+    pub fn new(equilibrium: &'a Equilibrium, rapidities: impl Iterator<Item = f64>) -> Self {
+        let (fireball, marginal) = (&*equilibrium.fireball, equilibrium.fireball.marginal());
+        let spreads = rapidities.map(|y| Spread::new(marginal.axis, y, equilibrium.flow_rapidity));
+        Self { fireball, spreads: spreads.map(|spread| (spread, spread.of(marginal))).collect() }
+    }
+
+    /// At a range of the rapidities.
+    pub fn at(&self, h: f64, range: Range<usize>) -> impl Iterator<Item = f64> {
+        let profile = self.fireball.profile(h);
+        // Within the flow every rapidity has the same scale.
+        let mut last = (f64::NAN, f64::NAN);
+        self.spreads[range].iter().map(move |(spread, (ln_marginal, marginal))| {
+            let (ln_scale, part) = spread.of(&profile);
+            if ln_scale - ln_marginal != last.0 {
+                last = (ln_scale - ln_marginal, (ln_scale - ln_marginal).exp());
+            }
+            last.1 * part / marginal
+        })
     }
 }
 

@@ -88,8 +88,10 @@ impl Emission {
 /// k(h, ξ) for one mass, normalised to 1 and tabulated.
 #[derive(Debug)]
 pub struct Fireball {
-    /// The scale in rapidity on which k can change: 1/√κ for a cold source.
+    /// The scale in h on which k can change: 1/√κ for a cold source.
     pub thermal_width: f64,
+    /// The same in ξ. A fast surface narrows it by its γ, which counts from where the tables' margin is used up.
+    pub rapidity_width: f64,
     /// k ∝ exp(−decay · h) as h → ∞.
     decay: f64,
     /// Beyond this h, which is past the flow's own and at 20 times the blue-shifted temperature, k is a plain tail.
@@ -104,9 +106,10 @@ impl Fireball {
     pub fn new(thermal: Thermal, mass: f64) -> Self {
         let emission = Emission::new(thermal, mass);
         let thermal_width = emission.kappa.max(1.0).sqrt().recip();
-        let refinement = (0.25 / thermal_width).max(1.0);
-        let h_axis = Stretched::new(0.06 / refinement, (84.0 * refinement) as usize);
-        let xi_axis = Stretched::new(0.016 / refinement, (128.0 * refinement.sqrt()) as usize);
+        let rapidity_width = thermal_width * (2.5 * (1.0 - thermal.surface_velocity.powi(2)).sqrt()).min(1.0);
+        let [across, along] = [thermal_width, rapidity_width].map(|width| (0.25 / width).max(1.0));
+        let h_axis = Stretched::new(0.06 / across, (84.0 * across) as usize);
+        let xi_axis = Stretched::new(0.016 / along, (128.0 * along.sqrt()) as usize);
         let cosh_xi: Vec<f64> = (0..xi_axis.nodes).map(|node| xi_axis.at(node).cosh()).collect();
         let row = |node| Profile::integrate(xi_axis, &emission.row(h_axis.at(node), &cosh_xi));
         let rows: Vec<Profile> = (0..h_axis.nodes).into_par_iter().map(row).collect();
@@ -114,7 +117,7 @@ impl Fireball {
         let (decay, marginal) = (-(thermal.tail_exponent + 3.0), rows[0].clone());
         let knee =
             (20.0 * thermal.surface_velocity.atanh().exp() / emission.kappa).asinh() + thermal.surface_velocity.atanh();
-        let mut fireball = Self { thermal_width, decay, knee, h_axis, rows, marginal };
+        let mut fireball = Self { thermal_width, rapidity_width, decay, knee, h_axis, rows, marginal };
         let rule = fireball.transverse_rule(0.0, f64::INFINITY, thermal_width.min(0.5));
         let profiles: Vec<(Profile, f64)> = rule.into_iter().map(|(h, w)| (fireball.profile(h), w.ln())).collect();
         for (node, ln_tail) in fireball.marginal.ln_tail.iter_mut().enumerate() {
@@ -125,6 +128,21 @@ impl Fireball {
             profile.ln_tail.iter_mut().for_each(|value| *value -= ln_norm);
         }
         fireball
+    }
+
+    pub fn is_narrowed(&self) -> bool {
+        self.rapidity_width < self.thermal_width
+    }
+
+    /// The width of the panels in h that integrate it over a bin.
+    pub fn panel(&self) -> f64 {
+        (1.5 * self.thermal_width).min(0.5)
+    }
+
+    /// The last node of [`Self::transverse_rule`] stands for the whole tail beyond it. This is the factor by which it
+    /// falls short for a quantity that grows as eʰ, if that has a mean at all.
+    pub fn tail_factor(&self, h: f64) -> f64 {
+        if h >= Stretched::END && self.decay > 1.0 { 1.0 + (self.decay - 1.0).recip() } else { 1.0 }
     }
 
     /// k at one h > 0.

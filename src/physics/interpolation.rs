@@ -61,14 +61,35 @@ impl Stretched {
         2.0 * x / (self.a + (self.a * self.a + 4.0 * self.b * x).sqrt())
     }
 
-    /// Interpolates values at the nodes; past the last node it continues in a straight line.
+    /// What interpolates values at the nodes; past the last node it continues in a straight line.
+    #[inline]
+    pub fn stencil(&self, x: f64) -> Stencil {
+        if x <= Self::END {
+            let (first, weights) = lagrange(self.index(x), self.nodes);
+            return Stencil { first, weights };
+        }
+        let beyond = (x - Self::END) / (Self::END - self.at(self.nodes - 2));
+        Stencil { first: self.nodes - 6, weights: [0.0, 0.0, 0.0, 0.0, -beyond, 1.0 + beyond] }
+    }
+
     #[inline]
     pub fn value(&self, values: &[f64], x: f64) -> f64 {
-        if x <= Self::END {
-            return interpolate::<6>(values, self.index(x));
-        }
-        let last = self.nodes - 1;
-        values[last] + (x - Self::END) * (values[last] - values[last - 1]) / (Self::END - self.at(last - 1))
+        self.stencil(x).apply(values)
+    }
+}
+
+/// The weights of six values in a row.
+#[derive(Debug, Clone, Copy)]
+pub struct Stencil {
+    first: usize,
+    weights: [f64; 6],
+}
+
+impl Stencil {
+    #[inline]
+    pub fn apply(&self, values: &[f64]) -> f64 {
+        let (w, v) = (&self.weights, &values[self.first..self.first + 6]);
+        (w[0] * v[0] + w[2] * v[2] + w[4] * v[4]) + (w[1] * v[1] + w[3] * v[3] + w[5] * v[5])
     }
 }
 

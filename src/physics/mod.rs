@@ -12,10 +12,11 @@ pub mod kinematics;
 mod model;
 mod profile;
 pub mod quadrature;
+mod start_survey;
 mod survey;
 
 pub use diffusivity::{AveragedShape, Shapes};
-pub use equilibrium::{Equilibrium, Fireballs, Slice};
+pub use equilibrium::{Conditional, Equilibrium, Fireballs, Slice};
 pub use initial::InitialState;
 pub use interpolation::lagrange;
 pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};

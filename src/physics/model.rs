@@ -1,17 +1,24 @@
 //! The parameters, and the channels that they define.
 
 use super::diffusivity::Shapes;
+use super::formula::Formula;
 use super::kinematics::beam_rapidity;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Collision {
     pub sqrt_s_nn: f64,
-    pub mass_number: f64,
+    /// Of the nucleus that moves toward +y, and of the other.
+    pub mass_numbers: [f64; 2],
 }
 
 impl Collision {
     pub fn beam_rapidity(self) -> f64 {
         beam_rapidity(self.sqrt_s_nn)
+    }
+
+    /// Of both beams, in the nucleon–nucleon frame.
+    pub fn energy(self) -> f64 {
+        self.mass_numbers[0].midpoint(self.mass_numbers[1]) * self.sqrt_s_nn
     }
 }
 
@@ -103,7 +110,7 @@ impl Origin {
 pub enum Source {
     Gg,
     Qg,
-    /// `Qg` with y → −y.
+    /// `Qg` of the exchanged nuclei, with y → −y.
     Gq,
 }
 
@@ -136,16 +143,25 @@ pub struct Channel {
     pub species: usize,
 }
 
-/// All that a channel's normalised density depends on. The channels qg and gq share theirs.
+/// All that a channel's normalised density depends on.
+///
+/// Its rapidity counts from the equilibrium's centre, in the direction of its source. So f_eq is even in it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Process {
     pub origin: Origin,
     pub mass: f64,
+    /// With the nucleus that moves in its direction first.
     pub collision: Collision,
     pub saturation: Saturation,
     pub thermal: Thermal,
     pub transport: Transport,
     pub shapes: Shapes,
+    /// In place of the colour-glass one.
+    pub start: Option<Formula>,
+    /// The rapidity of the equilibrium's centre in the nucleon–nucleon frame, in its direction.
+    pub centre: f64,
+    /// Whether its density is even in y.
+    pub is_even: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -153,13 +169,19 @@ pub struct Model {
     pub collision: Collision,
     pub saturation: Saturation,
     pub thermal: Thermal,
-    /// By [`Origin`].
-    pub transport: [Transport; 2],
-    /// By process.
+    /// By [`Source`].
+    pub transport: [Transport; 3],
+    pub multiplicity: [f64; 3],
+    /// By [`Origin`], and then by species.
     pub shapes: Vec<Shapes>,
-    /// N_gg and N_qg.
-    pub multiplicity: [f64; 2],
+    pub starts: Vec<Option<Formula>>,
     pub species: Vec<Species>,
+    /// y₀, in the nucleon–nucleon frame.
+    pub centre: f64,
+    /// Δy, from that frame to the laboratory.
+    pub rapidity_shift: f64,
+    /// Off in a fit that may leave a symmetry, so that nothing jumps where it does.
+    pub exploits_symmetry: bool,
 }
 
 impl Model {
@@ -169,35 +191,64 @@ impl Model {
         Source::ALL.into_iter().flat_map(of).collect()
     }
 
-    /// The distinct processes: those of gg, then those of qg.
+    /// The laboratory's rapidity at the equilibrium's centre.
+    pub fn laboratory_centre(&self) -> f64 {
+        self.centre + self.rapidity_shift
+    }
+
+    /// Whether a bin at −η is the mirror image of that at η, as the processes see it.
+    pub fn is_centred(&self) -> bool {
+        self.exploits_symmetry && self.laboratory_centre() == 0.0
+    }
+
+    /// Whether both directions are alike for the starts.
+    fn is_balanced(&self) -> bool {
+        self.exploits_symmetry && self.centre == 0.0 && self.collision.mass_numbers[0] == self.collision.mass_numbers[1]
+    }
+
+    /// Whether gq has the processes of qg.
+    pub fn is_mirrored(&self) -> bool {
+        self.is_balanced() && self.transport[1] == self.transport[2]
+    }
+
+    /// The distinct processes, in the order of the channels.
     pub fn processes(&self) -> Vec<Process> {
-        self.channels().into_iter().filter(|c| c.source != Source::Gq).map(|c| self.process(c)).collect()
+        let own = self.channels().into_iter().filter(|channel| !(channel.source == Source::Gq && self.is_mirrored()));
+        own.map(|channel| self.process(channel)).collect()
     }
 
     /// Where [`Self::processes`] has the process of a channel.
     pub fn process_index(&self, channel: Channel) -> usize {
-        channel.source.origin() as usize * self.species.len() + channel.species
+        let source = if self.is_mirrored() { channel.source.origin() as usize } else { channel.source as usize };
+        source * self.species.len() + channel.species
     }
 
     pub fn process(&self, channel: Channel) -> Process {
-        let origin = channel.source.origin();
-        let (mut transport, mut shapes) =
-            (self.transport[origin as usize], self.shapes[self.process_index(channel)].clone());
+        let (origin, mut collision) = (channel.source.origin(), self.collision);
+        let law = origin as usize * self.species.len() + channel.species;
+        let (mut transport, mut shapes) = (self.transport[channel.source as usize], self.shapes[law].clone());
         shapes.fold_into(&mut transport);
+        if channel.source == Source::Gq {
+            collision.mass_numbers.reverse();
+        }
+        let start = self.starts[law].clone();
         Process {
             origin,
             mass: self.species[channel.species].mass,
-            collision: self.collision,
+            collision,
             saturation: self.saturation,
             thermal: self.thermal,
             transport,
             shapes,
+            centre: channel.source.direction() * self.centre,
+            is_even: origin == Origin::Central && self.is_balanced() && start.as_ref().is_none_or(Formula::is_even),
+            start,
         }
     }
 
     /// N_source · fraction_species
     pub fn hadrons(&self, channel: Channel) -> f64 {
-        self.multiplicity[channel.source.origin() as usize] * self.species[channel.species].fraction
+        self.multiplicity[channel.source as usize] * self.species[channel.species].fraction
     }
 
     /// Over every channel.
@@ -210,7 +261,7 @@ impl Model {
         format!("{}_{}", channel.source.name(), self.species[channel.species].name)
     }
 
-    /// Whether both sources are in the instant limit.
+    /// Whether all sources are in the instant limit.
     pub fn is_instant(&self) -> bool {
         self.transport.iter().all(|transport| transport.is_instant())
     }

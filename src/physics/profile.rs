@@ -1,6 +1,6 @@
 //! The fireball's rapidity distribution k(ξ) at one h, or summed over h, and its spread by longitudinal flow.
 
-use super::interpolation::Stretched;
+use super::interpolation::{Stencil, Stretched};
 use super::quadrature::{gauss, ln_sum};
 
 /// ln L(ξ) with L(ξ) = ∫ k dξ′ from ξ to ∞, for an even k.
@@ -40,22 +40,45 @@ impl Profile {
         Self { axis, ln_tail }
     }
 
-    /// ln of 1/(2y_s) ∫ k(y − y′) dy′ over ±y_s, which is [L(|y| − y_s) − L(|y| + y_s)] / 2y_s.
+    /// ln of 1/(2y_s) ∫ k(y − y′) dy′ over ±y_s.
     #[inline]
     pub fn ln_spread(&self, y: f64, flow_rapidity: f64) -> f64 {
-        // A narrower flow changes the result by less than 10⁻⁶, and the difference would lose digits.
-        let half_width = flow_rapidity.max(2e-4);
-        let edge = y.abs() - half_width;
-        let near = self.axis.value(&self.ln_tail, edge.abs());
-        let far = self.axis.value(&self.ln_tail, y.abs() + half_width);
-        let ratio = |a: f64, b: f64| (a - b).min(-1e-12).exp();
+        let (ln_scale, part) = Spread::new(self.axis, y, flow_rapidity).of(self);
+        ln_scale + (part / (2.0 * Spread::half_width(flow_rapidity))).ln()
+    }
+}
+
+/// ∫ k(y − y′) dy′ over ±y_s, which is L(|y| − y_s) − L(|y| + y_s), at one y and for any profile on one axis.
+#[derive(Debug, Clone, Copy)]
+pub struct Spread {
+    near: Stencil,
+    far: Stencil,
+    is_inside: bool,
+}
+
+impl Spread {
+    /// A narrower flow changes the result by less than 10⁻⁶, and the difference would lose digits.
+    fn half_width(flow_rapidity: f64) -> f64 {
+        flow_rapidity.max(2e-4)
+    }
+
+    #[inline]
+    pub fn new(axis: Stretched, y: f64, flow_rapidity: f64) -> Self {
+        let [near, far] = [-1.0, 1.0].map(|side| y.abs() + side * Self::half_width(flow_rapidity));
+        Self { near: axis.stencil(near.abs()), far: axis.stencil(far), is_inside: near < 0.0 }
+    }
+
+    /// As the logarithm of a scale, and a factor on that.
+    #[inline]
+    pub fn of(&self, profile: &Profile) -> (f64, f64) {
+        let (centre, near, far) =
+            (profile.ln_tail[0], self.near.apply(&profile.ln_tail), self.far.apply(&profile.ln_tail));
+        let ratio = |a: f64, b: f64| if a - b < -37.0 { 0.0 } else { (a - b).min(-1e-12).exp() };
         // L(−ξ) = 2L(0) − L(ξ)
-        let (ln_scale, part) = if edge < 0.0 {
-            let centre = self.ln_tail[0];
+        if self.is_inside {
             (centre, 2.0 - ratio(near, centre) - ratio(far, centre))
         } else {
             (near, 1.0 - ratio(far, near))
-        };
-        ln_scale + (part / (2.0 * half_width)).ln()
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::diffusivity::Shapes;
 use super::equilibrium::Equilibrium;
 use super::initial::InitialState;
 use super::model::Process;
+use super::start_survey;
 use crate::{Error, Result};
 
 /// The shapes are sampled this finely, along so many lines in each direction.
@@ -60,7 +61,7 @@ fn key(process: &Process, shape: usize) -> String {
     format!("{}.{}", process.origin.name(), Shapes::NAMES[shape])
 }
 
-fn place(process: &Process, [h, y]: Point) -> String {
+pub(super) fn place(process: &Process, [h, y]: Point) -> String {
     format!("at h = {h:.3}, y = {y:.3} (pT = {:.3} GeV for the mass {})", process.mass * h.sinh(), process.mass)
 }
 
@@ -116,6 +117,8 @@ pub struct Survey {
     pub typical: [f64; 2],
     /// The largest |ρ| √(t l) where there are many particles.
     pub mixing: f64,
+    /// Those of a user's start, in h and y.
+    pub start_widths: [f64; 2],
     /// What keeps the length from being longer.
     roughest: Bend,
     /// A place with many particles and |ρ| near 1.
@@ -124,14 +127,24 @@ pub struct Survey {
 
 impl Default for Survey {
     fn default() -> Self {
-        Self { length: 32.0 * SPACING, typical: [1.0; 2], mixing: 0.0, roughest: Bend::default(), degenerate: None }
+        Self {
+            length: 32.0 * SPACING,
+            typical: [1.0; 2],
+            mixing: 0.0,
+            start_widths: [f64::INFINITY; 2],
+            roughest: Bend::default(),
+            degenerate: None,
+        }
     }
 }
 
 impl Survey {
-    /// It refuses shapes that are not allowed.
+    /// It refuses shapes and starts that are not allowed.
     pub fn new(process: &Process, equilibrium: &Equilibrium) -> Result<Self> {
         let mut survey = Self::default();
+        if process.start.is_some() {
+            survey.start_widths = start_survey::widths(process)?;
+        }
         if process.shapes.are_given().contains(&true) {
             let region = Region::new(process, equilibrium);
             survey.weigh(process, equilibrium, &region);
@@ -146,11 +159,14 @@ impl Survey {
         for (line, edge) in region.edges.iter().enumerate().skip(1) {
             let h = line as f64 * region.spacing;
             let slice = equilibrium.at(h);
-            samples.extend(
-                (0..LINES).map(|j| (j as f64 + 0.5) * edge / LINES as f64).map(|y| {
-                    ([h, y], [slice.ln_density(y).exp(), state.density(h, y)], *edge, process.shapes.at(h, y))
-                }),
-            );
+            samples.extend((0..LINES).map(|j| (j as f64 + 0.5) * edge / LINES as f64).map(|y| {
+                (
+                    [h, y],
+                    [slice.ln_density(y).exp(), state.either_side(y, |y| state.density(h, y))],
+                    *edge,
+                    process.shapes.at(h, y),
+                )
+            }));
         }
         let mean = |g: &dyn Fn([f64; 3]) -> f64| samples.iter().map(|s| s.1[0] * s.2 * g(s.3)).sum::<f64>();
         self.typical = [0, 1].map(|shape| (mean(&|shapes| shapes[shape].powi(2)) / mean(&|_| 1.0).max(1e-300)).sqrt());

@@ -7,9 +7,9 @@ use super::events::stream::{copy_events, printer};
 use super::files::Draft;
 use super::state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
 use super::summary::Effort;
-use crate::analysis::{Spectra, all_bins};
+use crate::analysis::{Run, Spectra};
 use crate::config::Config;
-use crate::spectrum::Tally;
+use crate::monte_carlo::Shard;
 use crate::{Error, Result};
 
 pub struct Shards {
@@ -94,13 +94,16 @@ impl Shards {
 
     /// `first` is the work of any one of them.
     pub fn spectra(&self, first: &SpectraWork) -> Result<Spectra> {
-        let model = self.config.model()?;
-        let binning = self.config.settings().techniques.binning(&model, &all_bins(&self.config)?);
-        let mut tally = Tally::empty(binning.bins(), model.channels().len());
+        let mut run = Run::new(&self.config, Shard::WHOLE)?;
+        let mut tally = run.tally.clone();
         for path in self.members.iter().map(|(folder, _)| folder.join(SHARD)) {
             let state = State::read(&path)?;
             if let Work::Simulate(work) = &state.work {
-                tally.join(&state.tally(work, &tally, &path)?);
+                let mut own = state.tally(work, &self.config, &path)?;
+                let bins = work.bins.min(tally.scatter.len());
+                own.truncate(bins);
+                tally.truncate(bins);
+                tally.join(&own);
             }
         }
         if tally.replicas < 2 {
@@ -109,8 +112,9 @@ impl Shards {
                 "add more of the run's shards",
             ));
         }
-        let mut spectra = Spectra::new(&self.config, first.layout.estimates(&model, &binning, &tally))?;
-        spectra.warnings.extend(first.warning.clone());
+        run.restore(first.layout.clone(), tally)?;
+        let mut spectra = run.bare_spectra()?;
+        spectra.warnings.splice(..0, first.warning.clone());
         Ok(spectra)
     }
 

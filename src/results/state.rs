@@ -9,6 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::summary::Effort;
+use crate::analysis::{all_bins, bins_of_format_1};
 use crate::config::{Config, FORMAT_VERSION};
 use crate::monte_carlo::{Layout, Shard};
 use crate::spectrum::Tally;
@@ -104,11 +105,13 @@ impl State {
         Config::from_toml(&self.config, Path::new("")).map_err(|error| error.within(path.display()))
     }
 
-    /// Checked against the size of an empty tally of the same run.
-    pub fn tally(&self, work: &SpectraWork, empty: &Tally, path: &Path) -> Result<Tally> {
-        let halves = self.numbers.split_at_checked(empty.parts.len());
-        let (parts, scatter) = halves
-            .filter(|(_, scatter)| scatter.len() == empty.scatter.len() && work.bins == scatter.len())
+    /// Checked against the bins and the channels of its configuration.
+    pub fn tally(&self, work: &SpectraWork, config: &Config, path: &Path) -> Result<Tally> {
+        let (channels, known) =
+            (config.model()?.channels().len(), [all_bins(config)?.len(), bins_of_format_1(config)?.len()]);
+        let (parts, scatter) = Some(&self.numbers)
+            .filter(|numbers| known.contains(&work.bins) && numbers.len() == work.bins * (channels + 1))
+            .map(|numbers| numbers.split_at(work.bins * channels))
             .ok_or_else(|| Self::damaged(path, "its tally does not fit its bins"))?;
         Ok(Tally { replicas: work.replicas, parts: parts.to_vec(), scatter: scatter.to_vec() })
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use crate::analysis::Spectra;
+use crate::analysis::{Spectra, Totals};
 use crate::config::{Config, FORMAT_VERSION, keys};
 use crate::monte_carlo::Plan;
 use crate::physics::Model;
@@ -33,6 +33,9 @@ impl Summary {
             .with("command", command)
             .with("sqrt_s_nn", config.collision().sqrt_s_nn)
             .with("beam_rapidity", config.collision().beam_rapidity())
+            .with("mass_numbers", config.mass_numbers())
+            .with("charge_numbers", config.charge_numbers())
+            .with("rapidity_shift", config.real(keys::RAPIDITY_SHIFT))
             .with("chi2", 0.0)
             .with("points", 0)
             .with("particles", effort.particles)
@@ -48,12 +51,21 @@ impl Summary {
     }
 
     pub fn with_spectra(self, config: &Config, spectra: &Spectra) -> Self {
-        let tables = [&spectra.dndeta, &spectra.pt_eta].into_iter().chain(spectra.comparisons.iter().map(|c| &c.model));
+        let tables = [&spectra.dndeta, &spectra.pt_eta, &spectra.dndy].into_iter();
+        let estimates =
+            tables.chain(spectra.comparisons.iter().map(|c| &c.model)).flatten().map(|(_, estimate)| estimate);
+        let totals = spectra.totals.as_ref().map(|Totals { all, species }| {
+            let mut totals = json!(all);
+            totals["species"] = species.iter().map(|(name, sums)| (name.clone(), json!(sums))).collect();
+            totals
+        });
         self.with("chi2", spectra.chi2())
             .with("points", spectra.points())
             .with("data_sets", super::reports::data_sets(config, spectra))
             .with("largest_relative_error", spectra.precision())
-            .with("unreached_bins", tables.flatten().filter(|(_, estimate)| estimate.unreached).count())
+            .with("unreached_bins", estimates.clone().filter(|estimate| estimate.unreached).count())
+            .with("sparse_bins", estimates.filter(|estimate| estimate.sparse).count())
+            .with("totals", totals)
     }
 
     pub fn text(self) -> String {

@@ -49,6 +49,28 @@ impl Interval {
     }
 }
 
+/// What is summed over all hadrons.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Total {
+    Hadrons,
+    Pt,
+    /// In the nucleon–nucleon frame.
+    Energy,
+}
+
+impl Total {
+    pub const ALL: [Self; 3] = [Self::Hadrons, Self::Pt, Self::Energy];
+
+    /// A hadron's share, but for the energy's factor cosh y.
+    pub fn transverse(self, mass: f64, h: f64) -> f64 {
+        match self {
+            Self::Hadrons => 1.0,
+            Self::Pt => mass * h.sinh(),
+            Self::Energy => mass * h.cosh(),
+        }
+    }
+}
+
 /// A range in η or y, and perhaps one in pT, over which a spectrum is averaged.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -61,12 +83,24 @@ pub struct Bin {
     pub pt: Option<Interval>,
     /// The one species that counts. Without one, all do.
     pub species: Option<String>,
+    /// With one, it takes every hadron and holds that sum.
+    #[doc(hidden)]
+    pub total: Option<Total>,
 }
 
 #[doc(hidden)]
 impl Bin {
     pub fn new(axis: Axis, rapidity: Interval, pt: Option<Interval>) -> Self {
-        Self { axis, rapidity, pt, species: None }
+        Self { axis, rapidity, pt, species: None, total: None }
+    }
+
+    pub fn of_total(total: Total, species: Option<String>) -> Self {
+        Self { species, total: Some(total), ..Self::new(Axis::Y, Interval::new(-1e3, 1e3), None) }
+    }
+
+    /// With η → −η.
+    pub fn mirrored(&self) -> Self {
+        Self { rapidity: Interval::new(0.0 - self.rapidity.high, 0.0 - self.rapidity.low), ..self.clone() }
     }
 
     /// With a point spread over ±2·`point` in η or y, and over a relative ±`point` in pT.
@@ -82,7 +116,7 @@ impl Bin {
 
     /// Its width in η or y, times that in pT.
     pub fn size(&self) -> f64 {
-        self.rapidity.width() * self.pt.map_or(1.0, Interval::width)
+        if self.total.is_some() { 1.0 } else { self.rapidity.width() * self.pt.map_or(1.0, Interval::width) }
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Estimate {
     pub parts: Vec<f64>,
     /// No particle reached the bin. The value is 0, and the error is what one particle would have given.
     pub unreached: bool,
+    /// The error rests on a few particles, in all or in one channel, and so may be far off.
+    pub sparse: bool,
     /// In a prediction from a fit: one standard deviation from the fit's covariance.
     pub band: Option<f64>,
 }

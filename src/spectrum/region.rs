@@ -2,34 +2,26 @@
 
 use std::collections::HashMap;
 
-use super::{Axis, Bin, Interval};
+use super::{Axis, Bin, Interval, Total};
 use crate::physics::kinematics::{rapidity, transverse_rapidity};
 use crate::physics::{Channel, Model, Source};
 
-/// A bin with a width, mirrored if need be so that its centre is not negative.
+/// A bin with a width. In a model that is centred, it is mirrored if need be so that its centre is not negative.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Region {
     pub axis: Axis,
     pub rapidity: Interval,
     pub pt: Option<Interval>,
+    pub total: Option<Total>,
 }
 
-/// For each region, the probability that a process ends in it, and in its mirror image.
+/// For each region, the probability that a process ends in it: going forward, and going backward. For a total, the mean.
 pub type Probabilities = Vec<[f64; 2]>;
 
 impl Region {
     /// The range in h, which ends at ∞ if the region takes every pT.
     pub fn transverse_range(&self, mass: f64) -> [f64; 2] {
         self.pt.map_or([0.0, f64::INFINITY], |pt| [pt.low, pt.high].map(|pt| transverse_rapidity(pt, mass)))
-    }
-
-    /// The range in y at one h.
-    pub fn rapidity_range(&self, h: f64) -> [f64; 2] {
-        let edges = [self.rapidity.low, self.rapidity.high];
-        match self.axis {
-            Axis::Eta => edges.map(|eta| rapidity(h, eta)),
-            Axis::Y => edges,
-        }
     }
 
     fn pt_key(&self) -> Option<[u64; 2]> {
@@ -55,6 +47,9 @@ struct Placement {
 pub struct Binning {
     pub regions: Vec<Region>,
     placements: Vec<Placement>,
+    /// A process's y = 0 in the laboratory, and in the nucleon–nucleon frame.
+    pub shift: f64,
+    pub centre: f64,
 }
 
 impl Binning {
@@ -69,10 +64,10 @@ impl Binning {
         let place = |bin: &Bin| {
             let wide = bin.widened(point);
             let (range, pt) = (wide.rapidity, wide.pt);
-            let mirrored = range.centre() < 0.0;
+            let mirrored = range.centre() < 0.0 && model.is_centred();
             let rapidity = if mirrored { Interval::new(-range.high, -range.low) } else { range };
-            let region = Region { axis: bin.axis, rapidity, pt };
-            let region = *known.entry((region.axis, bits(rapidity), region.pt_key())).or_insert_with(|| {
+            let region = Region { axis: bin.axis, rapidity, pt, total: bin.total };
+            let region = *known.entry((region.axis, bits(rapidity), region.pt_key(), bin.total)).or_insert_with(|| {
                 regions.push(region);
                 regions.len() - 1
             });
@@ -80,7 +75,13 @@ impl Binning {
             Placement { region, mirrored, size: wide.size(), species: bin.species.as_ref().map(index) }
         };
         let placements = bins.iter().map(place).collect();
-        Self { regions, placements }
+        Self { regions, placements, shift: model.laboratory_centre(), centre: model.centre }
+    }
+
+    /// A region's range at one h, in the y of a process that goes forward.
+    pub fn rapidity_range(&self, region: usize, h: f64) -> [f64; 2] {
+        let Region { axis, rapidity: range, .. } = self.regions[region];
+        [range.low, range.high].map(|edge| if axis == Axis::Eta { rapidity(h, edge) } else { edge } - self.shift)
     }
 
     pub fn bins(&self) -> usize {

@@ -20,6 +20,12 @@ impl Tally {
         Self { replicas: 1, parts, scatter: vec![0.0; bins] }
     }
 
+    /// With only so many of its first bins.
+    pub fn truncate(&mut self, bins: usize) {
+        self.parts.truncate(bins * (self.parts.len() / self.scatter.len().max(1)));
+        self.scatter.truncate(bins);
+    }
+
     /// The mean parts of one bin.
     pub fn parts_of(&self, bin: usize) -> &[f64] {
         let channels = self.parts.len() / self.scatter.len();

@@ -1,7 +1,7 @@
 //! From particles to the numbers that they are binned by.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, i32x16, u32x16};
+use fearless_simd::{dispatch, f32x16, i32x16, u32x16};
 
 use super::math::{exp, flip, ln};
 use super::{Vector, lanes, lanes_mut, load};
@@ -24,6 +24,20 @@ impl Vector {
                 *eta = *flip(ln::<_, 0>(sinh + sinh.mul_add(sinh, 1.0).sqrt()), load(simd, y).bitcast());
             }
         });
+    }
+
+    /// Σ weight · (1, sinh h, cosh h eʸ, cosh h e⁻ʸ)
+    pub fn moments(self, h: &[f32], y: &[f32], weights: &[f32]) -> [f64; 4] {
+        dispatch!(self.level, simd => {
+            let mut sums = [f32x16::splat(simd, 0.0); 4];
+            for (weight, (h, y)) in lanes(weights).iter().zip(lanes(h).iter().zip(lanes(y))) {
+                let (weight, growth) = (load(simd, weight), exp(load(simd, h).min(32.0)));
+                let (boost, fall) = (exp(load(simd, y).min(40.0).max(-40.0)), f32x16::splat(simd, 1.0) / growth);
+                let mt = weight * (growth + fall) * 0.5;
+                sums = [sums[0] + weight, sums[1] + weight * (growth - fall) * 0.5, sums[2] + mt * boost, sums[3] + mt / boost];
+            }
+            sums.map(|sum| (*sum).into_iter().map(f64::from).sum())
+        })
     }
 
     /// ⌊(x − low) · scale⌋, kept within 0 and `last`.

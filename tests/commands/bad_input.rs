@@ -55,6 +55,6 @@ fn each_mistake_is_named_before_anything_is_written() {
 fn coarse_steps_and_foreign_data_get_warnings() {
     let (_, stderr) =
         Desk::new().exits(0, "simulate --particles 1e4 --steps 4 --set collision.sqrt_s_nn=200 -q --no-figures");
-    assert_eq!(stderr.lines().count(), 2, "{stderr}");
+    assert_eq!(stderr.lines().count(), 3, "{stderr}");
     assert!(stderr.contains("4 steps are too coarse") && stderr.contains("not measured at 200 GeV"));
 }

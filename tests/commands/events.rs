@@ -47,7 +47,7 @@ fn all_formats_hold_the_same_particles() {
 
     let oscar = desk.text("oscar/events.oscar");
     assert!(oscar.contains(&format!("\n# event 0 ensemble 0 out {first_event}\n")) && oscar.contains(&momentum));
-    assert!(oscar.ends_with("\n# event 1 ensemble 0 end 0 impact   0.000 scattering_projectile_target yes\n"));
+    assert!(oscar.ends_with("\n# event 1 end 0 impact   0.000 scattering_projectile_target yes\n"));
 
     let parquet = SerializedFileReader::new(std::fs::File::open(desk.path("parquet/events.parquet")).unwrap()).unwrap();
     let stored: Vec<_> = parquet.get_row_iter(None).unwrap().map(Result::unwrap).collect();
@@ -110,5 +110,35 @@ fn a_full_disk_gives_a_message_and_leaves_no_half_file() {
             "{output:?}"
         );
         assert!(!desk.path("out").exists());
+    }
+}
+
+#[test]
+fn oscar_hadrons_get_places_of_their_own() {
+    let desk = Desk::new();
+    desk.run("events ppb5020 --events 1 --format oscar --proper-time 5 --out out");
+    let text = desk.text("out/events.oscar");
+    let numbers = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).collect();
+    let rows: Vec<Vec<f64>> = text.lines().filter(|line| !line.starts_with('#')).map(numbers).collect();
+    for row in &rows {
+        assert!(((row[0] * row[0] - row[3] * row[3]).sqrt() - 5.0).abs() < 1e-4 && row[1].hypot(row[2]) < 1.2);
+        assert!((row[3] / row[0] - row[8] / row[5]).abs() < 1e-12, "it moves as if from the origin");
+    }
+    assert_eq!(rows.iter().map(|row| row[1].to_bits()).collect::<std::collections::HashSet<_>>().len(), rows.len());
+    desk.refuses("events --proper-time 5", "--format oscar");
+}
+
+#[test]
+fn both_beams_have_their_laboratory_momenta() {
+    let desk = Desk::new();
+    desk.run("events ppb5020 --events 1 --out out");
+    let text = desk.text("out/events.hepmc");
+    let beams = text.lines().filter(|line| line.starts_with("P ") && line.ends_with(" 4"));
+    // The LHC's 4 TeV protons, and lead at 1.58 TeV a nucleon.
+    let expected = [("2212", 3996.0), ("1000822080", -208.0 * 1576.6)];
+    assert_eq!(beams.clone().count(), 2);
+    for (line, (code, momentum)) in beams.zip(expected) {
+        let words: Vec<&str> = line.split(' ').collect();
+        assert!(words[3] == code && (words[6].parse::<f64>().unwrap() / momentum - 1.0).abs() < 1e-4, "{line}");
     }
 }

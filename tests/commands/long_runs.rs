@@ -114,6 +114,24 @@ mod signals {
     }
 
     #[test]
+    fn sigusr1_saves_a_checkpoint_and_the_run_goes_on() {
+        let desk = Desk::new();
+        let mut child =
+            start_endless(&desk, &format!("simulate {SMALL} --particles 1e13 --checkpoint-every 1e9 --out out"));
+        let saved = || std::fs::read(desk.path("out/checkpoint.bin")).unwrap();
+        for _ in 0..2 {
+            let before = saved();
+            send("USR1", &child);
+            while saved() == before {
+                assert!(child.try_wait().unwrap().is_none());
+                std::thread::sleep(Duration::from_millis(5));
+            }
+        }
+        send("TERM", &child);
+        assert_eq!(child.wait().unwrap().code(), Some(143));
+    }
+
+    #[test]
     fn a_running_or_interrupted_run_keeps_its_folder() {
         let desk = Desk::new();
         let run = format!("simulate {SMALL} --particles 1e13 --out out");

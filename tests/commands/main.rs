@@ -3,6 +3,7 @@
 mod bad_input;
 mod events;
 mod figures;
+mod files;
 mod fits;
 mod long_runs;
 mod results;

@@ -15,7 +15,7 @@ fn the_bare_command_gives_the_spectra_and_their_chi2() {
     assert!((summary["chi2"].as_f64().unwrap() - 109.0).abs() < 0.2);
     assert_eq!(
         [&summary["points"], &summary["particles"], &summary["seed"], &summary["format_version"]],
-        [148, 10_000_000, 1, 1]
+        [148, 10_000_000, 1, 2]
     );
     assert!(
         desk.text("results/001/dndeta.csv")

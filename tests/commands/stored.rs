@@ -62,7 +62,7 @@ fn a_stored_checkpoint_is_resumed() {
 
 #[test]
 fn automatic_bins_keep_their_meaning() {
-    let [dndeta, pt_eta] = rdm_mc::Config::preset("pbpb2760").unwrap().bins().unwrap();
+    let [dndeta, pt_eta, _] = rdm_mc::Config::preset("pbpb2760").unwrap().bins().unwrap();
     assert_eq!((dndeta.len(), dndeta[0].to_string()), (80, "η from -10 to -9.75".to_owned()));
     assert_eq!((pt_eta.len(), pt_eta[41].to_string()), (32 * 42, "η from -8 to -7.5, pT from 40 to 50 GeV".to_owned()));
 }

@@ -31,7 +31,7 @@ fn every_part_of_a_collision_is_compared() {
     let stating = |collision: &str| warnings("", &format!("# collision: {collision}\n{ROWS}"));
     assert_eq!(stating("Pb-Pb 2.76 TeV"), "");
     assert!(stating("Xe-Xe 2.76 TeV").starts_with("not measured with A = 208"));
-    assert!(stating("p-Pb 2.76 TeV").contains("equal nuclei"));
+    assert!(stating("p-Pb 2.76 TeV").contains("--set collision.target_mass_number=208"));
     assert!(warnings("", ROWS).contains("the default collision is assumed"));
     assert_eq!([warnings("collision.sqrt_s_nn = 200", ROWS), warnings("", "eta_low,eta_high\n0,90")], ["", ""]);
     assert!(warnings("collision.sqrt_s_nn = 20", &ROWS.replace("0,1,", "5,7,")).contains("far beyond the beam"));

@@ -1,20 +1,25 @@
 //! The library's physics, engines and analyses. Every test is seeded, and takes its tolerance from the error.
 
+mod asymmetry;
 mod bounds;
 mod commands;
 mod config;
+mod conservation;
 mod correlations;
 mod coverage;
 mod diffusivity;
 mod equilibrium;
+mod error_bars;
 mod events;
 mod fit;
 mod formulas;
 mod grid;
 mod minima;
 mod paths;
+mod references;
 mod schemes;
 mod spectra;
+mod starts;
 mod validation;
 
 use std::path::{Path, PathBuf};

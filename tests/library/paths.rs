@@ -11,7 +11,7 @@ use crate::{FEW_BINS, PIONS, SIGMAS, TENSOR, assert_within, config, deviation, m
 
 fn watch(times: usize) -> Watch {
     let times = (0..times).map(|time| time as f64 / (times - 1) as f64).collect();
-    Watch { times, barrier: 1.0, positions: true, in_momentum_space: false }
+    Watch { times, barrier: 1.0, shift: 0.0, positions: true, in_momentum_space: false }
 }
 
 fn central_paths(settings: &str, watch: &Watch, particles: u64) -> Vec<Path> {

@@ -66,7 +66,8 @@ impl Anchor {
         let ratio = |channel| Some(model.hadrons(channel) / self.model.hadrons(channel)).filter(|r| r.is_finite());
         let ratios: Vec<f64> = model.channels().into_iter().map(ratio).collect::<Option<_>>()?;
         let scaled = |parts: &Vec<f64>| parts.iter().zip(ratios.iter().cycle()).map(|(p, ratio)| p * ratio).collect();
-        (model.processes() == self.model.processes()).then(|| self.parts.iter().map(scaled).collect())
+        (model.processes() == self.model.processes() && model.laboratory_centre() == self.model.laboratory_centre())
+            .then(|| self.parts.iter().map(scaled).collect())
     }
 
     /// Each replica, moved as the guide has moved.
@@ -86,15 +87,25 @@ pub fn is_guided(model: &Model) -> bool {
     model.processes().iter().any(|process| process.varies() && !process.transport.is_instant())
 }
 
+/// A process with its index, its centre in the laboratory, and the probabilities from each replica.
+#[derive(Clone)]
+struct Known {
+    index: usize,
+    shift: f64,
+    process: Process,
+    replicas: Arc<Vec<Probabilities>>,
+}
+
 pub struct Engine {
     bins: Vec<Bin>,
     /// By member.
     anchors: Vec<Option<Anchor>>,
+    exploits_symmetry: bool,
     method: Method,
     binning: Binning,
     fireballs: Fireballs,
-    /// The processes last used, each with its index and its replicas.
-    known: Vec<(usize, Process, Arc<Vec<Probabilities>>)>,
+    /// The last that were used.
+    known: Vec<Known>,
     /// How many times a process had to be computed.
     pub computed: usize,
 }
@@ -114,10 +125,15 @@ fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Metho
     Ok(Method::MonteCarlo(plan))
 }
 
+/// As the engine of a configuration sees it.
+fn model_of(config: &Config) -> Result<Model> {
+    Ok(Model { exploits_symmetry: !config.may_break_symmetry(), ..config.model()? })
+}
+
 fn common_method(members: &[Config], fireballs: &Fireballs) -> Result<Method> {
     let (mut seen, mut methods) = (Vec::new(), Vec::new());
     for config in members {
-        let model = config.model()?;
+        let model = model_of(config)?;
         if !seen.contains(&model.processes()) {
             seen.push(model.processes());
             methods.push(method(config, &model, fireballs)?);
@@ -132,9 +148,15 @@ impl Engine {
         let kind = |config: &Config, model: &Model| {
             let names: Vec<String> = model.species.iter().map(|species| species.name.clone()).collect();
             let numerics = (config.word(keys::ENGINE) == "grid", config.real(keys::RESOLUTION), config.settings());
-            (names, numerics, is_guided(model), model.transport.map(Transport::is_instant))
+            (
+                names,
+                numerics,
+                [model.exploits_symmetry, model.is_mirrored(), model.is_centred()],
+                is_guided(model),
+                model.transport.map(Transport::is_instant),
+            )
         };
-        let (first, second) = (a.model()?, b.model()?);
+        let (first, second) = (model_of(a)?, model_of(b)?);
         Ok(kind(a, &first) == kind(b, &second)
             && first.processes().iter().zip(second.processes()).any(|(a, b)| *a == b))
     }
@@ -144,8 +166,19 @@ impl Engine {
         let fireballs = Fireballs::default();
         let (method, anchors) = (common_method(members, &fireballs)?, members.iter().map(|_| None).collect());
         // Blurred edges give a point its width, so it can be as narrow as for a density.
-        let binning = Binning::new(bins, &members[0].model()?, Binning::DENSITY_POINT);
-        Ok(Self { bins: bins.to_vec(), anchors, method, binning, fireballs, known: Vec::new(), computed: 0 })
+        let model = model_of(&members[0])?;
+        let (binning, exploits_symmetry) =
+            (Binning::new(bins, &model, Binning::DENSITY_POINT), model.exploits_symmetry);
+        Ok(Self {
+            exploits_symmetry,
+            bins: bins.to_vec(),
+            anchors,
+            method,
+            binning,
+            fireballs,
+            known: Vec::new(),
+            computed: 0,
+        })
     }
 
     /// The steps or meshes that the members would get, and for each process their cost over that of the present ones.
@@ -178,7 +211,7 @@ impl Engine {
     fn anchor(&mut self, member: usize, config: &Config, monitor: &Monitor) -> Result<bool> {
         /// The relative change of a bin over which the guide's error is taken to stay the same.
         const NEAR: f64 = 0.1;
-        let model = config.model()?;
+        let model = model_of(config)?;
         if !is_guided(&model) {
             return Ok(false);
         }
@@ -241,25 +274,27 @@ impl Engine {
     }
 
     fn unscaled(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
-        let processes = model.processes();
-        let find = |index: usize| self.known.iter().find(|known| (known.0, &known.1) == (index, &processes[index]));
+        let model = &Model { exploits_symmetry: self.exploits_symmetry, ..model.clone() };
+        let (processes, shift) = (model.processes(), model.laboratory_centre());
+        (self.binning.shift, self.binning.centre) = (shift, model.centre);
+        let is_current = |known: &Known| known.shift == shift && known.process == processes[known.index];
+        let find = |index: usize| self.known.iter().find(|known| known.index == index && is_current(known));
         let fetch = |(index, equilibrium)| {
-            let replicas = match find(index) {
-                Some(known) => known.2.clone(),
-                None => Arc::new(self.compute(model, index, equilibrium, monitor)?),
-            };
-            Ok((index, processes[index].clone(), replicas))
+            let new =
+                |replicas| Known { index, shift, process: processes[index].clone(), replicas: Arc::new(replicas) };
+            find(index).cloned().map_or_else(|| self.compute(model, index, equilibrium, monitor).map(new), Ok)
         };
         let equilibria = self.fireballs.equilibria(&processes);
         let current: Vec<_> =
             equilibria.into_par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
         let spectrum = |replica: usize| {
-            let parts = self.binning.parts(model, |_, channel| &current[model.process_index(channel)].2[replica]);
+            let parts =
+                self.binning.parts(model, |_, channel| &current[model.process_index(channel)].replicas[replica]);
             parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
         };
-        let spectra = (0..current[0].2.len()).map(spectrum).collect();
+        let spectra = (0..current[0].replicas.len()).map(spectrum).collect();
         self.computed += (0..processes.len()).filter(|&index| find(index).is_none()).count();
-        self.known.retain(|known| known.1 != processes[known.0]);
+        self.known.retain(|known| !is_current(known));
         self.known.splice(..0, current);
         self.known.truncate(10 * processes.len() * self.anchors.len());
         Ok(spectra)

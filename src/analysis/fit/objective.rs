@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::engine::{Engine, is_guided};
 use super::problem::Problem;
 use crate::analysis::comparison::Used;
+use crate::analysis::lean::against_the_model;
 use crate::config::{Config, Free, keys};
 use crate::error::counted;
 use crate::progress::{Monitor, Progress};
@@ -148,6 +149,19 @@ impl Objective {
             }
         }
         Ok(any)
+    }
+
+    /// Warnings of data that lean against the model at a point. A fit would hide that, by turning the model round.
+    pub fn leans(&mut self, point: &[f64]) -> Result<Vec<String>> {
+        let mut warnings = Vec::new();
+        for part in 0..self.parts.len() {
+            let mut values = self.values(part, point)?.into_iter();
+            for (used, data) in self.parts[part].used.iter().zip(self.problem.parts[part].1.data()) {
+                let model: Vec<(usize, f64)> = used.rows.iter().map(|row| row.0).zip(&mut values).collect();
+                warnings.extend(against_the_model(data, &model));
+            }
+        }
+        Ok(warnings)
     }
 
     /// For each part, the median of the measurements over the model.

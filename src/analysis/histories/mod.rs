@@ -79,6 +79,7 @@ impl Histories {
         let watch = Watch {
             times: (0..count).map(|time| time as f64 / (count - 1) as f64).collect(),
             barrier: config.real(keys::BARRIER),
+            shift: model.laboratory_centre() as f32,
             positions: config.optional(keys::DURATION).is_some(),
             in_momentum_space: config.word(keys::SPACE) == "momentum",
         };

@@ -6,7 +6,7 @@ use super::statistics::{Counts, Test, z_test};
 use crate::Result;
 use crate::grid::{Mesh, Solution};
 use crate::monte_carlo::{Block, Dynamics, Key, Plan, Purpose, Sampling};
-use crate::physics::{Channel, Equilibrium, Model};
+use crate::physics::{Channel, Equilibrium, Model, Source};
 use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Binning, Interval};
 
@@ -74,6 +74,9 @@ fn expectations(
     let mut steps = TIMES.map(|delta| schedule.steps_until(delta).max(schedule.stages)).to_vec();
     steps.dedup();
     let mesh = Mesh::new(process, &dynamics.equilibrium, &dynamics.survey, resolution);
+    // The classes are in the process's own rapidity.
+    let (unshifted, channel) =
+        (Model { rapidity_shift: -model.centre, ..model.clone() }, Channel { source: Source::Gg, ..channel });
     let at = |step: usize| {
         let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step], monitor)?;
         let expectation = |&variable: &Variable| {
@@ -90,7 +93,7 @@ fn expectations(
                     Some(Interval::new(pt(class), pt(class + 1))),
                 ),
             };
-            let binning = Binning::new(&(0..CLASSES).map(bin).collect::<Vec<_>>(), model, Binning::DENSITY_POINT);
+            let binning = Binning::new(&(0..CLASSES).map(bin).collect::<Vec<_>>(), &unshifted, Binning::DENSITY_POINT);
             let probabilities = solution.probabilities(&binning, process.mass).value;
             let classes = (0..CLASSES)
                 .map(|class| binning.locate(class, channel))

@@ -114,7 +114,7 @@ impl Validation {
         let tables::Outcome { rows, mut tests, chi2 } =
             tables::test(model, plan, claims, tolerance, &monitor.part(0.0, share))?;
         if self.against.is_none() {
-            // gq is qg mirrored, in the grid as in the particles, so the tables suffice to test it.
+            // Where gq is qg mirrored, it is so in the grid as in the particles, and the tables suffice to test it.
             let processes = model.processes();
             let particles = plan.layout.particles() / (3 * processes.len() as u64);
             for process in Fireballs::default().equilibria(&processes).into_iter().enumerate() {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::spectrum::{Axis, Probabilities, Region};
+use crate::spectrum::{Axis, Binning, Interval, Probabilities, Region, Total};
 use crate::vector::{Column, Edges, STRIDE, Vector};
 
 /// Regions whose edges make more cells than this are divided between several sheets.
@@ -33,47 +33,64 @@ struct Sheet {
     axis: Axis,
     rapidity: Edges,
     h: Edges,
-    /// A region's index, the cells in rapidity of it and of its mirror image, and its cells in h.
+    /// Where the laboratory is shifted, a sheet counts for one direction only: forward for 0, and backward for 1.
+    image: Option<usize>,
+    /// A region's index, its cells in rapidity for each direction, and its cells in h.
     rectangles: Vec<(usize, [Range<usize>; 2], Range<usize>)>,
 }
 
-fn sheets(regions: &[(usize, Region)], mass: f64) -> Vec<Sheet> {
-    let images = |r: &Region| [[r.rapidity.low, r.rapidity.high], [-r.rapidity.high, -r.rapidity.low]];
+fn sheets(regions: &[(usize, Region)], mass: f64, image: Option<usize>) -> Vec<Sheet> {
+    let images = |&Region { rapidity: Interval { low, high }, .. }: &Region| {
+        [[low, high], if image.is_some() { [low, high] } else { [-high, -low] }]
+    };
     // No particle lies below h = 0, and none may be blurred out across it.
     let h_range = |r: &Region| r.transverse_range(mass).map(|h| if h > 0.0 { h } else { -1.0 });
     let rapidity = Edges::new(regions.iter().flat_map(|(_, r)| images(r)).flatten());
     let h = Edges::new(regions.iter().flat_map(|(_, r)| h_range(r)));
     if rapidity.edges.len() * h.edges.len() > MOST_CELLS {
         let (first, second) = regions.split_at(regions.len() / 2);
-        return [first, second].iter().flat_map(|half| sheets(half, mass)).collect();
+        return [first, second].iter().flat_map(|half| sheets(half, mass, image)).collect();
     }
     let rectangle =
         |(index, r): &(usize, Region)| (*index, images(r).map(|image| rapidity.cells(image)), h.cells(h_range(r)));
     let rectangles = regions.iter().map(rectangle).collect();
-    regions.first().map(|(_, first)| Sheet { axis: first.axis, rapidity, h, rectangles }).into_iter().collect()
+    regions.first().map(|(_, first)| Sheet { axis: first.axis, rapidity, h, image, rectangles }).into_iter().collect()
 }
 
 #[derive(Debug, Clone)]
 pub struct Counter {
     sheets: Vec<Sheet>,
-    regions: usize,
+    regions: Vec<Region>,
+    mass: f64,
+    /// As in [`Binning`].
+    shift: f32,
+    centre: f64,
     /// The half-width in h of the blur, if counts must be smooth in the parameters. It is twice that in rapidity.
     blur: Option<f32>,
 }
 
 impl Counter {
-    pub fn new(regions: &[Region], mass: f64, blur: Option<f64>) -> Self {
-        let along = |axis: Axis| {
-            let along: Vec<_> = regions.iter().copied().enumerate().filter(|(_, r)| r.axis == axis).collect();
-            sheets(&along, mass)
+    pub fn new(binning: &Binning, mass: f64, blur: Option<f64>) -> Self {
+        let (regions, shift, centre) = (binning.regions.clone(), binning.shift as f32, binning.centre);
+        let images = if shift == 0.0 { vec![None] } else { vec![Some(0), Some(1)] };
+        let along = |(image, axis)| {
+            let along = regions.iter().copied().enumerate().filter(|(_, r)| r.axis == axis && r.total.is_none());
+            sheets(&along.collect::<Vec<_>>(), mass, image)
         };
-        let sheets = [Axis::Eta, Axis::Y].into_iter().flat_map(along).collect();
-        Self { sheets, regions: regions.len(), blur: blur.map(|blur| blur as f32) }
+        let sheets =
+            images.into_iter().flat_map(|image| [(image, Axis::Eta), (image, Axis::Y)]).flat_map(along).collect();
+        Self { sheets, regions, mass, shift, centre, blur: blur.map(|blur| blur as f32) }
     }
 
     pub fn counts(&self) -> Counts<'_> {
         let cells = self.sheets.iter().map(|sheet| vec![0.0; sheet.rapidity.edges.len() * sheet.h.edges.len()]);
-        Counts { counter: self, cells: cells.collect(), eta: Box::default(), places: Box::default() }
+        Counts {
+            counter: self,
+            cells: cells.collect(),
+            moments: [0.0; 4],
+            columns: Box::default(),
+            places: Box::default(),
+        }
     }
 }
 
@@ -81,7 +98,8 @@ impl Counter {
 pub struct Counts<'a> {
     counter: &'a Counter,
     cells: Vec<Vec<f64>>,
-    eta: Box<Column>,
+    moments: [f64; 4],
+    columns: Box<[Column; 2]>,
     places: Box<[Column<u32>; 2]>,
 }
 
@@ -89,9 +107,26 @@ impl Counts<'_> {
     /// The first `len` particles of a block's columns.
     pub fn add(&mut self, vector: Vector, [h, y]: [&Column; 2], len: usize, weight: impl Fn(usize) -> f64) {
         let lanes = len.next_multiple_of(STRIDE);
-        vector.pseudorapidities(&h[..lanes], y, &mut self.eta);
+        let [shifted, eta] = &mut *self.columns;
+        if self.counter.regions.iter().rev().any(|region| region.total.is_some()) {
+            shifted[..lanes]
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, own)| *own = if i < len { weight(i) as f32 } else { 0.0 });
+            let moments = vector.moments(&h[..lanes], y, &shifted[..lanes]);
+            self.moments.iter_mut().zip(moments).for_each(|(sum, moment)| *sum += moment);
+        }
+        let mut known = None;
         for (sheet, cells) in self.counter.sheets.iter().zip(&mut self.cells) {
-            let x: &Column = if sheet.axis == Axis::Eta { &self.eta } else { y };
+            if known.replace(sheet.image) != Some(sheet.image) {
+                let direction = if sheet.image == Some(1) { -1.0 } else { 1.0 };
+                shifted[..lanes]
+                    .iter_mut()
+                    .zip(y.iter())
+                    .for_each(|(own, y)| *own = direction * y + self.counter.shift);
+                vector.pseudorapidities(&h[..lanes], shifted, eta);
+            }
+            let x: &Column = if sheet.axis == Axis::Eta { eta } else { shifted };
             let [x_cells, h_cells] = &mut *self.places;
             vector.cells(&sheet.rapidity, &x[..lanes], x_cells);
             vector.cells(&sheet.h, &h[..lanes], h_cells);
@@ -116,7 +151,15 @@ impl Counts<'_> {
     }
 
     pub fn probabilities(self, particles: u64) -> Probabilities {
-        let mut probabilities = vec![[0.0; 2]; self.counter.regions];
+        let Counter { mass, centre, .. } = *self.counter;
+        let [hadrons, pt, plus, minus] = self.moments.map(|moment| moment / particles as f64);
+        let total = |region: &Region| match region.total {
+            None => [0.0; 2],
+            Some(Total::Hadrons) => [hadrons; 2],
+            Some(Total::Pt) => [mass * pt; 2],
+            Some(Total::Energy) => [centre, -centre].map(|y| mass * (plus * y.exp()).midpoint(minus / y.exp())),
+        };
+        let mut probabilities: Probabilities = self.counter.regions.iter().map(total).collect();
         for (sheet, mut above) in self.counter.sheets.iter().zip(self.cells) {
             // Summed downward in h, so that the bulk never swamps the digits of the tail.
             let columns = sheet.rapidity.edges.len();
@@ -127,7 +170,9 @@ impl Counts<'_> {
             }
             for (region, images, rows) in &sheet.rectangles {
                 let strip = |column: usize| above[rows.start * columns + column] - above[rows.end * columns + column];
-                probabilities[*region] = images.clone().map(|image| image.map(strip).sum::<f64>() / particles as f64);
+                for image in (0..2).filter(|&image| sheet.image.is_none_or(|own| own == image)) {
+                    probabilities[*region][image] = images[image].clone().map(strip).sum::<f64>() / particles as f64;
+                }
             }
         }
         probabilities

@@ -13,9 +13,15 @@ use crate::Result;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::stream::Key;
-use crate::physics::Origin;
 use crate::progress::Monitor;
-use crate::spectrum::{Binning, Probabilities};
+use crate::spectrum::{Binning, Probabilities, Region};
+
+/// The most that one particle gives each region, and how many particles tend to come together.
+#[derive(Debug, Clone)]
+pub struct Grains {
+    pub sizes: Vec<f64>,
+    pub brood: f64,
+}
 
 #[derive(Debug)]
 enum Method {
@@ -42,11 +48,26 @@ impl Estimator {
             let blur = techniques.smooth.then(|| (dynamics.equilibrium.fireball.thermal_width / 6.0).min(0.05));
             let splits = techniques.splitting && !dynamics.is_instant();
             let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
-            Method::Counting(Counter::new(&binning.regions, dynamics.process.mass, blur), splitting)
+            Method::Counting(Counter::new(binning, dynamics.process.mass, blur), splitting)
         };
         let sampling = if techniques.quasi_random { Sampling::QuasiRandom } else { Sampling::Independent };
-        let even = techniques.mirror && dynamics.process.origin == Origin::Central;
+        let even = techniques.mirror && dynamics.process.is_even;
         Self { dynamics, sampling, even, method }
+    }
+
+    /// What one particle is worth in each region.
+    pub fn grains(&self, binning: &Binning) -> Grains {
+        let size = |(index, region): (usize, &Region)| match &self.method {
+            _ if region.total.is_some() => 0.0,
+            Method::Conditional(response) => response.grain(index),
+            Method::Counting(_, Some(splitting)) => {
+                splitting.weight_at(region.transverse_range(self.dynamics.process.mass)[0])
+            }
+            Method::Counting(..) => 1.0,
+        };
+        let sizes = binning.regions.iter().enumerate().map(size).map(|size| if self.even { size / 2.0 } else { size });
+        let brood = if let Method::Counting(_, Some(splitting)) = &self.method { splitting.brood() } else { 1.0 };
+        Grains { sizes: sizes.collect(), brood }
     }
 
     /// One replica's estimate.

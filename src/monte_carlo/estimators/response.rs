@@ -5,8 +5,8 @@
 
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
-use crate::physics::Equilibrium;
-use crate::spectrum::{Binning, Probabilities};
+use crate::physics::{Conditional, Equilibrium};
+use crate::spectrum::{Binning, Probabilities, Total};
 use crate::vector::Vector;
 
 /// A particle's place between two nodes is kept to this many bits.
@@ -55,21 +55,22 @@ fn end_weights(t: f64) -> [f64; 4] {
 impl Response {
     /// A power of two, a tenth of the narrowest feature or less.
     pub fn spacing(equilibrium: &Equilibrium) -> f64 {
-        (equilibrium.fireball.thermal_width / 10.0).log2().floor().exp2().min(1.0 / 32.0)
+        (equilibrium.fireball.rapidity_width / 10.0).log2().floor().exp2().min(1.0 / 32.0)
     }
 
     pub fn new(dynamics: &Dynamics, spacing: f64, binning: &Binning) -> Self {
         let (equilibrium, mass) = (&dynamics.equilibrium, dynamics.process.mass);
         let half = (equilibrium.rapidity_reach(&dynamics.process, 25.0) / spacing) as usize + 8;
         let lattice = Lattice { spacing, half };
-        let marginal = equilibrium.marginal();
-        let ln_marginal: Vec<f64> = (0..=half).map(|j| marginal.ln_density(j as f64 * spacing)).collect();
-        let panel = (1.5 * equilibrium.fireball.thermal_width).min(0.5);
+        let conditional = Conditional::new(equilibrium, (0..=half).map(|j| j as f64 * spacing));
+        let boost = |node: usize| ((node as f64 - half as f64) * spacing + binning.centre).cosh();
+        // The density of H = h given Y, at the nodes that are asked for.
+        let mut densities = vec![0.0; lattice.nodes()];
         let mut rows = vec![Row::default(); binning.regions.len()];
         for group in binning.by_pt() {
             let [low, high] = binning.regions[group[0]].transverse_range(mass);
-            let rule = equilibrium.fireball.transverse_rule(low, high, panel);
-            let ends = |region: usize, h: f64| binning.regions[region].rapidity_range(h).map(|y| lattice.index(y));
+            let rule = equilibrium.fireball.transverse_rule(low, high, equilibrium.fireball.panel());
+            let ends = |region: usize, h: f64| binning.rapidity_range(region, h).map(|y| lattice.index(y));
             let blank = |&region: &usize| {
                 // The ends move one way as h grows.
                 let corners = [low, high].map(|h| ends(region, h));
@@ -78,32 +79,43 @@ impl Response {
             };
             let mut sums: Vec<(usize, Vec<f64>)> = group.iter().map(blank).collect();
             for (h, h_weight) in rule {
-                // The density of H = h given Y, at each |node| that is asked for.
-                let (slice, mut known) = (equilibrium.at(h), vec![f64::NAN; half + 1]);
-                let mut conditional = |node: usize| {
-                    let j = node.abs_diff(half);
-                    if known[j].is_nan() {
-                        known[j] = h_weight * (slice.ln_density(j as f64 * spacing) - ln_marginal[j]).exp();
-                    }
-                    known[j]
-                };
-                for (&region, (first, sums)) in group.iter().zip(&mut sums) {
-                    let [from, to] = ends(region, h);
-                    let whole = (from as usize - 1..to as usize - 1).map(|node| (node, 1.0));
-                    let upper = (to as usize - 1..).zip(end_weights(to.fract()));
-                    let lower = (from as usize - 1..).zip(end_weights(from.fract()).map(|weight| -weight));
-                    whole.chain(upper).chain(lower).for_each(|(node, weight)| {
-                        if let Some(sum) = sums.get_mut(node.wrapping_sub(*first)) {
-                            *sum += weight * conditional(node);
+                let ranges: Vec<[f64; 2]> = group.iter().map(|&region| ends(region, h)).collect();
+                let distance = |end: fn(&[f64; 2], f64) -> f64| ranges.iter().map(move |range| end(range, half as f64));
+                let nearest = distance(|[from, to], middle| (from - middle).max(middle - to)).fold(f64::MAX, f64::min);
+                let farthest = distance(|[from, to], middle| (to - middle).max(middle - from)).fold(0.0, f64::max);
+                let nodes = (nearest - 3.0) as usize..(farthest as usize + 4).min(half + 1);
+                for (j, density) in nodes.clone().zip(conditional.at(h, nodes)) {
+                    (densities[half + j], densities[half - j]) = (density, density);
+                }
+                for ((&region, [from, to]), (first, sums)) in group.iter().zip(ranges).zip(&mut sums) {
+                    let tail = |total| if total == Total::Hadrons { 1.0 } else { equilibrium.fireball.tail_factor(h) };
+                    let factor =
+                        binning.regions[region].total.map_or(1.0, |total| total.transverse(mass, h) * tail(total));
+                    let (weight, whole) = (h_weight * factor, (from as usize - 1).max(*first)..to as usize - 1);
+                    let terms =
+                        sums.iter_mut().skip(whole.start - *first).zip(densities.get(whole).unwrap_or_default());
+                    terms.for_each(|(sum, density)| *sum += weight * density);
+                    for (end, weight) in [(to, weight), (from, -weight)] {
+                        for (node, share) in (end as usize - 1..).zip(end_weights(end.fract())) {
+                            if let Some(sum) = sums.get_mut(node.wrapping_sub(*first)) {
+                                *sum += weight * share * densities[node];
+                            }
                         }
-                    });
+                    }
                 }
             }
             for (&region, (first, sums)) in group.iter().zip(sums) {
-                rows[region] = Row { first, weights: sums.iter().map(|&weight| weight as f32).collect() };
+                let is_energy = binning.regions[region].total == Some(Total::Energy);
+                let weight = |(node, sum): (usize, f64)| if is_energy { sum * boost(node) } else { sum } as f32;
+                rows[region] = Row { first, weights: (first..).zip(sums).map(weight).collect() };
             }
         }
         Self { lattice, rows }
+    }
+
+    /// The most that one particle gives a region.
+    pub fn grain(&self, region: usize) -> f64 {
+        self.rows[region].weights.iter().copied().fold(0.0, f32::max).into()
     }
 
     pub fn deposit(&self) -> Deposit<'_> {

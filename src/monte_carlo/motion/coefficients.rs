@@ -4,6 +4,7 @@
 //!
 //! D_hh ∂_hU + D_hy ∂_yU − ∂_h D_hh − ∂_y D_hy  and  D_hy ∂_hU + D_yy ∂_yU − ∂_h(h D_hy)/h − ∂_y D_yy.
 
+use super::drift::Drift;
 use crate::physics::{AveragedShape, Equilibrium, Process};
 use crate::vector::{Cubic, Field, Line, Plane, Tilt};
 
@@ -15,7 +16,7 @@ pub fn line(process: &Process, equilibrium: &Equilibrium, y_max: f64, length: f6
     let (shape, marginal) = (AveragedShape::new(process, equilibrium, y_max, length), equilibrium.marginal());
     let speed =
         |y: f64| -process.transport.longitudinal_diffusivity * (shape.at(y) * marginal.force(y) + shape.slope(y));
-    let pieces = ((2.0 * y_max / length) as usize).max(512);
+    let pieces = ((2.0 * y_max / length) as usize).max(Drift::pieces(equilibrium, y_max));
     Line {
         speed: Cubic::new(0.0, y_max, pieces, |y| speed(y).clamp(-FASTEST, FASTEST)),
         shape: Cubic::new(0.0, y_max, pieces, |y| shape.at(y)),

@@ -42,13 +42,19 @@ impl Drift {
         let most_cells = if process.varies() { 1e5 } else { 2.5e5 };
         let y_max = equilibrium.rapidity_reach(process, Self::FALL);
         let h_max = InitialState::new(process)
-            .rapidity_limit()
+            .kinematic_limit()
             .exp()
             .acosh()
             .max(equilibrium.transverse_reach(Self::FALL, 24.0));
-        let wanted = (equilibrium.fireball.thermal_width / 2.5).min(1.0 / 7.0).min(survey.length / 1.5);
+        let wanted = (equilibrium.fireball.rapidity_width / 2.5).min(1.0 / 7.0).min(survey.length / 1.5);
         let width = wanted.max((h_max * y_max / most_cells).sqrt());
         (width, [h_max, y_max].map(|range| (range / width).ceil() as usize))
+    }
+
+    /// Of a fine table in y alone.
+    pub(super) fn pieces(equilibrium: &Equilibrium, range: f64) -> usize {
+        let fireball = &equilibrium.fireball;
+        if fireball.is_narrowed() { ((5.0 * range / fireball.rapidity_width) as usize).max(512) } else { 512 }
     }
 
     /// The coefficients at a place, if the noise depends on it.
@@ -74,7 +80,11 @@ fn longitudinal(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Cub
         let force = marginal.force(y);
         (small.at(y) + diffusivity * force).abs() <= 1e-3 * diffusivity * force.abs().max(2.0)
     };
-    if (0..64).all(is_close) { small } else { table(512) }
+    if !equilibrium.fireball.is_narrowed() && (0..64).all(is_close) {
+        small
+    } else {
+        table(Drift::pieces(equilibrium, y_max - y_min))
+    }
 }
 
 fn both(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [usize; 2]) -> Plane {

@@ -20,6 +20,8 @@ pub struct Watch {
     pub times: Vec<f64>,
     /// The rapidity whose first passage is timed.
     pub barrier: f64,
+    /// A process's y = 0 in the laboratory, where paths are.
+    pub shift: f32,
     pub positions: bool,
     /// Integrate in (pT, pL), with the same noise. It needs a finite D_T.
     pub in_momentum_space: bool,
@@ -110,10 +112,10 @@ impl Path {
 }
 
 /// In the instant limit h has no path: each recorded time gets a fresh draw, and the last gets that of `simulate`.
-fn redraw_h(dynamics: &Dynamics, key: Key, block: &mut Block, paths: &mut [Path], direction: f32) {
+fn redraw_h(dynamics: &Dynamics, key: Key, block: &mut Block, paths: &mut [Path], [direction, shift]: [f32; 2]) {
     let (mut generator, last) = (key.vector(Draw::Recording), paths[0].states.len() - 1);
     for time in 1..=last {
-        paths.iter().zip(block.y.iter_mut()).for_each(|(path, y)| *y = direction * path.states[time].y);
+        paths.iter().zip(block.y.iter_mut()).for_each(|(path, y)| *y = direction * (path.states[time].y - shift));
         if time == last {
             dynamics.finish(block, key);
         } else {
@@ -131,8 +133,9 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Pa
     dynamics.draw_initial_h(&mut block, key);
     let [mut between, mut extremes, mut dressing] =
         [Draw::Recording, Draw::Extremes, Draw::Dressing].map(|draw| key.scalar(draw));
-    let mut states: Vec<State> =
-        (0..len).map(|i| State { h: block.h[i], y: direction * block.y[i], distance: [0.0; 2] }).collect();
+    let mut states: Vec<State> = (0..len)
+        .map(|i| State { h: block.h[i], y: direction * block.y[i] + watch.shift, distance: [0.0; 2] })
+        .collect();
     let path = |state: &State| Path {
         states: vec![*state],
         passage: None,
@@ -155,14 +158,14 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Pa
         let due = times.split_off(..times.partition_point(|&time| time <= start + dt + 1e-12)).unwrap_or_default();
         for (i, (path, state)) in paths.iter_mut().zip(&mut states).enumerate() {
             let kicks = block.kicks.each_ref().map(|kicks| f64::from(kicks[i]));
-            let local = dynamics.drift.local(state.h.into(), state.y.into());
+            let local = dynamics.drift.local(state.h.into(), (state.y - watch.shift).into());
             let [t, l] = local.map_or([1.0; 2], |local| [0, 1].map(|k| local.shapes[k].max(0.0)));
             let diffusivities = [l * transport.longitudinal_diffusivity, t * transverse, t * transverse];
             if let Some(particle) = particles.get_mut(i) {
                 *particle = particle.advance(dynamics, step, kicks);
                 [block.h[i], block.y[i]] = particle.rapidities().map(|x| x as f32);
             }
-            let mut to = State { h: block.h[i], y: direction * block.y[i], distance: state.distance };
+            let mut to = State { h: block.h[i], y: direction * block.y[i] + watch.shift, distance: state.distance };
             if watch.positions {
                 let (before, after) = (velocity(*state), velocity(to));
                 to.distance = [0, 1].map(|k| state.distance[k] + dt as f32 * before[k].midpoint(after[k]));
@@ -177,7 +180,7 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Pa
         }
     }
     if transport.is_instant() {
-        redraw_h(dynamics, key, &mut block, &mut paths, direction);
+        redraw_h(dynamics, key, &mut block, &mut paths, [direction, watch.shift]);
     }
     paths
 }

@@ -57,13 +57,19 @@ fn rates(
 }
 
 fn probes(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Vec<Probe> {
-    let (state, transport) = (InitialState::new(process), process.transport);
+    let (state, transport) = (&InitialState::new(process), process.transport);
     let width = equilibrium.fireball.thermal_width.min(0.5) / 2.0;
     let places = |range: f64, most: f64| {
         let count = (range / width).ceil().clamp(16.0, most);
         (0..count as usize).map(move |i| range * (i as f64 + 0.5) / count)
     };
-    let d = width / 4.0;
+    // A fast source has an edge that is too narrow for the others.
+    let (narrow, edge) = (equilibrium.fireball.rapidity_width, if equilibrium.fireball.is_narrowed() { 24 } else { 0 });
+    let rapidities = |range: f64, most: f64| {
+        places(range, most)
+            .chain((0..edge).map(|i| (equilibrium.flow_rapidity + f64::from(i - 8) * narrow / 4.0).abs()))
+    };
+    let (d, d_y) = (width / 4.0, width.min(narrow / 2.0) / 4.0);
     // The differences of the shapes leave no gap between the probes, in which a kink could hide.
     let wide = width;
     let y_max = state.rapidity_limit().max(equilibrium.marginal().reach(5.0));
@@ -71,22 +77,23 @@ fn probes(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Vec<
         let marginal = equilibrium.marginal();
         let shape = process.varies().then(|| AveragedShape::new(process, equilibrium, y_max + wide, survey.length));
         let probe = |y: f64| {
-            let along_y = [y - d, y, y + d].map(|y| marginal.ln_density(y));
+            let along_y = [y - d_y, y, y + d_y].map(|y| marginal.ln_density(y));
             let shapes = [y - wide, y, y + wide].map(|y| [1.0, shape.as_ref().map_or(1.0, |shape| shape.at(y)), 0.0]);
             let [curvature, slope] =
-                rates(transport.longitudinal_diffusivity, 1, (d, along_y), (wide, shapes), survey.typical);
-            let (ln_initial, ln_lingering) = (state.marginal(y).ln(), f64::NEG_INFINITY);
+                rates(transport.longitudinal_diffusivity, 1, (d_y, along_y), (wide, shapes), survey.typical);
+            let (ln_initial, ln_lingering) = (state.either_side(y, |y| state.marginal(y)).ln(), f64::NEG_INFINITY);
             Probe { ln_equilibrium: along_y[1], ln_initial, ln_lingering, curvature, slope }
         };
-        return places(y_max, 150.0).map(probe).collect();
+        return rapidities(y_max, 150.0).map(probe).collect();
     }
-    let rows = places(state.transverse_limit(0.0).max(equilibrium.transverse_reach(5.0, 24.0)), 60.0);
+    let rows = places(state.central_limit().max(equilibrium.transverse_reach(5.0, 24.0)), 60.0);
     let rows: Vec<_> =
         rows.map(|h| (h, [(h - d).abs().max(1e-9), h, h + d].map(|h| (equilibrium.at(h), h.ln())))).collect();
     let column = |y: f64| {
-        let (ln_marginal, ln_start) = (equilibrium.marginal().ln_density(y), state.marginal(y).ln());
+        let (ln_marginal, ln_start) =
+            (equilibrium.marginal().ln_density(y), state.either_side(y, |y| state.marginal(y)).ln());
         rows.iter().map(move |(h, slices)| {
-            let along_y = [y - d, y, y + d].map(|y| slices[1].0.ln_density(y));
+            let along_y = [y - d_y, y, y + d_y].map(|y| slices[1].0.ln_density(y));
             let along_h = slices.each_ref().map(|(slice, ln_h)| slice.ln_density(y) - ln_h);
             let shapes = |dh: f64, dy: f64| {
                 let at = |side: f64| process.shapes.at(h + side * dh, y + side * dy);
@@ -95,15 +102,21 @@ fn probes(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Vec<
                 (wide, if process.varies() { [turned(at(-1.0)), at(0.0), at(1.0)] } else { [[1.0, 1.0, 0.0]; 3] })
             };
             let [curvature_y, slope_y] =
-                rates(transport.longitudinal_diffusivity, 1, (d, along_y), shapes(0.0, wide), survey.typical);
+                rates(transport.longitudinal_diffusivity, 1, (d_y, along_y), shapes(0.0, wide), survey.typical);
             let [curvature_h, slope_h] =
                 rates(transport.transverse_diffusivity, 0, (d, along_h), shapes(wide, 0.0), survey.typical);
             let ln_lingering = if curvature_y < LEFT { ln_start + along_y[1] - ln_marginal } else { f64::NEG_INFINITY };
             let (curvature, slope) = (curvature_y + curvature_h, slope_y + slope_h);
-            Probe { ln_equilibrium: along_y[1], ln_initial: state.density(*h, y).ln(), ln_lingering, curvature, slope }
+            Probe {
+                ln_equilibrium: along_y[1],
+                ln_initial: state.either_side(y, |y| state.density(*h, y)).ln(),
+                ln_lingering,
+                curvature,
+                slope,
+            }
         })
     };
-    places(y_max, 100.0).flat_map(column).collect()
+    rapidities(y_max, 100.0).flat_map(column).collect()
 }
 
 impl Stiffness {

@@ -69,6 +69,8 @@ fn transverse_edges(stops: &[f64], width: f64) -> Vec<f64> {
 pub struct InitialRapidity {
     y: Vec<f64>,
     density: Vec<f64>,
+    /// A user's start may be narrow, or end abruptly.
+    is_own: bool,
 }
 
 /// The quantile functions of S = Y(0) + √(2D_L) W(1), where a particle would end without drift, and of Y(0) given S.
@@ -85,13 +87,14 @@ fn tabulated(quantile: &Quantile) -> Cubic {
 impl InitialRapidity {
     const CELLS: usize = 320;
 
-    fn nodes(limit: f64) -> Vec<f64> {
-        (0..=2 * Self::CELLS).map(|i| limit * (i as f64 / Self::CELLS as f64 - 1.0)).collect()
+    fn nodes([low, high]: [f64; 2]) -> Vec<f64> {
+        let at = |i: usize| low.midpoint(high) + (high - low) / 2.0 * (i as f64 / Self::CELLS as f64 - 1.0);
+        (0..=2 * Self::CELLS).map(at).collect()
     }
 
     pub fn new(state: &InitialState) -> Self {
-        let y = Self::nodes(state.rapidity_limit());
-        Self { density: y.iter().map(|&y| state.marginal(y)).collect(), y }
+        let y = Self::nodes(state.support());
+        Self { density: y.iter().map(|&y| state.marginal(y)).collect(), y, is_own: state.is_own() }
     }
 
     pub fn quantile(&self) -> Cubic {
@@ -99,21 +102,21 @@ impl InitialRapidity {
     }
 
     /// Nothing if the noise is too narrow for the cells, and then Y(0) is nearly S anyway; or if it is so wide
-    /// that the drift, not S, decides where a particle ends.
+    /// that the drift, not S, decides where a particle ends; or if the start is not known to be smooth.
     pub fn free_end(&self, diffusivity: f64) -> Option<FreeEnd> {
-        let (deviation, limit) = ((2.0 * diffusivity).sqrt(), -self.y[0]);
-        if deviation < 4.0 * (self.y[2] - self.y[0]) || deviation > limit {
+        let (deviation, low, high) = ((2.0 * diffusivity).sqrt(), self.y[0], self.y[self.y.len() - 1]);
+        if deviation < 4.0 * (self.y[2] - low) || 2.0 * deviation > high - low || self.is_own {
             return None;
         }
         let joint = |end: f64| {
             let term = move |(y, f): (&f64, &f64)| f * (-0.5 * ((end - y) / deviation).powi(2)).exp();
             self.y.iter().zip(&self.density).map(term)
         };
-        let reach = limit + 6.0 * deviation;
+        let reach = [low - 6.0 * deviation, high + 6.0 * deviation];
         let ends = Self::nodes(reach);
         // The integrand is smooth and vanishes at both ends, so every fourth node is plenty.
         let marginal: Vec<f64> = ends.iter().map(|&end| joint(end).step_by(4).sum()).collect();
-        let start = QuantileRows::new([-reach, reach], 0.0, 100.0, |end| {
+        let start = QuantileRows::new(reach, 0.0, 100.0, |end| {
             let quantile = Quantile::new(&self.y, &joint(end).collect::<Vec<_>>(), 0.0);
             move |v| quantile.at(v)
         });
@@ -123,10 +126,11 @@ impl InitialRapidity {
 
 /// Of H given Y at δ = 0.
 pub fn initial_transverse(state: &InitialState) -> QuantileRows {
-    let limit = state.rapidity_limit();
-    QuantileRows::new([-limit, limit], 0.0, 100.0, |y| {
-        let stops = state.smooth_pieces(y);
-        let h = with_midpoints(&transverse_edges(&stops, (stops[3] / 40.0).min(0.12)));
+    // A range that starts at 0 would be taken as even.
+    let [low, high] = state.support().map(|y| if y == 0.0 { -1e-9 } else { y });
+    QuantileRows::new([low, high], low.midpoint(high), 100.0, |y| {
+        let (stops, widest) = (state.smooth_pieces(y), if state.is_own() { 0.04 } else { 0.12 });
+        let h = with_midpoints(&transverse_edges(&stops, (stops[3] / 40.0).min(widest)));
         let quantile = Quantile::new(&h, &h.iter().map(|&h| state.density(h, y)).collect::<Vec<_>>(), 0.0);
         move |v| quantile.at(v)
     })
@@ -141,10 +145,11 @@ pub struct InitialTail {
 
 impl InitialTail {
     pub fn new(state: &InitialState) -> Self {
-        const CELLS: u32 = 96;
+        let (cells, support) = (if state.is_own() { 256 } else { 96 }, state.support());
         let row = |h: f64| -> [Vec<f64>; 2] {
-            let limit = (state.rapidity_limit() - h.cosh().ln()).max(0.0);
-            let y: Vec<f64> = (0..=2 * CELLS).map(|i| limit * (f64::from(i) / f64::from(CELLS) - 1.0)).collect();
+            let [low, high] = state.rapidity_range(h).map(|y| y.clamp(support[0], support[1]));
+            let at = |i: u32| low.midpoint(high) + (high - low) / 2.0 * (f64::from(i) / f64::from(cells) - 1.0);
+            let y: Vec<f64> = (0..=2 * cells).map(at).collect();
             [y.iter().map(|&y| state.density(h, y)).collect(), y]
         };
         let reach = state.transverse_reach();
@@ -171,7 +176,7 @@ pub fn equilibrium_transverse(equilibrium: &Equilibrium, y_max: f64) -> Quantile
     let h_max = equilibrium.transverse_reach(28.0, LARGEST_H);
     let h = with_midpoints(&transverse_edges(&[h_max], (width / 4.0).min(0.12)));
     let slices: Vec<_> = h.iter().map(|&h| equilibrium.at(h.max(1e-300))).collect();
-    QuantileRows::new([0.0, y_max], equilibrium.flow_rapidity, width.min(0.5), |y| {
+    QuantileRows::new([0.0, y_max], equilibrium.flow_rapidity, equilibrium.fireball.rapidity_width.min(0.5), |y| {
         let ln_density: Vec<f64> = slices.iter().map(|slice| slice.ln_density(y)).collect();
         let peak = ln_density.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let density: Vec<f64> = ln_density.iter().map(|value| (value - peak).exp()).collect();

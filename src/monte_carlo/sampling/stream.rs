@@ -39,6 +39,8 @@ pub enum Draw {
     Dressing,
     /// The copies that start in the tail.
     Tail,
+    /// Where the hadrons of an event are put.
+    Positions,
 }
 
 /// The name of a block of particles.

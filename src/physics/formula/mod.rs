@@ -12,7 +12,9 @@ use crate::{Error, Result};
 pub type Parameters = BTreeMap<String, f64>;
 
 /// Those that change along a path. `mass` and `pi` are put in as numbers.
-const VARIABLES: [&str; 5] = ["h", "y", "pt", "mt", "energy"];
+const VARIABLES: [&str; 6] = ["h", "y", "pt", "mt", "energy", CGC];
+/// The colour-glass density, which only a start may use.
+pub const CGC: &str = "cgc";
 const CONSTANTS: [&str; 2] = ["mass", "pi"];
 
 type Function = (&'static str, fn(f64) -> f64);
@@ -88,6 +90,28 @@ impl Term {
         match (a, b) {
             (Self::Number(a), Self::Number(b)) => Self::Number(operator.apply(a, b)),
             (a, b) => Self::Pair(operator, Box::new([a, b])),
+        }
+    }
+}
+
+impl Term {
+    /// The factor that it gets from y → −y, if it gets one. `cgc` counts as even.
+    fn parity(&self) -> Option<i8> {
+        match self {
+            Self::Variable(index) if VARIABLES[*index] == "y" => Some(-1),
+            Self::Call(function, argument) => match (FUNCTIONS[*function].0, argument.parity()?) {
+                (_, 1) | ("abs" | "cosh" | "cos", _) => Some(1),
+                ("exp" | "ln" | "log10" | "sqrt", _) => None,
+                _ => Some(-1),
+            },
+            Self::Pair(operator, terms) => match (operator, terms[0].parity()?, terms[1].parity()?, &terms[1]) {
+                (_, 1, 1, _) => Some(1),
+                (Operator::Multiply | Operator::Divide, a, b, _) => Some(a * b),
+                (Operator::Add | Operator::Subtract, -1, -1, _) => Some(-1),
+                (Operator::Power, _, _, Self::Number(power)) if power % 2.0 == 0.0 => Some(1),
+                _ => None,
+            },
+            _ => Some(1),
         }
     }
 }
@@ -175,14 +199,19 @@ fn call(name: &str, mut arguments: Vec<Term>) -> Result<Term> {
 
 /// The values of `VARIABLES`.
 #[derive(Debug, Clone, Copy)]
-pub struct State([f64; 5]);
+pub struct State([f64; 6]);
 
 impl State {
     pub fn new(mass: f64, h: f64, y: f64) -> Self {
         let (growth, boost) = (h.exp_m1(), y.exp());
         let pt = mass * growth * (growth + 2.0) / (2.0 * (growth + 1.0));
         let mt = pt + mass / (growth + 1.0);
-        Self([h, y, pt, mt, mt * boost.midpoint(boost.recip())])
+        Self([h, y, pt, mt, mt * boost.midpoint(boost.recip()), f64::NAN])
+    }
+
+    pub fn with_cgc(mut self, density: f64) -> Self {
+        self.0[5] = density;
+        self
     }
 }
 
@@ -193,6 +222,23 @@ pub struct Formula(Arc<Term>);
 impl Formula {
     pub fn number(number: f64) -> Self {
         Self(Arc::new(Term::Number(number)))
+    }
+
+    /// Whether it is the same at y and −y, as far as its form shows.
+    pub fn is_even(&self) -> bool {
+        self.0.parity() == Some(1)
+    }
+
+    pub fn uses_cgc(&self) -> bool {
+        fn uses(term: &Term) -> bool {
+            match term {
+                Term::Variable(index) => VARIABLES[*index] == CGC,
+                Term::Call(_, argument) => uses(argument),
+                Term::Pair(_, terms) => terms.iter().any(uses),
+                _ => false,
+            }
+        }
+        uses(&self.0)
     }
 
     /// Its value, if that does not depend on the state.

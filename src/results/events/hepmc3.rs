@@ -2,7 +2,7 @@
 
 use super::Lines;
 use crate::monte_carlo::events::Event;
-use crate::physics::Collision;
+use crate::physics::Model;
 use crate::physics::kinematics::NUCLEON_MASS;
 
 pub const HEAD: &str = concat!(
@@ -21,26 +21,28 @@ fn nucleus(mass_number: u64, charge_number: u64) -> u64 {
     }
 }
 
-pub fn event(lines: &mut Lines, event: &Event, collision: Collision, charge_number: u64) {
-    let nucleons = collision.mass_number as u64;
+pub fn event(lines: &mut Lines, event: &Event, model: &Model, charge_numbers: [u64; 2]) {
+    let (collision, nucleons) = (model.collision, model.collision.mass_numbers.map(|nucleons| nucleons as u64));
     lines.field("E").integer(event.number).integer(1).integer(event.hadrons.len() + 2).end();
     lines.field("U GEV MM\nW 1.0").end();
     // The model collides whole nuclei head on: all nucleons take part, at impact parameter and centrality 0, and
     // none is a spectator. What it does not know is −1.
     lines
         .field("A 0 GenHeavyIon v0 -1")
-        .integer(nucleons)
-        .integer(nucleons)
+        .integer(nucleons[0])
+        .integer(nucleons[1])
         .field("-1 0 0 -1 -1 -1 0 -1 -1 -1 0 -1 0 0 0 0 0 0")
         .end();
-    let (energy, mass) = (collision.mass_number * collision.sqrt_s_nn / 2.0, collision.mass_number * NUCLEON_MASS);
-    for (id, direction) in [(1, 1.0), (2, -1.0)] {
+    let (cosh, sinh) = (model.rapidity_shift.cosh(), model.rapidity_shift.sinh());
+    for (beam, direction) in [1.0, -1.0].into_iter().enumerate() {
+        let [energy, mass] = [collision.sqrt_s_nn / 2.0, NUCLEON_MASS].map(|each| collision.mass_numbers[beam] * each);
         let pz = direction * (energy * energy - mass * mass).sqrt();
+        let (energy, pz) = (energy * cosh + pz * sinh, pz * cosh + energy * sinh);
         lines
             .field("P")
-            .integer(id)
+            .integer(beam + 1)
             .integer(0)
-            .integer(nucleus(nucleons, charge_number))
+            .integer(nucleus(nucleons[beam], charge_numbers[beam]))
             .reals([0.0, 0.0, pz, energy, mass])
             .integer(4)
             .end();

@@ -29,7 +29,7 @@ pub struct Printer {
     pub text: Text,
     pub gzip: bool,
     pub model: Model,
-    pub charge_number: u64,
+    pub charge_numbers: [u64; 2],
 }
 
 impl Printer {
@@ -67,7 +67,7 @@ impl Printer {
         let separator = if self.text == Text::Csv { ',' } else { ' ' };
         let mut lines = Lines { text: String::with_capacity(180 * event.hadrons.len()), separator };
         match self.text {
-            Text::Hepmc3 => hepmc3::event(&mut lines, event, self.model.collision, self.charge_number),
+            Text::Hepmc3 => hepmc3::event(&mut lines, event, &self.model, self.charge_numbers),
             Text::Oscar => oscar::event(&mut lines, event),
             Text::Csv => table::event(&mut lines, event, &self.model),
         }

@@ -15,11 +15,13 @@ pub fn event(lines: &mut Lines, event: &Event) {
     lines.field("# event").integer(event.number).field("ensemble 0 out").integer(event.hadrons.len()).end();
     for (id, hadron) in event.hadrons.iter().enumerate() {
         let numbers = [hadron.mass, hadron.energy, hadron.px, hadron.py, hadron.pz];
-        lines.field("0 0 0 0").reals(numbers).integer(hadron.pdg).integer(id).integer(hadron.charge).end();
+        if hadron.position == [0.0; 4] {
+            lines.field("0 0 0 0")
+        } else {
+            lines.reals(hadron.position)
+        };
+        lines.reals(numbers).integer(hadron.pdg).integer(id).integer(hadron.charge).end();
     }
-    lines
-        .field("# event")
-        .integer(event.number)
-        .field("ensemble 0 end 0 impact   0.000 scattering_projectile_target yes")
-        .end();
+    // SPARKX writes a file back only if `end` is the fourth word.
+    lines.field("# event").integer(event.number).field("end 0 impact   0.000 scattering_projectile_target yes").end();
 }

@@ -41,21 +41,28 @@ pub struct EventStream {
 
 /// The printer of the configuration's format, if that is text.
 pub fn printer(config: &Config) -> Result<Option<Printer>> {
-    let (model, gzip, charge_number) =
-        (config.model()?, config.flag(keys::GZIP), config.count(keys::CHARGE_NUMBER).unwrap_or_default());
+    let (model, gzip, charge_numbers) = (config.model()?, config.flag(keys::GZIP), config.charge_numbers());
+    if config.optional(keys::PROPER_TIME).is_some() && config.word(keys::FORMAT) != "oscar" {
+        return Err(Error::new("only OSCAR files hold positions", "give --format oscar, or drop --proper-time"));
+    }
     let text = match config.word(keys::FORMAT) {
         "parquet" if gzip => return Err(Error::new("Parquet is compressed already", "drop --gzip")),
         "parquet" => return Ok(None),
         "oscar" => Text::Oscar,
         "csv" => Text::Csv,
-        _ if charge_number as f64 > model.collision.mass_number => {
-            let cause =
-                format!("a beam of {} nucleons cannot have {charge_number} protons", model.collision.mass_number);
-            return Err(Error::new(cause, "set collision.charge_number"));
-        }
         _ => Text::Hepmc3,
     };
-    Ok(Some(Printer { text, gzip, model, charge_number }))
+    let beams =
+        model.collision.mass_numbers.into_iter().zip(charge_numbers).zip([keys::CHARGE_NUMBER, keys::TARGET_CHARGE]);
+    if let Some(((nucleons, protons), key)) =
+        beams.into_iter().find(|((a, z), _)| text == Text::Hepmc3 && *z as f64 > *a)
+    {
+        return Err(Error::new(
+            format!("a beam of {nucleons} nucleons cannot have {protons} protons"),
+            format!("set {}", key.name),
+        ));
+    }
+    Ok(Some(Printer { text, gzip, model, charge_numbers }))
 }
 
 /// Copies the events of a file to `out`, and checks everything up to their end against its checksum.
@@ -100,7 +107,12 @@ impl EventStream {
             &fireballs,
         )?;
         let (eta, pt) = (config.window(keys::EVENT_ETA), config.window(keys::EVENT_PT));
-        let options = Options { fixed_multiplicity: config.flag(keys::FIXED_MULTIPLICITY), eta, pt };
+        let options = Options {
+            fixed_multiplicity: config.flag(keys::FIXED_MULTIPLICITY),
+            eta,
+            pt,
+            proper_time: config.optional(keys::PROPER_TIME),
+        };
         let file = Self::file_name(config)?;
         Ok(Self {
             effort: Effort::new(&plan, &model, 0),

@@ -26,7 +26,7 @@ impl Column {
         match name {
             "source" | "species" | "table" | "axis" => Self::Names(Vec::new(), Vec::new()),
             "id" | "event" | "pdg" | "charge" => Self::Integers(Vec::new()),
-            "used" | "unreached" => Self::Flags(Vec::new()),
+            "used" | "unreached" | "sparse" => Self::Flags(Vec::new()),
             _ => Self::Reals(Vec::new()),
         }
     }

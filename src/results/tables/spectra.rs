@@ -56,7 +56,7 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
     header.extend(
         ["unreached".to_owned()].into_iter().chain(table.first().and_then(|row| row.1.band).map(|_| "band".to_owned())),
     );
-    header.extend(measured.map(|_| "decorrelated_pull".to_owned()));
+    header.extend(measured.map(|_| "decorrelated_pull".to_owned()).into_iter().chain(names("sparse")));
     let row = |(index, (bin, estimate)): (usize, &(Bin, Estimate))| {
         let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
         if let Some((data, pulls)) = measured {
@@ -68,6 +68,7 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
         row.extend(estimate.parts.iter().map(|&part| value(part)).chain([flag(estimate.unreached)]));
         row.extend(estimate.band.map(error));
         row.extend(measured.map(|(_, pulls)| pulls[index].map(value).unwrap_or_default()));
+        row.push(flag(estimate.sparse));
         row
     };
     csv(&header, table.iter().enumerate().map(row))
@@ -90,7 +91,8 @@ pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> R
     let compared = config.data().iter().zip(&spectra.comparisons);
     let compared =
         compared.map(|(data, c)| (data.name.as_str(), data.label.as_str(), &c.model, Some((data, &c.pulls[..]))));
-    for (name, label, table, measured) in own.into_iter().chain(compared) {
+    let dndy = (!spectra.dndy.is_empty()).then_some(("dndy", "dN/dy", &spectra.dndy, None));
+    for (name, label, table, measured) in own.into_iter().chain(compared).chain(dndy) {
         let parent = if measured.is_some() { "compare/" } else { "" };
         draft.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured))?;
         let rounded = |text: String| text.parse().unwrap_or_default();

@@ -119,6 +119,16 @@ impl Splitting {
         Some(Self { checks, repeated_from, repeats, tail })
     }
 
+    /// Of a particle that ends at this h.
+    pub fn weight_at(&self, h: f64) -> f64 {
+        weight(level(h as f32, &self.checks[self.checks.len() - 1].1)) / self.repeats as f64
+    }
+
+    /// Copies stay near each other, and so reach a bin together.
+    pub fn brood(&self) -> f64 {
+        3.0 * (self.repeats as f64).sqrt()
+    }
+
     /// Takes a block from its start to δ = 1, and counts it and its copies.
     pub fn run(&self, dynamics: &Dynamics, key: Key, block: &mut Block, spare: &mut Block, counts: &mut Counts) {
         spare.reset(key, 0, Sampling::Independent);

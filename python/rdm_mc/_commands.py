@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from . import _core, _values
 from ._config import Config, Source
+from ._figure import Style
 from ._fits import Fit, JointFit
 from ._options import Options, PathName, Settings
 from ._results import Particles, Result, Spectra, Table, Validation
@@ -123,9 +124,13 @@ def merge(folders: PathName | Iterable[PathName], *, allow_missing: bool = False
     return Spectra(outcome) if "dndeta.csv" in outcome.files() else Result(outcome)
 
 
-def plot(folder: PathName) -> list[Path]:
-    """Draws a result folder's figures into its ``figures/``, and returns their paths."""
-    return _core.plot(folder, Settings())
+def plot(*folders: PathName, out: PathName | None = None, force: bool = False, **style: Any) -> list[Path]:
+    """Draws a result folder's figures, or the spectra of several together, and returns their paths.
+
+    They go to ``figures/`` in `out`, or else in the one result's own folder. `style` has the command's options:
+    ``labels``, ``ratio``, ``single_column``, and for one ``figure`` its ``x_range``, ``y_range``, ``log_x``, ``log_y``.
+    """
+    return _core.plot(list(folders), Style(**style), Settings(out=out, force=force))
 
 
 def import_table(file: PathName, **choices: Any) -> Table:

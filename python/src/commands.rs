@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rdm_mc::commands::{self, Choices, Parts};
+use rdm_mc::commands::{self, Choices, Parts, Style};
 
 use crate::config::Config;
 use crate::outcome::{Outcome, arrays};
@@ -57,9 +57,27 @@ pub fn merge(folders: Vec<PathBuf>, settings: Settings) -> PyResult<Outcome> {
     settings.run(|options| commands::merge(&folders, options)).map(Outcome::from)
 }
 
+/// The attributes of `rdm_mc._figure.Style`.
+#[derive(FromPyObject)]
+pub struct Chosen {
+    figure: Option<String>,
+    x_range: Option<[f64; 2]>,
+    y_range: Option<[f64; 2]>,
+    log_x: Option<bool>,
+    log_y: Option<bool>,
+    ratio: bool,
+    single_column: bool,
+    labels: Vec<String>,
+}
+
 #[pyfunction]
-pub fn plot(folder: PathBuf, settings: Settings) -> PyResult<Vec<PathBuf>> {
-    settings.run(|_| commands::plot(folder))
+pub fn plot(folders: Vec<PathBuf>, chosen: Chosen, settings: Settings) -> PyResult<Vec<PathBuf>> {
+    let mut style = Style::default();
+    (style.figure, style.labels) = (chosen.figure, chosen.labels);
+    (style.x_range, style.y_range, style.log_x, style.log_y) =
+        (chosen.x_range, chosen.y_range, chosen.log_x, chosen.log_y);
+    (style.ratio, style.single_column) = (chosen.ratio, chosen.single_column);
+    settings.run(|options| commands::plot(&folders, &style, options))
 }
 
 #[pyfunction]

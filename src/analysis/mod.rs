@@ -1,6 +1,7 @@
 //! What is done with spectra: comparison with data, fits, predictions and validation.
 
 mod comparison;
+mod curves;
 pub mod fit;
 pub mod histories;
 mod lean;

@@ -1,6 +1,7 @@
 //! The spectra that a configuration asks for, from either engine.
 
 use super::comparison::Comparison;
+use super::curves;
 use super::lean::against_the_model;
 use super::totals::Totals;
 use crate::Result;
@@ -17,6 +18,9 @@ pub struct Spectra {
     pub pt_eta: Table,
     /// dN/dy. It is empty for shards and checkpoints of format 1.
     pub dndy: Table,
+    /// On fine bins in the windows of the measured pT spectra.
+    #[doc(hidden)]
+    pub curves: Table,
     #[doc(hidden)]
     pub totals: Option<Totals>,
     /// One for each data set.
@@ -31,10 +35,10 @@ pub fn bins_of_format_1(config: &Config) -> Result<Vec<Bin>> {
     Ok(config.bins()?.into_iter().take(2).flatten().chain(measured).collect())
 }
 
-/// The same, and then those of dN/dy and of the totals.
+/// The same, and then those of dN/dy, of the figures' curves and of the totals.
 pub fn all_bins(config: &Config) -> Result<Vec<Bin>> {
     let [.., dndy] = config.bins()?;
-    Ok([bins_of_format_1(config)?, dndy, Totals::bins(&config.model()?)].concat())
+    Ok([bins_of_format_1(config)?, dndy, curves::bins(config), Totals::bins(&config.model()?)].concat())
 }
 
 impl Spectra {
@@ -50,6 +54,7 @@ impl Spectra {
             Comparison::new(data, config.real(keys::THRESHOLD), table(bins))
         });
         let (comparisons, dndy): (Vec<Comparison>, _) = (comparisons.collect(), table(dndy));
+        let curves = table(curves::bins(config));
         let totals = Totals::new(&model, &estimates.collect::<Vec<_>>());
         let lacking = "shards and checkpoints of format 1 hold no dN/dy and no totals; a new run gives them";
         let mut warnings = totals.as_ref().map_or_else(|| vec![lacking.to_owned()], |totals| totals.warnings(&model));
@@ -57,7 +62,7 @@ impl Spectra {
             let values: Vec<(usize, f64)> = comparison.model.iter().map(|row| row.1.value).enumerate().collect();
             warnings.extend(against_the_model(data, &values));
         }
-        Ok(Self { dndeta, pt_eta, dndy, totals, comparisons, warnings })
+        Ok(Self { dndeta, pt_eta, dndy, curves, totals, comparisons, warnings })
     }
 
     /// Summed over the data sets.
@@ -85,7 +90,11 @@ impl Spectra {
     /// In the order of [`all_bins`].
     pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut (Bin, Estimate)> {
         let compared = self.comparisons.iter_mut().map(|comparison| &mut comparison.model);
-        [&mut self.dndeta, &mut self.pt_eta].into_iter().chain(compared).chain([&mut self.dndy]).flatten()
+        [&mut self.dndeta, &mut self.pt_eta]
+            .into_iter()
+            .chain(compared)
+            .chain([&mut self.dndy, &mut self.curves])
+            .flatten()
     }
 
     pub(super) fn bulk(&self) -> Vec<&Estimate> {

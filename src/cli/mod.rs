@@ -58,7 +58,7 @@ enum Command {
     Trajectories(trajectories::Trajectories),
     /// Join the shards of a run
     Merge(merge::Merge),
-    /// Draw the figures of a result folder
+    /// Draw the figures of a result folder, or of several together
     Plot(plot::Plot),
     /// Print a HEPData or YODA table in the project's CSV form
     Import(import::Import),

@@ -63,6 +63,8 @@ pub use crate::config::Data;
 pub use crate::measurements::Choices;
 #[doc(inline)]
 pub use crate::progress::{Hook, Progress};
+#[doc(inline)]
+pub use crate::results::figures::Style;
 #[doc(hidden)]
 pub use crate::results::tables::read_columns;
 #[doc(inline)]

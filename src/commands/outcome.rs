@@ -103,7 +103,7 @@ impl Outcome {
 
     /// The path within the folder and the contents of each figure.
     pub fn figures(&self) -> Result<Vec<(String, Vec<u8>)>> {
-        figures::draw(&self.files)
+        figures::draw(&self.files, &figures::Style::default())
     }
 
     /// Writes the folder that the command would have written. `options.out` is not used.

@@ -93,7 +93,7 @@ impl Session {
     pub fn commit(mut self, config: &Config) -> Result<Outcome> {
         if self.figures && self.record.has_figures && self.draft.folder.is_some() {
             // The tables are worth more than their figures.
-            match figures::draw(&self.draft.files) {
+            match figures::draw(&self.draft.files, &figures::Style::default()) {
                 Ok(figures) => {
                     for (path, bytes) in figures {
                         if self.draft.folder.as_ref().is_some_and(|folder| folder.is_taken(&path)) {

@@ -54,7 +54,7 @@ pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
         session.monitor.warn(["no particle ends in the selection; widen it, or give more --particles"]);
     }
     tables::write_evolution(&mut session.draft, &histories, &statistics)?;
-    session.draft.write("trajectories.json", reports::trajectories(&histories, &statistics, &rows.notes()))?;
+    session.draft.write("trajectories.json", reports::trajectories(config, &histories, &statistics, &rows.notes()))?;
     let effort = Effort::new(&histories.plan, &histories.model, histories.plan.layout.particles());
     let summary = session.summary("trajectories", config, effort).with("paths", written);
     session.say(columns(&statistics_rows(&histories, &statistics)));

@@ -16,13 +16,14 @@ const STAGING: &str = ".partial";
 const SUMMARY: &str = "summary.json";
 
 /// The stems of everything that any command writes at the top of a folder.
-const RESULT_STEMS: [&str; 19] = [
+const RESULT_STEMS: [&str; 20] = [
     "summary",
     "config",
     "dndeta",
     "dndy",
     "pt_eta",
     "compare",
+    "curves",
     "drift",
     "density",
     "spectra",

@@ -12,11 +12,23 @@ fn text(value: &Value) -> String {
     format!("{value:#}\n")
 }
 
+/// The first range in per cent that a text has, such as `0–5 %`.
+pub(super) fn centrality(text: &str) -> Option<String> {
+    let range = |before: &str| {
+        let (low, high) = before.trim_end().rsplit_once(['-', '–'])?;
+        let low = low.trim_end().trim_end_matches('%').rsplit(|c: char| !c.is_ascii_digit() && c != '.').next()?;
+        let [low, high] = [low, high.trim()].map(|end| end.parse::<f64>().ok());
+        low.zip(high).filter(|&(low, high)| low < high && high <= 100.0).map(|(low, high)| format!("{low}–{high} %"))
+    };
+    text.match_indices('%').find_map(|(at, _)| range(&text[..at]))
+}
+
 pub(super) fn data_sets(config: &Config, spectra: &Spectra) -> Value {
     let entries = config.data().iter().zip(&spectra.comparisons).map(|(data, comparison)| {
         json!({
             "name": data.name,
             "label": data.label,
+            "centrality": std::iter::once(&data.label).chain(data.set.comments.first()).find_map(|text| centrality(text)),
             "chi2": comparison.chi2,
             "points": comparison.points,
             "normalisation_shift": comparison.normalisation_shift,
@@ -109,12 +121,13 @@ pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
 }
 
 /// `trajectories.json`
-pub fn trajectories(histories: &Histories, statistics: &[Statistics], notes: &[&str]) -> String {
+pub fn trajectories(config: &Config, histories: &Histories, statistics: &[Statistics], notes: &[&str]) -> String {
     let quantiles = |of: &Quantiles| -> Map<String, Value> {
         [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999].into_iter().map(|q| (q.to_string(), json!(of.at(q)))).collect()
     };
     let channel = |statistics: &Statistics| {
         let entry = json!({
+            "instant": histories.model.process(statistics.channel).transport.is_instant(),
             "particles": statistics.simulated,
             "selected": statistics.selected,
             "correlation": statistics.correlation(),
@@ -127,6 +140,12 @@ pub fn trajectories(histories: &Histories, statistics: &[Statistics], notes: &[&
     text(&json!({
         "format_version": FORMAT_VERSION,
         "notes": notes,
+        "selection": {
+            "channels": config.words(keys::CHANNELS),
+            "y": config.reals(keys::END_Y),
+            "eta": config.reals(keys::END_ETA),
+            "pt": config.reals(keys::END_PT),
+        },
         "barrier": histories.watch.barrier,
         "channels": statistics.iter().map(channel).collect::<Map<_, _>>(),
     }))

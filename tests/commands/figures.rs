@@ -9,7 +9,7 @@ use tiny_skia::Pixmap;
 
 use crate::Desk;
 
-const SPECTRA: [&str; 6] = ["dndeta", "drift", "eta_slices", "pt", "pt_eta", "pt_log"];
+const SPECTRA: [&str; 7] = ["dndeta", "dndy", "drift", "eta_slices", "pt", "pt_eta", "pt_log"];
 
 /// A working folder, with the result in `out/`.
 struct Run(Desk);
@@ -71,10 +71,11 @@ impl Run {
         }
     }
 
-    /// Just these figures are there in both formats, and each picture has ink, but none at its edges.
+    /// Just these figures are there in all formats, and each picture has ink, but none at its edges.
     #[track_caller]
     fn has(&self, stems: &[&str]) {
-        let mut expected: Vec<String> = stems.iter().flat_map(|s| [format!("{s}.png"), format!("{s}.svg")]).collect();
+        let mut expected: Vec<String> =
+            stems.iter().flat_map(|s| ["pdf", "png", "svg"].map(|end| format!("{s}.{end}"))).collect();
         expected.sort();
         let files = self.files();
         assert_eq!(files.keys().cloned().collect::<Vec<_>>(), expected);
@@ -85,6 +86,7 @@ impl Run {
             let ink: Vec<usize> = pixels.filter(|(_, pixel)| *pixel != [255; 4]).map(|(index, _)| index).collect();
             let is_clear =
                 |index: &usize| (4..width - 4).contains(&(index % width)) && (4..height - 4).contains(&(index / width));
+            assert!(files[&format!("{stem}.pdf")].starts_with(b"%PDF-"));
             assert!(ink.len() > 10_000, "{stem} is nearly blank");
             assert!(ink.iter().all(is_clear), "{stem} is cut off");
         }
@@ -105,7 +107,8 @@ fn simulate_draws_the_figures_of_the_paper_and_plot_repeats_them() {
     run.shows("dndeta", &["dN/dη", "√s_NN = 2.76 TeV", "−y_b", "y_b", "pull", "ALICE, PLB 726 (2013) 610"]);
     run.shows("dndeta", &["central source (gg), kaons", "forward source (qg)", "backward source (gq)"]);
     run.shows("pt", &["p_T (GeV)", "d^2N/dp_Tdη (GeV^−1)", "charged hadrons, |η| &lt; 0.8"]);
-    run.shows("pt_log", &["10^−4", "not counted in χ^2"]);
+    run.shows("pt_log", &["10^−4", "not counted in χ^2", "qg and gq, each", "Pb–Pb,", "0–5 %,"]);
+    assert!(!run.labels("pt_log").contains(&"−200".to_owned()), "unused points do not stretch the pulls");
     run.shows("pt_eta", &["pull", "ATLAS, JHEP 09 (2015) 050"]);
     run.shows("eta_slices", &["0.5 &lt; p_T &lt; 0.573 GeV", "1.7 &lt; p_T &lt; 1.95 GeV"]);
     run.shows("drift", &["−∂Φ/∂h", "−∂Φ/∂y", "h = 4"]);
@@ -256,4 +259,59 @@ fn a_folder_that_cannot_be_drawn_is_refused() {
     run.write("out/summary.json", r#"{"format_version": 999}"#);
     run.refuses(&["format_version is 999", "newer"]);
     Run::by_hand(&[]).refuses(&["nothing to draw", "merge"]);
+}
+
+#[test]
+fn several_results_share_their_figures() {
+    let run = Run::new();
+    run.0.run("solve --resolution 0.25 --no-figures --out low");
+    run.0.run("solve pbpb5020 --resolution 0.25 --no-figures --out high");
+    run.0.run("plot low high --out out");
+    run.has(&["dndeta", "dndy", "pt", "pt_log"]);
+    run.shows("pt_log", &["low, √s_NN = 2.76 TeV", "high, √s_NN = 5.02 TeV", "ratio to first", "Pb–Pb,"]);
+    run.0.refuses("plot low high --out out", "--force");
+    run.0.refuses("plot low high --out high", "holds another result");
+    run.0.refuses("plot low high --out out --force --label one", "a --label for each");
+    run.0.run("plot low low --out out --force --label one --label two");
+    run.shows("dndeta", &["one", "two", "√s_NN = 2.76 TeV"]);
+    assert_eq!(run.labels("dndeta").iter().filter(|label| label.starts_with("ALICE")).count(), 1);
+}
+
+#[test]
+fn one_figure_takes_ranges_scales_and_a_columns_width() {
+    let run = Run::new().make("solve --resolution 0.25 --no-figures");
+    run.0.refuses("plot out --log-y", "name it with --figure");
+    run.0.refuses("plot out --figure ptlog", "pt_log");
+    run.0.refuses("plot out --figure pt_log --x-range=-1:5", "above 0");
+    run.0.run("plot out --figure dndeta --x-range 6:9 --log-y --ratio --single-column");
+    run.has(&["dndeta"]);
+    run.shows("dndeta", &["7", "100"]);
+    assert!(run.svg("dndeta").contains(r#"width="400""#) && !run.labels("dndeta").contains(&"−5".to_owned()));
+    run.0.run("plot out --figure pt --ratio");
+    run.shows("pt", &["data/model"]);
+}
+
+#[test]
+fn a_figure_names_its_collision_and_hides_no_fitted_point() {
+    let cases = [
+        ("ppb5020", "dndeta", ["p–Pb,", "10–20 %,", "Δy + y_b"]),
+        (
+            "--set collision.mass_number=197 --set collision.sqrt_s_nn=200 --data star_auau200_pt",
+            "pt",
+            ["Au–Au,", "0–5 %,", "2"],
+        ),
+        ("pbpb5020 --data alice_pbpb5020_pt_proton", "pt_proton", ["Pb–Pb,", "0–5 %,", "3"]),
+    ];
+    for (arguments, figure, labels) in cases {
+        let run = Run::new().make(&format!("solve {arguments} --resolution 0.25 --no-figures"));
+        run.0.run(&format!("plot out --figure {figure}"));
+        run.shows(figure, &labels);
+        assert!(!run.svg(figure).contains("lie beyond"));
+    }
+}
+
+#[test]
+fn trajectories_name_their_selection_and_show_h_where_it_has_a_path() {
+    let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels proton --end-y=-0.5:0.5");
+    run.shows("trajectories", &["paths of protons that end at |y| &lt; 0.5", "mean of those selected", "h"]);
 }

@@ -36,7 +36,11 @@ fn a_joint_fit_has_an_ordinary_result_for_each_part() {
     assert_eq!(whole["chi2"].as_f64().unwrap(), parts.iter().map(|part| part["chi2"].as_f64().unwrap()).sum::<f64>());
     assert_eq!(parts[1]["parameters"]["central.multiplicity"], whole["parameters"]["high/central.multiplicity"]);
     assert!(whole["profiles"]["fragmentation.flow_rapidity"]["low"].is_f64());
-    assert!(["j/figures/profiles.png", "j/high/figures/dndeta.png"].iter().all(|path| desk.path(path).exists()));
+    assert!(
+        ["j/figures/profiles.png", "j/figures/parts_dndeta.pdf", "j/high/figures/dndeta.png"]
+            .iter()
+            .all(|path| desk.path(path).exists())
+    );
 
     desk.run("solve j/low --out again --no-figures");
     assert_eq!(desk.json("again/summary.json")["chi2"], parts[0]["chi2"]);

@@ -7,6 +7,7 @@ mod chart;
 mod input;
 mod plots;
 mod render;
+mod style;
 
 use std::collections::BTreeSet;
 
@@ -17,16 +18,22 @@ use crate::config::file_stem;
 use crate::{Error, Result};
 use chart::Figure;
 use input::Results;
+pub use style::Style;
+
+/// Paths within a folder, each with its contents.
+pub type Drawings = Vec<(String, Vec<u8>)>;
 
 /// Whether a path within a result is that of a figure.
 pub fn is_figure(path: &str) -> bool {
     path.rsplit('/').nth(1) == Some("figures")
 }
 
-/// The path and the contents of each figure, those of a joint fit's parts too. The same tables give the same bytes.
-pub fn draw(files: &Files) -> Result<Vec<(String, Vec<u8>)>> {
+/// Every figure of a result, those of a joint fit's parts too. The same tables give the same bytes.
+pub fn draw(files: &Files, style: &Style) -> Result<Drawings> {
     let results = Results::read(files)?;
-    let figures = plots::all(&results);
+    let names = results.summary.parts.iter().filter(|part| **part == file_stem(part));
+    let parts = names.map(|name| Ok((name.clone(), Results::read(&files.part(name))?))).collect::<Result<Vec<_>>>()?;
+    let figures = plots::all(&results, &parts, style);
     if figures.is_empty() {
         let remedy = match results.summary.command.as_str() {
             "events" => "events have no figures: run `simulate` with the same configuration",
@@ -35,21 +42,60 @@ pub fn draw(files: &Files) -> Result<Vec<(String, Vec<u8>)>> {
         let place = files.folder.as_ref().map_or("this result".into(), |folder| folder.to_string_lossy());
         return Err(Error::new(format!("{place} holds nothing to draw"), remedy));
     }
-    let summary = &results.summary;
-    let collision = if summary.parts.is_empty() { plots::symbols::energy(summary.sqrt_s_nn) } else { String::new() };
-    let formats = |(figure, stem): (&Figure, String)| {
-        let sheet = figure.draw(&collision)?;
-        Ok([
-            (format!("figures/{stem}.svg"), render::svg(&sheet)),
-            (format!("figures/{stem}.png"), render::png(&sheet)?),
-        ])
-    };
-    let pairs = figures.par_iter().zip(stems(&figures)).with_max_len(1).map(formats).collect::<Result<Vec<_>>>()?;
-    let mut drawn: Vec<_> = pairs.into_iter().flatten().collect();
-    for part in summary.parts.iter().filter(|part| **part == file_stem(part)) {
-        drawn.extend(draw(&files.part(part))?.into_iter().map(|(path, bytes)| (format!("{part}/{path}"), bytes)));
+    let shown: Vec<&Results> =
+        if parts.is_empty() { vec![&results] } else { parts.iter().map(|part| &part.1).collect() };
+    let mut drawn = render(figures, &plots::system::common(&shown), style)?;
+    for (name, part) in parts.iter().filter(|_| style.figure.is_none()) {
+        let own = render(plots::all(part, &[], style), &plots::system::common(&[part]), style)?;
+        drawn.extend(own.into_iter().map(|(path, bytes)| (format!("{name}/{path}"), bytes)));
     }
     Ok(drawn)
+}
+
+/// The spectra of several named results in the same figures.
+pub fn draw_together(all: &[(String, Files)], style: &Style) -> Result<Drawings> {
+    let read = |(name, files): &(String, Files)| match Results::read(files)? {
+        results if results.dndeta.is_some() => Ok((name.clone(), results)),
+        _ => Err(Error::new(
+            format!("{} holds no spectra", files.path("").display()),
+            "give results of simulate, solve, fit, predict or merge; of a joint fit, give the folders of its parts",
+        )),
+    };
+    let all = all.iter().map(read).collect::<Result<Vec<_>>>()?;
+    render(
+        plots::together(&all, style),
+        &plots::system::common(&all.iter().map(|one| &one.1).collect::<Vec<_>>()),
+        style,
+    )
+}
+
+fn render(figures: Vec<Figure>, collision: &[String], style: &Style) -> Result<Drawings> {
+    let mut figures: Vec<(String, Figure)> = stems(&figures).into_iter().zip(figures).collect();
+    let names = figures.iter().map(|(stem, _)| stem.as_str()).collect::<Vec<_>>().join(", ");
+    figures.retain(|(stem, _)| style.figure.as_ref().is_none_or(|wanted| wanted == stem));
+    match (&style.figure, &mut figures[..]) {
+        (Some(wanted), []) => {
+            return Err(Error::new(format!("there is no figure `{wanted}`"), format!("choose from {names}")));
+        }
+        (None, _) if style.changes_axes() => {
+            return Err(Error::new("a range or a scale is for one figure", format!("name it with --figure: {names}")));
+        }
+        (_, [(_, figure)]) if style.changes_axes() => figure.restyle(style)?,
+        _ => {}
+    }
+    let formats = |(stem, figure): (String, Figure)| {
+        let sheet = figure.draw(collision, style.single_column)?;
+        let files = [("svg", render::svg(&sheet)), ("png", render::png(&sheet)?), ("pdf", render::pdf(&sheet)?)];
+        Ok(files.map(|(extension, bytes)| (format!("figures/{stem}.{extension}"), bytes)))
+    };
+    Ok(figures
+        .into_par_iter()
+        .with_max_len(1)
+        .map(formats)
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .flatten()
+        .collect())
 }
 
 /// Distinct file names that any file system takes, although a species' name may be part of them.

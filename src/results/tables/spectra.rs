@@ -104,6 +104,12 @@ pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> R
         });
         exported.push(export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() });
     }
+    for axis in [Axis::Eta, Axis::Y] {
+        let table: Table = spectra.curves.iter().filter(|(bin, _)| bin.axis == axis).cloned().collect();
+        if !table.is_empty() {
+            draft.write(&format!("curves/{}.csv", axis.name()), spectrum(&model, &table, None))?;
+        }
+    }
     draft.write("spectra.yoda", export::yoda(&exported, model.collision.sqrt_s_nn))?;
     for (name, text) in export::hepdata(&exported, model.collision.sqrt_s_nn) {
         draft.write(&format!("hepdata/{name}"), text)?;

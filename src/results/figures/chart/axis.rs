@@ -59,6 +59,23 @@ impl Axis {
         Self { title: String::new(), low: 0.0, high: names.len().max(1) as f64, scale: Scale::Named(names) }
     }
 
+    pub fn is_logarithmic(&self) -> bool {
+        matches!(self.scale, Scale::Logarithmic)
+    }
+
+    /// With exactly these ends, if it can have them.
+    pub fn with_ends(&self, ends: [f64; 2], logarithmic: bool) -> Option<Self> {
+        let ([low, high], scale) =
+            if logarithmic { (ends.map(libm::log10), Scale::Logarithmic) } else { (ends, Scale::Linear) };
+        let is_sound = high - low > 1e-9 * low.abs().max(high.abs()).max(1e-290) && high - low < LARGEST;
+        (is_sound && !matches!(self.scale, Scale::Named(_))).then(|| Self {
+            title: self.title.clone(),
+            scale,
+            low,
+            high,
+        })
+    }
+
     /// Longer at each end by a part of its length.
     pub fn padded(self, below: f64, above: f64) -> Self {
         let length = self.high - self.low;

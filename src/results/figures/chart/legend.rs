@@ -82,7 +82,7 @@ fn sample(series: &Series) -> Option<Series> {
         }
         Mark::Band(_) => Mark::Band(vec![(0.0, [0.2, 0.8]), (1.0, [0.2, 0.8])]),
         Mark::Boxes(_, dash) => Mark::Boxes(vec![Tile { x: [0.3, 0.7], y: [0.2, 0.8], colour: WHITE }], *dash),
-        Mark::Tiles(_) | Mark::Arrow(..) | Mark::Text(..) => return None,
+        Mark::Level(..) | Mark::Strip(_) | Mark::Tiles(_) | Mark::Arrow(..) | Mark::Text(..) => return None,
     };
     Some(Series { mark, colour: series.colour, label: None })
 }

@@ -39,6 +39,8 @@ impl Painter<'_, '_> {
             }
             Mark::Points(points, marker) => self.points(points, *marker, colour),
             Mark::Band(edges) => self.band(edges, colour),
+            &Mark::Level(y, dash) => self.draw(&Series::line(self.x.ends().map(|x| (x, y)), colour, 0.7, dash)),
+            &Mark::Strip(heights) => self.band(&self.x.ends().map(|x| (x, heights)), colour),
             Mark::Tiles(tiles) => tiles.iter().try_for_each(|tile| self.tile(tile)),
             Mark::Boxes(tiles, dash) => tiles.iter().try_for_each(|tile| self.outlined(tile, colour, *dash)),
             Mark::Arrow(x, label) => self.arrow(self.x.fraction(*x), label, colour),
@@ -109,7 +111,7 @@ impl Painter<'_, '_> {
     }
 
     fn band(&self, edges: &[(f64, [f64; 2])], colour: RGBColor) -> Drawn {
-        for run in edges.split(|(x, [low, high])| !(x + low + high).is_finite()) {
+        for run in edges.split(|(x, [low, high])| !(self.x.fraction(*x) + low + high).is_finite()) {
             // The outline of a band needs no more corners than there are pixels.
             let run = run.iter().step_by(1 + run.len() / 2000);
             let (lower, upper) = (run.clone().map(|&(x, [y, _])| (x, y)), run.rev().map(|&(x, [_, y])| (x, y)));
@@ -150,9 +152,8 @@ impl Painter<'_, '_> {
         if !is_inside(x) {
             return Ok(());
         }
-        let shaft = PathElement::new(offsets(&[(0.0, -8.0), (0.0, -52.0)]), pen(colour, 1.0));
-        let head = Polygon::new(offsets(&[(0.0, -1.0), (-3.0, -10.0), (3.0, -10.0)]), colour);
-        let name = Text::new(label.to_owned(), (0, units(-65.0)), font(SMALL, HPos::Center, colour));
-        self.square.draw(&(EmptyElement::at((x, 0.0)) + shaft + head + name))
+        let head = Polygon::new(offsets(&[(0.0, -1.0), (-3.0, -7.0), (3.0, -7.0)]), colour);
+        let name = Text::new(label.to_owned(), (0, units(-17.0)), font(SMALL, HPos::Center, colour));
+        self.square.draw(&(EmptyElement::at((x, 1.0)) + head + name))
     }
 }

@@ -9,7 +9,12 @@ pub const WHITE: RGBColor = RGBColor(255, 255, 255);
 
 /// The vermilion of Okabe and Ito's palette, which is kept for the model's total.
 pub const MODEL: RGBColor = RGBColor(213, 94, 0);
-pub const MODEL_BAND: RGBColor = RGBColor(244, 207, 178);
+
+/// A light shade of a colour, for a band around its line.
+pub fn tint(RGBColor(red, green, blue): RGBColor) -> RGBColor {
+    let [red, green, blue] = [red, green, blue].map(|part| 255 - (0.3 * f64::from(255 - part)) as u8);
+    RGBColor(red, green, blue)
+}
 
 /// The other strong colours of that palette.
 pub const DISTINCT: [RGBColor; 5] = [

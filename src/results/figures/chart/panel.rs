@@ -7,13 +7,13 @@ use super::axis::{Axis, Scale};
 use super::page::{Drawn, Frame, LARGE, Page, SMALL, Square, font, pen};
 use super::painter::Painter;
 use super::palette::{BLACK, Ramp};
-use super::series::{Series, Tile};
+use super::series::{Mark, Series, Tile};
 use super::ticks::Tick;
 use crate::results::figures::render::{units, width, wrap};
 
 pub struct Panel {
-    x: Axis,
-    y: Axis,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
     pub(super) height: f64,
     pub(super) series: Vec<Series>,
     /// A line of text above the frame.
@@ -41,8 +41,30 @@ impl Panel {
         Self { caption: Some(caption), ..self }
     }
 
+    /// With only some of its lines in the legend.
+    pub fn labelled_where(mut self, keep: impl Fn(&str) -> bool) -> Self {
+        self.series.iter_mut().for_each(|series| _ = series.label.take_if(|label| !keep(label)));
+        self
+    }
+
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { height: (factor * self.height).max(70.0), ..self }
+    }
+
+    /// The panel below labels the horizontal axis.
+    pub fn sharing_x(self) -> Self {
+        Self { shares_x: true, ..self }
+    }
+
+    /// Those of its totals and points, or of all its lines if it has no total.
+    pub(super) fn places(&self) -> Vec<(f64, f64)> {
+        let has_total = self.series.iter().any(|series| matches!(series.mark, Mark::Line { width: 2.0.., .. }));
+        self.series.iter().flat_map(|series| series.places(if has_total { 2.0 } else { 0.0 })).collect()
+    }
+
     pub(super) fn room_above(&self) -> f64 {
-        if self.caption.is_some() { 20.0 } else { 0.0 }
+        let has_arrows = self.series.iter().any(|series| matches!(series.mark, Mark::Arrow(..)));
+        (if self.caption.is_some() { 20.0 } else { 0.0 }) + if has_arrows { 22.0 } else { 0.0 }
     }
 
     pub(super) fn room_below(&self) -> f64 {
@@ -90,7 +112,7 @@ impl Panel {
         let upright = font(LARGE, HPos::Center, BLACK).transform(FontTransform::Rotate270);
         page.text(&self.y.title, (frame.left - margins[0] + 19.0, frame.at(0.0, 0.5).1), &upright)?;
         for line in self.caption.iter().flat_map(|caption| wrap(caption, SMALL, frame.width, 1)) {
-            page.text(&line, (frame.left, frame.top - 11.0), &font(SMALL, HPos::Left, BLACK))?;
+            page.text(&line, (frame.left, frame.top + 9.0 - self.room_above()), &font(SMALL, HPos::Left, BLACK))?;
         }
         if self.shares_x { Ok(()) } else { self.label_x(page, frame, margins, &x_ticks) }
     }

@@ -73,7 +73,10 @@ pub(super) enum Mark {
     Tiles(Vec<Tile>),
     /// Tiles with an outline, which stay visible however small they are.
     Boxes(Vec<Tile>, Dash),
-    /// Points down at a place on the horizontal axis.
+    /// A line, or a strip between two heights, across the whole panel.
+    Level(f64, Dash),
+    Strip([f64; 2]),
+    /// Points down at a place from above the frame, where it can cover nothing.
     Arrow(f64, String),
     Text((f64, f64), String),
 }
@@ -95,8 +98,24 @@ impl Series {
     }
 
     /// A thin horizontal line that guides the eye.
-    pub fn level(ends: [f64; 2], y: f64, dash: Dash) -> Self {
-        Self::line(ends.map(|x| (x, y)), GREY, 0.7, dash)
+    pub fn level(y: f64, dash: Dash) -> Self {
+        Self::new(Mark::Level(y, dash), GREY)
+    }
+
+    pub fn strip(heights: [f64; 2], colour: RGBColor) -> Self {
+        Self::new(Mark::Strip(heights), colour)
+    }
+
+    /// The places that an axis should hold: of points, of tiles, and of lines at least so wide.
+    pub(super) fn places(&self, least_width: f64) -> Vec<(f64, f64)> {
+        match &self.mark {
+            Mark::Line { points, width, .. } if *width >= least_width => points.clone(),
+            Mark::Points(points, _) => points.iter().flat_map(|point| point.reach().map(|y| (point.x, y))).collect(),
+            Mark::Tiles(tiles) | Mark::Boxes(tiles, _) => {
+                tiles.iter().flat_map(|tile| [0, 1].map(|k| (tile.x[k], tile.y[k]))).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     pub fn points(points: impl IntoIterator<Item = Point>, (marker, colour): (Marker, RGBColor)) -> Self {

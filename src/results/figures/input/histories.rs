@@ -1,4 +1,4 @@
-//! `evolution.csv`, and a bundle of the paths in `trajectories.csv`.
+//! `evolution.csv`, `moments.csv`, and a bundle of the paths in `trajectories.csv`.
 
 use super::table::Table;
 use super::{Interval, SOURCES};
@@ -19,8 +19,10 @@ pub struct Cell {
 pub struct History {
     pub source: String,
     pub cells: Vec<Cell>,
-    /// (δ, y) along each path.
-    pub paths: Vec<Vec<(f64, f64)>>,
+    /// The species, δ and the mean of h.
+    pub transverse_means: Vec<(String, f64, f64)>,
+    /// δ, y and h along each path.
+    pub paths: Vec<Vec<[f64; 3]>>,
     /// The particle that the last path belongs to.
     last_id: Option<String>,
 }
@@ -33,9 +35,10 @@ fn history<'a>(histories: &'a mut Vec<History>, source: &str) -> &'a mut History
     &mut histories[index]
 }
 
-pub fn read(evolution: Option<Table>, trajectories: Option<Table>) -> Result<Vec<History>> {
+pub fn read(evolution: Option<Table>, moments: Option<Table>, trajectories: Option<Table>) -> Result<Vec<History>> {
     let mut histories = Vec::new();
     evolution.map(|table| add_cells(table, &mut histories)).transpose()?;
+    moments.map(|table| add_means(table, &mut histories)).transpose()?;
     trajectories.map(|table| add_paths(table, &mut histories)).transpose()?;
     Ok(histories)
 }
@@ -50,11 +53,20 @@ fn add_cells(table: Table, histories: &mut Vec<History>) -> Result<()> {
     })
 }
 
+fn add_means(table: Table, histories: &mut Vec<History>) -> Result<()> {
+    let [source, species, delta, mean] = table.require(["source", "species", "delta", "mean_h"])?;
+    table.for_each(|line| {
+        let row = (line.text(species).to_owned(), line.number(delta)?, line.number(mean)?);
+        history(histories, line.word(source, &SOURCES)?).transverse_means.push(row);
+        Ok(())
+    })
+}
+
 /// Keeps the first paths of each source, so that memory does not grow with the file.
 fn add_paths(table: Table, histories: &mut Vec<History>) -> Result<()> {
-    let [id, source, delta, y] = table.require(["id", "source", "delta", "y"])?;
+    let [id, source, delta, y, h] = table.require(["id", "source", "delta", "y", "h"])?;
     table.for_each(|line| {
-        let point = (line.number(delta)?, line.number(y)?);
+        let point = [line.number(delta)?, line.number(y)?, line.number(h)?];
         let History { paths, last_id, .. } = history(histories, line.word(source, &SOURCES)?);
         if let Some(path) = paths.last_mut().filter(|_| last_id.as_deref() == Some(line.text(id))) {
             path.push(point);

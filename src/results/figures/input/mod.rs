@@ -6,11 +6,12 @@ mod spectrum;
 mod table;
 
 pub use histories::History;
-pub use reports::{Fit, Profile, Summary, Verdict};
+pub use reports::{Fit, Profile, Study, Summary, Verdict};
 pub use spectrum::{Bin, Interval, Rapidity, Row, Spectrum};
 
 use crate::Result;
 use crate::results::Files;
+use crate::results::reports::centrality;
 use table::Table;
 
 const SOURCES: [&str; 3] = ["gg", "qg", "gq"];
@@ -18,6 +19,7 @@ const SOURCES: [&str; 3] = ["gg", "qg", "gq"];
 /// A table under `compare/`.
 pub struct DataSet {
     pub label: String,
+    pub centrality: Option<String>,
     pub spectrum: Spectrum,
 }
 
@@ -43,12 +45,16 @@ pub struct Check {
 pub struct Results {
     pub summary: Summary,
     pub dndeta: Option<Spectrum>,
+    pub dndy: Option<Spectrum>,
     pub pt_eta: Option<Spectrum>,
+    /// The model on fine bins, in the windows of the data.
+    pub curves: Vec<Spectrum>,
     pub data: Vec<DataSet>,
     pub drift: Vec<Force>,
     pub checks: Vec<Check>,
     pub verdict: Option<Verdict>,
     pub histories: Vec<History>,
+    pub study: Study,
     pub fit: Option<Fit>,
 }
 
@@ -63,18 +69,26 @@ impl Results {
             let shift = credit.normalisation_pull.map(|pull| {
                 format!(" (norm. {:+.1} %, {pull:+.1} σ)", 100.0 * credit.normalisation_shift).replace('-', "−")
             });
+            let centrality = credit.centrality.clone().or_else(|| centrality(label));
             let found = spectrum(&format!("compare/{}.csv", credit.name))?;
-            data.extend(found.map(|spectrum| DataSet { label: label.clone() + &shift.unwrap_or_default(), spectrum }));
+            data.extend(found.map(|spectrum| DataSet {
+                label: label.clone() + &shift.unwrap_or_default(),
+                centrality,
+                spectrum,
+            }));
         }
         Ok(Self {
             summary,
             dndeta: spectrum("dndeta.csv")?,
+            dndy: spectrum("dndy.csv")?,
             pt_eta: spectrum("pt_eta.csv")?,
+            curves: spectrum("curves/eta.csv")?.into_iter().chain(spectrum("curves/y.csv")?).collect(),
             data,
             drift: table("drift.csv")?.map_or(Ok(Vec::new()), forces)?,
             checks: table("validation.csv")?.map_or(Ok(Vec::new()), checks)?,
             verdict: reports::read(files, "validation.json")?,
-            histories: histories::read(table("evolution.csv")?, table("trajectories.csv")?)?,
+            histories: histories::read(table("evolution.csv")?, table("moments.csv")?, table("trajectories.csv")?)?,
+            study: reports::read(files, "trajectories.json")?.unwrap_or_default(),
             fit: reports::read(files, "fit.json")?,
         })
     }

@@ -35,6 +35,11 @@ pub struct Summary {
     pub command: String,
     pub sqrt_s_nn: f64,
     pub beam_rapidity: f64,
+    /// Format 1 has them only in its configuration.
+    pub mass_numbers: Option<[u64; 2]>,
+    pub charge_numbers: Option<[u64; 2]>,
+    #[serde(default)]
+    pub rapidity_shift: f64,
     #[serde(default)]
     pub data_sets: Vec<Credit>,
     /// Of a joint fit.
@@ -46,6 +51,7 @@ pub struct Summary {
 pub struct Credit {
     pub name: String,
     pub label: String,
+    pub centrality: Option<String>,
     #[serde(default)]
     pub normalisation_shift: f64,
     pub normalisation_pull: Option<f64>,
@@ -61,8 +67,40 @@ impl Summary {
         if files.folder.is_some() && !folder.metadata().map_err(|error| Error::reading(folder, &error))?.is_dir() {
             return Err(refuse("is not a folder"));
         }
-        read(files, "summary.json")?.ok_or_else(|| refuse("is not a result: it has no summary.json"))
+        let mut summary: Self =
+            read(files, "summary.json")?.ok_or_else(|| refuse("is not a result: it has no summary.json"))?;
+        if summary.mass_numbers.is_none() {
+            let config = files.read("config.toml")?.and_then(|bytes| toml::from_slice::<toml::Table>(&bytes).ok());
+            let both = |key: &str| Some([config.as_ref()?.get("collision")?.get(key)?.as_integer()? as u64; 2]);
+            (summary.mass_numbers, summary.charge_numbers) = (both("mass_number"), both("charge_number"));
+        }
+        Ok(summary)
     }
+}
+
+/// `trajectories.json`
+#[derive(Deserialize, Default)]
+#[serde(default)]
+pub struct Study {
+    pub selection: Cuts,
+    pub channels: BTreeMap<String, Followed>,
+}
+
+/// Each range is empty, or has two ends, of which an infinite one is `null`.
+#[derive(Deserialize, Default)]
+#[serde(default)]
+pub struct Cuts {
+    pub y: Vec<Option<f64>>,
+    pub eta: Vec<Option<f64>>,
+    pub pt: Vec<Option<f64>>,
+    pub channels: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Followed {
+    pub instant: Option<bool>,
+    #[serde(default)]
+    pub selected: f64,
 }
 
 #[derive(Deserialize)]

@@ -1,10 +1,14 @@
-//! The form that the rapidity and pT spectra share: the model, its sources and the data, with pulls below.
+//! The form that the rapidity and pT spectra share: models and data above, and how they differ below.
 
+use plotters::style::RGBColor;
+
+use super::curve::Curve;
 use super::selection::{Selection, unused_key};
 use super::symbols;
-use crate::results::figures::chart::palette::{DISTINCT, GREY, MODEL, MODEL_BAND, PALE};
+use crate::results::figures::Style;
+use crate::results::figures::chart::palette::{DISTINCT, GREY, MODEL, PALE};
 use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, Series, extent};
-use crate::results::figures::input::{Bin, Row, Spectrum};
+use crate::results::figures::input::{Bin, Row};
 
 const MAIN_HEIGHT: f64 = 300.0;
 const LOWER_HEIGHT: f64 = 90.0;
@@ -13,112 +17,181 @@ fn centre(bin: &Bin) -> f64 {
     bin.span().centre()
 }
 
-pub struct Comparison<'a> {
-    spectrum: &'a Spectrum,
-    /// From left to right, and at least one.
-    model: Vec<&'a Row>,
-    data: Vec<Selection<'a>>,
+/// One spectrum, of one result or of several.
+pub struct View<'a> {
+    pub name: String,
+    pub heading: String,
+    pub x: Axis,
+    pub logarithmic: bool,
+    /// At least one.
+    pub curves: Vec<Curve<'a>>,
+    /// Each is measured.
+    pub data: Vec<Selection<'a>>,
+    /// Drawn on top of the model.
+    pub notes: Vec<Series>,
 }
 
-impl<'a> Comparison<'a> {
-    /// The model comes from its `own` table if it has one for this spectrum, and else from the bins of the data.
-    pub fn new(own: Option<Selection<'a>>, mut data: Vec<Selection<'a>>) -> Option<Self> {
-        let Selection { spectrum, rows: mut model, .. } = own.or_else(|| {
-            // Averages over bins of different widths lie on no one curve, so the finest set leads. The others
-            // add only what lies beyond its ends.
-            let mut lead = data.iter().max_by_key(|set| set.rows.len())?.clone();
-            for set in &data {
-                let (low, high) = extent(lead.rows.iter().flat_map(|row| row.bin.span().edges())).unwrap_or_default();
-                lead.rows.extend(set.rows.iter().filter(|row| centre(&row.bin) < low || centre(&row.bin) > high));
+/// Of the result with this index.
+fn pen(index: usize) -> (RGBColor, Dash) {
+    (if index == 0 { MODEL } else { DISTINCT[(index - 1) % DISTINCT.len()] }, Dash::cycle(index))
+}
+
+/// The data sets of several results, each once.
+pub fn distinct<'a>(sets: impl Iterator<Item = Selection<'a>>) -> Vec<Selection<'a>> {
+    let (mut kept, mut owners): (Vec<Selection>, Vec<usize>) = (Vec::new(), Vec::new());
+    for set in sets.filter(Selection::is_measured) {
+        let values = |set: &Selection| set.points(centre).iter().map(|point| [point.x, point.y]).collect::<Vec<_>>();
+        match kept.iter().zip(&owners).position(|(old, &owner)| owner != set.owner && values(old) == values(&set)) {
+            // A point is open only if no result counts it.
+            Some(old) if kept[old].has_unused() && !set.has_unused() => kept[old] = set,
+            Some(_) => {}
+            None => {
+                owners.push(set.owner);
+                kept.push(set);
             }
-            Some(lead)
-        })?;
-        model.sort_by(|a, b| centre(&a.bin).total_cmp(&centre(&b.bin)));
-        data.retain(Selection::is_measured);
-        Some(Self { spectrum, model, data })
-    }
-
-    pub fn bin(&self) -> &'a Bin {
-        &self.model[0].bin
-    }
-
-    /// The edges and centres of all bins.
-    pub fn places(&self) -> impl Iterator<Item = f64> {
-        let rows = self.model.iter().chain(self.data.iter().flat_map(|set| &set.rows));
-        rows.map(|row| row.bin.span()).flat_map(|span| [span.low, span.centre(), span.high])
-    }
-
-    /// Adds the panels to a figure. `notes` are drawn on top of the model.
-    pub fn draw(&self, figure: Figure, x: &Axis, logarithmic: bool, notes: Vec<Series>) -> Figure {
-        let points: Vec<Vec<Point>> = self.data.iter().map(|set| set.points(centre)).collect();
-        let model = self.model.iter().flat_map(|row| [row.model, row.model + row.band.unwrap_or(0.0)]);
-        let measured = points.iter().flatten().flat_map(|point| point.reach());
-        let y = Axis::of_yields(symbols::density(self.bin()), model.chain(measured), logarithmic);
-
-        let band = self.band(|row, band| [row.model - band, row.model + band]);
-        let mut series: Vec<Series> = band.map(|band| band.labelled("fit uncertainty (±1*σ*)")).into_iter().collect();
-        series.push(Series::line(self.curve(|row| row.model), MODEL, 2.0, Dash::Solid).labelled("model, all sources"));
-        series.extend(self.sources(&y).into_iter().chain(notes));
-        for (index, (set, points)) in self.data.iter().zip(points).enumerate() {
-            series.push(Series::points(points, Marker::cycle(index)).labelled(set.label()));
         }
-        let panels = [Some(Panel::new(x, y, MAIN_HEIGHT, series)), self.pulls(x), self.relative_band(x)];
-        figure.stack(panels.into_iter().flatten()).keys(self.data.iter().any(Selection::has_unused).then(unused_key))
+    }
+    kept
+}
+
+impl View<'_> {
+    fn is_visible(&self, x: f64) -> bool {
+        (0.0..=1.0).contains(&self.x.fraction(x))
     }
 
-    fn curve(&self, value: impl Fn(&Row) -> f64) -> Vec<(f64, f64)> {
-        self.model
-            .iter()
-            .map(|row| (centre(&row.bin), if row.model.is_nan() { f64::NAN } else { value(row) }))
-            .collect()
+    fn is_single(&self) -> bool {
+        matches!(&self.curves[..], [only] if only.name.is_empty())
     }
 
-    /// The central source by species, and the two fragmentation sources. A part that never shows is left out.
-    fn sources(&self, y: &Axis) -> Vec<Series> {
-        let channels = |source: &'static str| {
-            self.spectrum.channels.iter().enumerate().filter(move |(_, channel)| channel.source == source)
+    /// From the top down.
+    pub fn panels(mut self, style: &Style) -> Vec<Panel> {
+        let points: Vec<Vec<Point>> = self.data.iter().map(|set| set.points(centre)).collect();
+        let model = self.curves.iter().flat_map(Curve::reach).filter(|&(x, _)| self.is_visible(x)).map(|(_, y)| y);
+        let measured = points.iter().flatten().filter(|point| self.is_visible(point.x)).flat_map(|point| point.reach());
+        // A model that falls far below the data must not squeeze them.
+        let floor = extent(measured.clone()).filter(|_| self.logarithmic).map_or(f64::MIN, |(least, _)| least / 100.0);
+        let values = model.filter(|&y| y > floor).chain(measured);
+        let y = Axis::of_yields(symbols::density(self.curves[0].bin()), values, self.logarithmic);
+
+        let mut series: Vec<Series> = Vec::new();
+        for curve in &self.curves {
+            let band = curve.band(pen(curve.owner).0, |model, band| [model - band, model + band]);
+            series.extend(
+                band.map(|band| if self.is_single() { band.labelled("fit uncertainty (±1*σ*)") } else { band }),
+            );
+        }
+        for curve in &self.curves {
+            let ((colour, dash), name) =
+                (pen(curve.owner), if self.is_single() { "model, all sources" } else { &curve.name });
+            series.push(Series::line(curve.total(), colour, 2.0, dash).labelled(name));
+        }
+        series.extend(self.curves.iter().filter(|_| self.is_single()).flat_map(|curve| curve.sources(&y)));
+        series.append(&mut self.notes);
+        for (index, (set, points)) in self.data.iter().zip(points).enumerate() {
+            series.push(Series::points(points, self.marker(index)).labelled(set.label()));
+        }
+        let lower = match (self.is_single(), style.ratio) {
+            (true, false) => [self.pulls(), self.relative_band()],
+            (true, true) => [self.data_over_model(), self.relative_band()],
+            (false, _) => [Some(self.over_the_first()), None],
         };
-        let sum = |indices: &[usize]| {
-            let curve = self.curve(|row| indices.iter().filter_map(|&index| row.parts.get(index)).sum());
-            curve.iter().any(|&(_, value)| y.fraction(value) > 0.0).then_some(curve)
-        };
-        let central = channels("gg").enumerate().filter_map(|(rank, (index, channel))| {
-            let (colour, dash) = (DISTINCT[rank % DISTINCT.len()], Dash::cycle(rank / DISTINCT.len()));
-            let label = format!("{}, {}", symbols::source("gg"), symbols::species(&channel.species));
-            Some(Series::line(sum(&[index])?, colour, 1.3, dash).labelled(label))
-        });
-        let fragmentation = [("qg", Dash::Long), ("gq", Dash::Dotted)].into_iter().filter_map(|(source, dash)| {
-            let indices: Vec<usize> = channels(source).map(|(index, _)| index).collect();
-            Some(Series::line(sum(&indices)?, GREY, 1.3, dash).labelled(symbols::source(source)))
-        });
-        central.chain(fragmentation).collect()
+        std::iter::once(Panel::new(&self.x, y, MAIN_HEIGHT, series)).chain(lower.into_iter().flatten()).collect()
     }
 
-    fn band(&self, edges: impl Fn(&Row, f64) -> [f64; 2]) -> Option<Series> {
-        let edges = self.model.iter().map(|row| Some((centre(&row.bin), edges(row, row.band?))));
-        Some(Series::band(edges.collect::<Option<Vec<_>>>()?, MODEL_BAND))
+    pub fn figure(self, style: &Style) -> Figure {
+        let mut points = self.data.iter().flat_map(|set| set.points(centre));
+        let unused = points.any(|point| !point.filled && self.is_visible(point.x)).then(unused_key);
+        Figure::new(&self.name, &self.heading).stack(self.panels(style)).keys(unused)
     }
 
-    fn relative_band(&self, x: &Axis) -> Option<Panel> {
-        let percent = |row: &Row, band: f64| [-100.0, 100.0].map(|scale| scale * band / row.model);
-        let band = self.band(percent)?;
-        let reach = self.model.iter().flat_map(|row| percent(row, row.band.unwrap_or(0.0)));
+    /// Beside several models, colours are theirs.
+    fn marker(&self, index: usize) -> (Marker, RGBColor) {
+        let (marker, colour) = Marker::cycle(index);
+        (marker, if self.is_single() || index == 0 { colour } else { GREY })
+    }
+
+    fn relative_band(&self) -> Option<Panel> {
+        let curve = &self.curves[0];
+        let band = curve.band(MODEL, |model, band| [-100.0, 100.0].map(|scale| scale * band / model))?;
+        let reach = curve
+            .relative_bands()
+            .filter(|&(x, _)| self.is_visible(x))
+            .flat_map(|(_, band)| [-100.0 * band, 100.0 * band]);
         let y = Axis::linear("band (%)", reach).padded(0.12, 0.12);
-        let total = Series::line(x.ends().map(|x| (x, 0.0)), MODEL, 1.0, Dash::Solid);
-        Some(Panel::new(x, y, LOWER_HEIGHT, [band, total]))
+        Some(Panel::new(&self.x, y, LOWER_HEIGHT, [band, Series::level(0.0, Dash::Solid)]))
     }
 
-    fn pulls(&self, x: &Axis) -> Option<Panel> {
-        let pull =
-            |row: &&Row| row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) });
-        let sets: Vec<Vec<Point>> = self.data.iter().map(|set| set.rows.iter().filter_map(pull).collect()).collect();
-        let (low, high) = extent(sets.iter().flatten().map(|point| point.y))?;
+    /// The points of a lower panel, set by set, and the values that its axis must hold: those of all points, or
+    /// those in χ² if there are any.
+    fn lower_points(&self, all: bool, point: impl Fn(&Row) -> Option<Point>) -> (Vec<Series>, Vec<f64>) {
+        let sets: Vec<Vec<Point>> =
+            self.data.iter().map(|set| set.rows.iter().filter_map(|row| point(row)).collect()).collect();
+        let visible = || sets.iter().flatten().filter(|point| self.is_visible(point.x));
+        let any_used = visible().any(|point| point.filled);
+        let reach =
+            visible().filter(|point| all || point.filled || !any_used).flat_map(|point| point.reach()).collect();
+        (
+            sets.into_iter().enumerate().map(|(index, points)| Series::points(points, self.marker(index))).collect(),
+            reach,
+        )
+    }
+
+    fn pulls(&self) -> Option<Panel> {
+        let pull = |row: &Row| row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) });
+        // Points that χ² leaves out may be off by any amount, and would flatten the others.
+        let (points, reach) = self.lower_points(false, pull);
+        let (low, high) = extent(reach)?;
         let mut rows = self.data.iter().flat_map(|set| &set.rows).filter_map(|row| row.measured);
         let title = if rows.any(|row| row.is_decorrelated) { "decorr. pull" } else { "pull" };
         let y = Axis::linear(title, [low, high, -2.0, 2.0]).padded(0.12, 0.12);
-        let guides =
-            [Series::band(x.ends().map(|x| (x, [-1.0, 1.0])), PALE), Series::level(x.ends(), 0.0, Dash::Solid)];
-        let points = sets.into_iter().enumerate().map(|(index, points)| Series::points(points, Marker::cycle(index)));
-        Some(Panel::new(x, y, LOWER_HEIGHT, guides.into_iter().chain(points)))
+        let guides = [Series::strip([-1.0, 1.0], PALE), Series::level(0.0, Dash::Solid)];
+        Some(Panel::new(&self.x, y, LOWER_HEIGHT, guides.into_iter().chain(points)))
+    }
+
+    /// `model` gives what a row is divided by.
+    fn ratios(&self, model: impl Fn(&Row) -> f64) -> (Vec<Series>, Vec<f64>) {
+        self.lower_points(true, |row| {
+            row.measured.map(|m| Point {
+                x: centre(&row.bin),
+                y: m.value / model(row),
+                error: m.error / model(row),
+                filled: m.used,
+            })
+        })
+    }
+
+    fn ratio_panel(&self, title: &str, series: Vec<Series>, reach: Vec<f64>) -> Panel {
+        let (low, high) =
+            extent(reach.into_iter().filter(|&ratio| ratio > 0.0).chain([0.98, 1.02])).unwrap_or((0.5, 1.5));
+        let y = if high > 5.0 * low {
+            Axis::logarithmic(title, [low.max(1e-3), high.min(1e3)])
+        } else {
+            Axis::linear(title, [low, high])
+        };
+        let series = std::iter::once(Series::level(1.0, Dash::Solid)).chain(series);
+        Panel::new(&self.x, y.padded(0.1, 0.1), 1.3 * LOWER_HEIGHT, series)
+    }
+
+    fn data_over_model(&self) -> Option<Panel> {
+        let (series, reach) = self.ratios(|row| row.model);
+        (!reach.is_empty()).then(|| self.ratio_panel("data/model", series, reach))
+    }
+
+    /// Every model and the data over the first model, where that has a hundredth of its peak on a linear axis.
+    fn over_the_first(&self) -> Panel {
+        let (first, total) = (&self.curves[0], self.curves[0].total());
+        let floor = if self.logarithmic { 0.0 } else { 0.01 * total.iter().map(|point| point.1).fold(0.0, f64::max) };
+        let (points, mut reach) = self.ratios(|row| first.average(row.bin.span()));
+        let mut series = Vec::new();
+        for curve in &self.curves {
+            let ratio =
+                |(x, y): (f64, f64)| (x, Some(first.at(x)).filter(|&own| own > floor).map_or(f64::NAN, |own| y / own));
+            let (ratios, (colour, dash)): (Vec<_>, _) =
+                (curve.total().into_iter().map(ratio).collect(), pen(curve.owner));
+            reach.extend(ratios.iter().filter(|point| self.is_visible(point.0)).map(|point| point.1));
+            series.push(Series::line(ratios, colour, 1.5, dash));
+        }
+        series.extend(points);
+        self.ratio_panel("ratio to first", series, reach)
     }
 }

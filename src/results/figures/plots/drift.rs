@@ -18,7 +18,7 @@ pub fn figure(forces: &[Force]) -> Option<Figure> {
             let line = Series::line(points, DISTINCT[index % DISTINCT.len()], 1.7, Dash::cycle(index));
             if component == 0 { line.labelled(format!("*h* = {}", number(curve[0].h, 4))) } else { line }
         });
-        Panel::new(&x, y, 190.0, [Series::level(x.ends(), 0.0, Dash::Solid)].into_iter().chain(lines))
+        Panel::new(&x, y, 190.0, [Series::level(0.0, Dash::Solid)].into_iter().chain(lines))
     };
     Some(Figure::new("drift", heading).stack(["−∂Φ/∂*h*", "−∂Φ/∂*y*"].into_iter().enumerate().map(panel)))
 }

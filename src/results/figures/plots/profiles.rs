@@ -1,7 +1,7 @@
 //! Δχ² along each profiled parameter, next to the parabola that the covariance implies.
 
 use super::{correlation, symbols};
-use crate::results::figures::chart::palette::{DISTINCT, MODEL, PALE};
+use crate::results::figures::chart::palette::{DISTINCT, MODEL, PALE, tint};
 use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, Series};
 use crate::results::figures::input::{Fit, Profile};
 
@@ -15,7 +15,7 @@ pub fn figure(fit: &Fit) -> Option<Figure> {
     let has_limit = profiled.iter().any(|(_, profile)| profile.lower_limit.or(profile.upper_limit).is_some());
     let figure = Figure::new("profiles", correlation::heading(fit))
         .keys([scan(Vec::new()).labelled("profile"), interval([0.0; 2]).labelled("68 % interval")])
-        .keys(has_limit.then(|| limit(Vec::new()).labelled("95 % limit, one-sided")))
+        .keys(has_limit.then(|| allowed([0.0; 2]).labelled("allowed at 95 %, one-sided")))
         .keys(has_parabola.then(|| parabola(Vec::new()).labelled("from the covariance")));
     let rows = profiled.chunks(2).map(|pair| pair.iter().map(|(key, profile)| panel(fit, key, profile)));
     (!profiled.is_empty()).then(|| rows.fold(figure, Figure::row))
@@ -34,8 +34,8 @@ fn parabola(points: Vec<(f64, f64)>) -> Series {
     Series::line(points, DISTINCT[0], 1.3, Dash::Short)
 }
 
-fn limit(points: Vec<(f64, f64)>) -> Series {
-    Series::line(points, DISTINCT[1], 1.3, Dash::Long)
+fn allowed(ends: [f64; 2]) -> Series {
+    Series::band(ends.map(|x| (x, [f64::MIN, f64::MAX])), tint(DISTINCT[4]))
 }
 
 fn interval(ends: [f64; 2]) -> Series {
@@ -58,10 +58,17 @@ fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
 
     // An interval without an end reaches as far as the scan.
     let regions = profile.regions.clone().unwrap_or_else(|| vec![[profile.low, profile.high]]);
-    let mut series: Vec<Series> =
-        regions.iter().map(|[low, high]| interval([low.unwrap_or(first), high.unwrap_or(last)])).collect();
-    series.push(Series::level(x.ends(), 1.0, Dash::Dotted));
-    series.extend(profile.lower_limit.or(profile.upper_limit).map(|at| limit(vec![(at, 0.0), (at, HIGHEST)])));
+    let limited = profile.lower_limit.or(profile.upper_limit).is_some();
+    let mut series = if limited {
+        vec![
+            allowed([profile.lower_limit.unwrap_or(first), profile.upper_limit.unwrap_or(last)]),
+            Series::level(2.706, Dash::Dotted),
+        ]
+    } else {
+        Vec::new()
+    };
+    series.extend(regions.iter().map(|[low, high]| interval([low.unwrap_or(first), high.unwrap_or(last)])));
+    series.push(Series::level(1.0, Dash::Dotted));
     series.extend(minimum(fit, key).map(|(best, error)| {
         let values = (0..=100).map(|step| x.value(f64::from(step) / 100.0));
         parabola(values.map(|value| (value, ((value - best) / error).powi(2))).collect())

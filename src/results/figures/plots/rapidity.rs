@@ -1,27 +1,50 @@
-//! dN/dη, and any other rapidity spectrum that the data measure.
+//! dN/dη and dN/dy: of all charged hadrons, and of each species that the data measure.
 
-use super::comparison::Comparison;
+use super::comparison::{View, distinct};
+use super::curve::Curve;
 use super::selection::{self, Selection, grouped};
 use super::symbols;
-use crate::results::figures::chart::{Axis, Figure, Series};
+use crate::results::figures::chart::{Axis, Series};
 use crate::results::figures::input::{Rapidity, Results};
 
-pub fn figures(results: &Results) -> Vec<Figure> {
-    let data = selection::of_data(&results.data).into_iter().filter(|set| set.bin().pt.is_none());
-    let (charged, others): (Vec<_>, Vec<_>) =
-        data.partition(|set| set.bin().axis == Rapidity::Eta && set.bin().species.is_empty());
-    let own = results.dndeta.as_ref().and_then(|spectrum| Selection::own(spectrum, |bin| bin.pt.is_none()));
-    let others = grouped(others, |set| (set.bin().axis, &set.bin().species));
-    let comparisons = others.into_iter().filter_map(|sets| Comparison::new(None, sets));
-    let all = Comparison::new(own, charged).into_iter().chain(comparisons);
-    all.map(|comparison| figure(&comparison, results.summary.beam_rapidity)).collect()
+pub fn views<'a>(all: &[(String, &'a Results)]) -> Vec<View<'a>> {
+    let data: Vec<Selection> = selection::of_all(all).into_iter().filter(|set| set.bin().pt.is_none()).collect();
+    let measured = data.iter().map(|set| (set.bin().axis, set.bin().species.as_str()));
+    let kinds = grouped([(Rapidity::Eta, ""), (Rapidity::Y, "")].into_iter().chain(measured), |kind| *kind);
+    kinds.into_iter().filter_map(|kind| view(all, &data, kind[0])).collect()
 }
 
-fn figure(comparison: &Comparison, beam: f64) -> Figure {
-    let bin = comparison.bin();
-    let stem = if bin.axis == Rapidity::Eta { "dndeta" } else { "dndy" };
-    let name = if bin.species.is_empty() { stem.to_owned() } else { format!("{stem}_{}", bin.species) };
-    let x = Axis::linear(symbols::rapidity(bin.axis), comparison.places().chain([-1.1 * beam, 1.1 * beam]));
-    let arrows = vec![Series::arrow(-beam, "−*y*_{b}"), Series::arrow(beam, "*y*_{b}")];
-    comparison.draw(Figure::new(name, symbols::species(&bin.species)), &x, false, arrows)
+fn view<'a>(
+    all: &[(String, &'a Results)],
+    data: &[Selection<'a>],
+    (axis, species): (Rapidity, &'a str),
+) -> Option<View<'a>> {
+    let data: Vec<&Selection> =
+        data.iter().filter(|set| set.bin().axis == axis && set.bin().species == species).collect();
+    let curve = |(owner, (name, results)): (usize, &(String, &'a Results))| {
+        let table = if axis == Rapidity::Eta { &results.dndeta } else { &results.dndy };
+        let own = table.as_ref().and_then(|table| Selection::own(table, |bin| bin.pt.is_none()));
+        own.and_then(|own| Curve::new(name, own.of(owner)).of_species(species)).or_else(|| {
+            Curve::through(name, &data.iter().copied().filter(|set| set.owner == owner).collect::<Vec<_>>())
+        })
+    };
+    let curves: Vec<Curve> = all.iter().enumerate().filter_map(curve).collect();
+    let beams = |one: &(String, &Results)| {
+        [-1.0, 1.0].map(|side| one.1.summary.rapidity_shift + side * one.1.summary.beam_rapidity)
+    };
+    let ([low, high], shifted) = (beams(&all[0]), all[0].1.summary.rapidity_shift != 0.0);
+    let places = curves.iter().flat_map(Curve::places).chain(data.iter().flat_map(|set| set.places()));
+    let x = Axis::linear(symbols::rapidity(axis), places.chain([1.05 * low - 0.05 * high, 1.05 * high - 0.05 * low]));
+    let names = if shifted { ["Δ*y* − *y*_{b}", "Δ*y* + *y*_{b}"] } else { ["−*y*_{b}", "*y*_{b}"] };
+    let arrows = [low, high].into_iter().zip(names).filter(|_| all.iter().all(|one| beams(one) == [low, high]));
+    let stem = if axis == Rapidity::Eta { "dndeta" } else { "dndy" };
+    (!curves.is_empty()).then(|| View {
+        name: if species.is_empty() { stem.to_owned() } else { format!("{stem}_{species}") },
+        heading: symbols::species(species),
+        x,
+        logarithmic: false,
+        curves,
+        data: distinct(data.into_iter().cloned()),
+        notes: arrows.map(|(beam, name)| Series::arrow(beam, name)).collect(),
+    })
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::results::figures::chart::{Marker, Point, Series, palette};
-use crate::results::figures::input::{Bin, DataSet, Row, Spectrum};
+use crate::results::figures::input::{Bin, DataSet, Results, Row, Spectrum};
 use crate::results::figures::render::markup::literal;
 
 /// Groups of items with equal keys, none of them empty, in the order in which they first appear.
@@ -24,6 +24,8 @@ pub fn grouped<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -
 pub struct Selection<'a> {
     /// The data set's label; the model's own tables have none.
     pub credit: &'a str,
+    /// The index of its result, among those of a figure.
+    pub owner: usize,
     pub spectrum: &'a Spectrum,
     pub rows: Vec<&'a Row>,
 }
@@ -31,7 +33,11 @@ pub struct Selection<'a> {
 impl<'a> Selection<'a> {
     /// The rows of one of the model's own tables that `keep` accepts.
     pub fn own(spectrum: &'a Spectrum, keep: impl Fn(&Bin) -> bool) -> Option<Self> {
-        Self { credit: "", spectrum, rows: spectrum.rows.iter().collect() }.only(keep)
+        Self { credit: "", owner: 0, spectrum, rows: spectrum.rows.iter().collect() }.only(keep)
+    }
+
+    pub fn of(self, owner: usize) -> Self {
+        Self { owner, ..self }
     }
 
     pub fn only(&self, keep: impl Fn(&Bin) -> bool) -> Option<Self> {
@@ -47,6 +53,11 @@ impl<'a> Selection<'a> {
     /// The first bin, which stands for what all have in common.
     pub fn bin(&self) -> &'a Bin {
         &self.rows[0].bin
+    }
+
+    /// The edges and centres of its bins.
+    pub fn places(&self) -> impl Iterator<Item = f64> {
+        self.rows.iter().map(|row| row.bin.span()).flat_map(|span| [span.low, span.centre(), span.high])
     }
 
     pub fn label(&self) -> String {
@@ -85,10 +96,18 @@ impl<'a> Selection<'a> {
 pub fn of_data(data: &[DataSet]) -> Vec<Selection<'_>> {
     let whole = data.iter().map(|set| Selection {
         credit: &set.label,
+        owner: 0,
         spectrum: &set.spectrum,
         rows: set.spectrum.rows.iter().collect(),
     });
     whole.flat_map(|set| set.split(|bin| (bin.pt.is_some(), &bin.species))).collect()
+}
+
+/// The same for several results.
+pub fn of_all<'a>(all: &[(String, &'a Results)]) -> Vec<Selection<'a>> {
+    let sets =
+        all.iter().enumerate().flat_map(|(owner, one)| of_data(&one.1.data).into_iter().map(move |set| set.of(owner)));
+    sets.collect()
 }
 
 pub const UNUSED: &str = "not counted in *χ*^{2}";

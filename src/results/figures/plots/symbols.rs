@@ -7,6 +7,11 @@ use crate::results::figures::render::markup::literal;
 pub const PT: &str = "*p*_{T}";
 pub const PT_AXIS: &str = "*p*_{T} (GeV)";
 
+/// A user's words.
+pub fn text(words: &str) -> String {
+    literal(words)
+}
+
 pub fn energy(gev: f64) -> String {
     let (value, unit) = if gev >= 1000.0 { (gev / 1000.0, "TeV") } else { (gev, "GeV") };
     format!("√{{*s*_{{NN}}}} = {} {unit}", number(value, 5))
@@ -29,6 +34,10 @@ pub fn range(symbol: &str, Interval { low, high }: Interval) -> String {
     let (from, to) = (number(low, 4), number(high, 4));
     if low == high {
         format!("{symbol} = {from}")
+    } else if low == f64::NEG_INFINITY {
+        format!("{symbol} < {to}")
+    } else if high == f64::INFINITY {
+        format!("{symbol} > {from}")
     } else if low == -high {
         format!("|{symbol}| < {to}")
     } else {

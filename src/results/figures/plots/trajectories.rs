@@ -1,4 +1,4 @@
-//! A bundle of paths y(δ) over the density as it evolves.
+//! A bundle of paths y(δ) over the density as it evolves, and beside it h(δ) where that has a path.
 //!
 //! Each source has its own panel and colour scale: the fragmentation sources show the drift best, but hold too few
 //! particles to be seen next to the central one.
@@ -7,21 +7,61 @@ use super::selection::grouped;
 use super::symbols;
 use crate::results::figures::chart::palette::{BACKDROP, BLACK, MODEL};
 use crate::results::figures::chart::{Axis, Dash, Figure, Panel, Series, Tile, extent};
-use crate::results::figures::input::History;
+use crate::results::figures::input::{History, Interval, Study};
 
 /// Cells below this part of the peak look white, and do not widen the axis.
 const FAINT: f64 = 0.02;
 
-pub fn figure(histories: &[History]) -> Option<Figure> {
+/// The species that were followed, and the cuts on their ends.
+fn heading(histories: &[History], study: &Study) -> (String, bool) {
+    let cuts = &study.selection;
+    let species = grouped(histories.iter().flat_map(|history| &history.transverse_means), |mean| &mean.0);
+    let species = species.iter().map(|means| symbols::species(&means[0].0)).filter(|_| !cuts.channels.is_empty());
+    let range = |(symbol, unit, ends): (&str, &str, &Vec<Option<f64>>)| {
+        let [low, high] = ends[..] else { return None };
+        let range = Interval { low: low.unwrap_or(f64::NEG_INFINITY), high: high.unwrap_or(f64::INFINITY) };
+        Some(symbols::range(symbol, range) + unit)
+    };
+    let ranges =
+        [("*y*", "", &cuts.y), ("*η*", "", &cuts.eta), (symbols::PT, " GeV", &cuts.pt)].into_iter().filter_map(range);
+    let ranges = ranges.reduce(|a, b| format!("{a}, {b}")).map(|ranges| format!(" that end at {ranges}"));
+    let species = species.reduce(|a, b| format!("{a}, {b}")).unwrap_or_else(|| symbols::species(""));
+    (format!("paths of {species}{}", ranges.as_deref().unwrap_or_default()), ranges.is_some())
+}
+
+pub fn figure(histories: &[History], study: &Study) -> Option<Figure> {
     let x = Axis::linear("time *δ* = *t*/Δ*t*", [0.0, 1.0]);
-    let height = if histories.len() == 1 { 320.0 } else { 160.0 };
-    let panels = histories.iter().map(|history| panel(history, &x, height));
+    let (height, (heading, is_cut)) = (if histories.len() == 1 { 320.0 } else { 160.0 }, heading(histories, study));
+    let has_h = study.channels.values().all(|channel| channel.instant == Some(false)) && !study.channels.is_empty();
+    let mut figure = Figure::new("trajectories", heading);
+    for (index, history) in histories.iter().enumerate() {
+        let panels =
+            std::iter::once(panel(history, &x, height)).chain(has_h.then(|| transverse(history, study, &x, height)));
+        figure = figure.row(panels.map(|panel| if index + 1 < histories.len() { panel.sharing_x() } else { panel }));
+    }
     let scale = Axis::linear("d*N*/d*y* relative to the source's maximum", [0.0, 1.0]);
+    let average = if is_cut || !study.selection.channels.is_empty() { "mean of those selected" } else { "mean of all" };
     let mut keys = Vec::new();
-    keys.extend(histories.iter().any(|history| !history.paths.is_empty()).then(|| path(&[]).labelled("one particle")));
-    keys.extend(histories.iter().any(|history| !history.cells.is_empty()).then(|| mean(&[]).labelled("mean of all")));
-    let figure = Figure::new("trajectories", "paths in rapidity").stack(panels);
+    keys.extend(
+        histories.iter().any(|history| !history.paths.is_empty()).then(|| path(&[], 1).labelled("one particle")),
+    );
+    keys.extend(histories.iter().any(|history| !history.cells.is_empty()).then(|| mean(&[]).labelled(average)));
     (!histories.is_empty()).then(|| figure.row([Panel::colour_bar(&scale, BACKDROP)]).keys(keys))
+}
+
+/// Species count by their selected particles, which are in proportion to their yields.
+fn transverse(history: &History, study: &Study, x: &Axis, height: f64) -> Panel {
+    let weight =
+        |species: &str| study.channels.get(&format!("{}_{species}", history.source)).map_or(0.0, |own| own.selected);
+    let point = |means: Vec<&(String, f64, f64)>| {
+        let sum: f64 = means.iter().map(|mean| weight(&mean.0) * mean.2).sum();
+        (means[0].1, sum / means.iter().map(|mean| weight(&mean.0)).sum::<f64>())
+    };
+    let means: Vec<(f64, f64)> =
+        grouped(&history.transverse_means, |mean| mean.1.to_bits()).into_iter().map(point).collect();
+    let reach = history.paths.iter().flatten().map(|state| state[2]).chain(means.iter().map(|mean| mean.1));
+    let (y, paths) = (Axis::of_yields("*h*", reach, false), history.paths.iter().map(|states| path(states, 2)));
+    Panel::new(x, y, height, paths.chain([Series::line(means, MODEL, 2.4, Dash::Solid)]))
 }
 
 /// dN/dy of all species together at one time, as cells in y with their values.
@@ -42,8 +82,9 @@ fn snapshots(history: &History) -> Vec<Snapshot> {
     snapshots
 }
 
-fn path(points: &[(f64, f64)]) -> Series {
-    Series::line(points.iter().copied(), BLACK, 0.7, Dash::Solid)
+/// One coordinate of the states against δ.
+fn path(states: &[[f64; 3]], coordinate: usize) -> Series {
+    Series::line(states.iter().map(|state| (state[0], state[coordinate])), BLACK, 0.7, Dash::Solid)
 }
 
 fn mean(snapshots: &[Snapshot]) -> Series {
@@ -65,9 +106,9 @@ fn panel(history: &History, x: &Axis, height: f64) -> Panel {
         let cells = at.cells.iter().filter(|(_, density)| density / peak > FAINT);
         tiles.extend(cells.map(|&(y, density)| Tile { x, y, colour: BACKDROP.at(density / peak) }));
     }
-    let reach = tiles.iter().flat_map(|tile| tile.y).chain(history.paths.iter().flatten().map(|&(_, y)| y));
+    let reach = tiles.iter().flat_map(|tile| tile.y).chain(history.paths.iter().flatten().map(|state| state[1]));
     let y = Axis::linear("*y*", reach).padded(0.03, 0.03);
-    let paths = history.paths.iter().map(|points| path(points));
+    let paths = history.paths.iter().map(|states| path(states, 1));
     let series = [Series::tiles(tiles)].into_iter().chain(paths).chain([mean(&snapshots)]);
     Panel::new(x, y, height, series).captioned(symbols::source(&history.source).to_owned())
 }

@@ -8,34 +8,38 @@ use ttf_parser::{Face, GlyphId, OutlineBuilder};
 use super::markup::{self, Level};
 
 /// Upright and italic.
-static FACES: LazyLock<[Face<'static>; 2]> = LazyLock::new(|| {
+pub fn files() -> [&'static [u8]; 2] {
     [dejavu::sans::regular(), dejavu::sans::oblique()]
-        .map(|bytes| Face::parse(bytes, 0).expect("the fonts that are compiled in are valid"))
-});
+}
+
+static FACES: LazyLock<[Face<'static>; 2]> =
+    LazyLock::new(|| files().map(|bytes| Face::parse(bytes, 0).expect("the fonts that are compiled in are valid")));
 
 /// Font units in one font size.
-const EM: f32 = 2048.0;
+pub const EM: f32 = 2048.0;
 
 /// The height of digits and capitals, in font sizes.
 pub const CAPITAL: f32 = 0.73;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Glyph {
-    italic: bool,
-    id: GlyphId,
+    pub italic: bool,
+    pub id: GlyphId,
+    /// The bar of a root stands for none.
+    pub letter: Option<char>,
 }
 
 impl Glyph {
     /// An empty box stands for a letter that the font lacks.
     fn new(letter: char, italic: bool) -> Self {
-        Self { italic, id: FACES[usize::from(italic)].glyph_index(letter).unwrap_or_default() }
+        Self { italic, id: FACES[usize::from(italic)].glyph_index(letter).unwrap_or_default(), letter: Some(letter) }
     }
 
     fn face(self) -> &'static Face<'static> {
         &FACES[usize::from(self.italic)]
     }
 
-    fn advance(self) -> f32 {
+    pub fn advance(self) -> f32 {
         self.face().glyph_hor_advance(self.id).map_or(0.0, f32::from)
     }
 
@@ -94,7 +98,7 @@ impl Setting {
             }
         }
         // The bar of a root is a low line, stretched, and lifted to the top of the sign.
-        let bar = Glyph::new('_', false);
+        let bar = Glyph { letter: None, ..Glyph::new('_', false) };
         let stretch = |(start, end)| Transform::from_row((end - start) / bar.advance(), 0.0, 0.0, 0.9, start, 1967.0);
         glyphs.extend(root.map(|span| (bar, stretch(span))));
         Self { glyphs, width: pen }

@@ -6,7 +6,8 @@ use tiny_skia::{Color, FillRule, LineJoin, Paint, Pixmap, Stroke, Transform};
 use super::sheet::{Shape, Sheet, UNITS_PER_POINT};
 use crate::{Error, Result};
 
-const PIXELS_PER_POINT: u32 = 2;
+/// About so many pixels wide.
+const PIXELS: u32 = 1280;
 
 pub fn png(sheet: &Sheet) -> Result<Vec<u8>> {
     let picture = rasterise(sheet).and_then(|pixmap| encode(&pixmap).ok());
@@ -14,10 +15,11 @@ pub fn png(sheet: &Sheet) -> Result<Vec<u8>> {
 }
 
 fn rasterise(sheet: &Sheet) -> Option<Pixmap> {
-    let [width, height] = [sheet.size.0, sheet.size.1].map(|units| units / UNITS_PER_POINT * PIXELS_PER_POINT);
+    let pixels_per_point = PIXELS * UNITS_PER_POINT / sheet.size.0;
+    let [width, height] = [sheet.size.0, sheet.size.1].map(|units| units / UNITS_PER_POINT * pixels_per_point);
     let mut pixmap = Pixmap::new(width, height)?;
     pixmap.fill(Color::WHITE);
-    let scale = PIXELS_PER_POINT as f32 / UNITS_PER_POINT as f32;
+    let scale = pixels_per_point as f32 / UNITS_PER_POINT as f32;
     let (page, mut paint) = (Transform::from_scale(scale, scale), Paint::default());
     for (shape, BackendColor { alpha, rgb: (red, green, blue) }) in &sheet.shapes {
         paint.set_color_rgba8(*red, *green, *blue, (alpha * 255.0).round() as u8);

@@ -33,6 +33,8 @@ pub enum Shape {
 pub struct Sheet {
     /// In units.
     pub(super) size: (u32, u32),
+    /// Its width in print, in millimetres.
+    pub(super) printed: f64,
     /// What the figure shows, for those who cannot see it.
     pub(super) description: String,
     pub(super) shapes: Vec<(Shape, BackendColor)>,
@@ -42,9 +44,9 @@ type Recorded = Result<(), DrawingErrorKind<Infallible>>;
 
 impl Sheet {
     /// The size is in points, and the description is a label.
-    pub fn new(width: f64, height: f64, description: &str) -> Self {
+    pub fn new([width, height]: [f64; 2], printed: f64, description: &str) -> Self {
         let size = (units(width.ceil()) as u32, units(height.ceil()) as u32);
-        Self { size, description: markup::spoken(description), shapes: Vec::new() }
+        Self { size, printed, description: markup::spoken(description), shapes: Vec::new() }
     }
 
     fn record(&mut self, shape: Option<Shape>, colour: BackendColor) {

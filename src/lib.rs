@@ -28,13 +28,13 @@ mod error;
 pub mod progress;
 
 #[doc(hidden)]
+pub mod vector;
+
+#[doc(hidden)]
 pub mod physics;
 
 #[doc(hidden)]
 pub mod spectrum;
-
-#[doc(hidden)]
-pub mod vector;
 
 #[doc(hidden)]
 pub mod monte_carlo;

@@ -1,12 +1,16 @@
-//! What earlier releases stored still opens. The files in `tests/fixtures/format-1` are never made anew.
+//! What earlier releases stored still opens. The files in `tests/fixtures/format-N` are never made anew.
 
 use std::path::Path;
 
 use crate::{Desk, number};
 
-fn desk_with_fixtures() -> Desk {
+fn desks() -> impl Iterator<Item = Desk> {
+    (1..=rdm_mc::config::FORMAT_VERSION).map(desk_with_fixtures)
+}
+
+fn desk_with_fixtures(format: impl std::fmt::Display) -> Desk {
     let desk = Desk::new();
-    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
+    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{format}"));
     for (name, bytes) in desk.files(fixtures.to_str().unwrap()) {
         std::fs::create_dir_all(desk.path("").join(&name).parent().unwrap()).unwrap();
         std::fs::write(desk.path("").join(name), bytes).unwrap();
@@ -28,36 +32,54 @@ fn assert_agrees_with_stored(desk: &Desk, table: &str) {
 
 #[test]
 fn stored_shards_merge_into_the_stored_result() {
-    let desk = desk_with_fixtures();
-    desk.run("merge shard-0 shard-1 --no-figures --out merged");
-    for table in ["dndeta.csv", "pt_eta.csv", "compare/points.csv"] {
-        desk.assert_same_values(&format!("result/{table}"), &format!("merged/{table}"));
+    for desk in desks() {
+        desk.run("merge shard-0 shard-1 --no-figures --out merged");
+        for table in ["dndeta.csv", "pt_eta.csv", "compare/points.csv"] {
+            desk.assert_same_values(&format!("result/{table}"), &format!("merged/{table}"));
+        }
+    }
+}
+
+#[test]
+fn stored_shards_give_dndy_and_totals_if_they_have_them() {
+    for (format, desk) in (1..).zip(desks()) {
+        desk.run("merge shard-0 shard-1 --no-figures --out merged");
+        let summary = desk.json("merged/summary.json");
+        assert_eq!(summary["warnings"].to_string().contains("format 1"), format == 1);
+        if format > 1 {
+            desk.assert_same_values("result/dndy.csv", "merged/dndy.csv");
+            let hadrons = |summary: &serde_json::Value| summary["totals"]["hadrons"].as_f64().unwrap();
+            assert!((hadrons(&summary) / hadrons(&desk.json("result/summary.json")) - 1.0).abs() < 1e-9);
+        }
     }
 }
 
 #[test]
 fn a_stored_shard_merges_with_one_that_is_run_again() {
-    let desk = desk_with_fixtures();
-    desk.run("simulate result/config.toml --shard 1/2 --out again");
-    desk.run("merge shard-0 again --no-figures --out merged");
-    assert_agrees_with_stored(&desk, "merged/dndeta.csv");
+    for desk in desks() {
+        desk.run("simulate result/config.toml --shard 1/2 --out again");
+        desk.run("merge shard-0 again --no-figures --out merged");
+        assert_agrees_with_stored(&desk, "merged/dndeta.csv");
+    }
 }
 
 #[test]
 fn a_stored_result_is_drawn_and_repeated() {
-    let desk = desk_with_fixtures();
-    desk.run("plot result");
-    assert!(desk.path("result/figures/dndeta.png").exists());
-    desk.run("simulate result/config.toml --no-figures --out again");
-    assert_agrees_with_stored(&desk, "again/dndeta.csv");
+    for desk in desks() {
+        desk.run("plot result");
+        assert!(desk.path("result/figures/dndeta.png").exists());
+        desk.run("simulate result/config.toml --no-figures --out again");
+        assert_agrees_with_stored(&desk, "again/dndeta.csv");
+    }
 }
 
 #[test]
 fn a_stored_checkpoint_is_resumed() {
-    let desk = desk_with_fixtures();
-    desk.run("simulate --out interrupted --resume --no-figures");
-    assert_eq!(desk.json("interrupted/summary.json")["particles"], 20_000_000);
-    assert_agrees_with_stored(&desk, "interrupted/dndeta.csv");
+    for desk in desks() {
+        desk.run("simulate --out interrupted --resume --no-figures");
+        assert_eq!(desk.json("interrupted/summary.json")["particles"], 20_000_000);
+        assert_agrees_with_stored(&desk, "interrupted/dndeta.csv");
+    }
 }
 
 #[test]

@@ -142,7 +142,10 @@ fn one_file_may_hold_single_points_of_several_spectra() {
 fn trajectories_have_a_panel_for_each_source() {
     let run = Run::new().make("trajectories --particles 2000 --channels qg,gq");
     run.has(&["trajectories"]);
-    run.shows("trajectories", &["forward source (qg)", "backward source (gq)", "one particle", "mean of all"]);
+    run.shows(
+        "trajectories",
+        &["forward source (qg)", "backward source (gq)", "one particle", "mean of those selected"],
+    );
     assert!(!run.svg("trajectories").contains("central"));
 }
 

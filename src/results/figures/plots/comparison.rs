@@ -186,8 +186,7 @@ impl View<'_> {
         for curve in &self.curves {
             let ratio =
                 |(x, y): (f64, f64)| (x, Some(first.at(x)).filter(|&own| own > floor).map_or(f64::NAN, |own| y / own));
-            let (ratios, (colour, dash)): (Vec<_>, _) =
-                (curve.total().into_iter().map(ratio).collect(), pen(curve.owner));
+            let (ratios, (colour, dash)): (Vec<_>, _) = (curve.knots().map(ratio).collect(), pen(curve.owner));
             reach.extend(ratios.iter().filter(|point| self.is_visible(point.0)).map(|point| point.1));
             series.push(Series::line(ratios, colour, 1.5, dash));
         }

@@ -28,9 +28,15 @@ pub fn figure(fit: &Fit) -> Option<Figure> {
             any_missing |= value.is_none();
         }
     }
-    let y = Axis::named(names.iter().rev().cloned().collect());
+    // Columns that are too narrow for their names go by the numbers of their rows.
+    let is_crowded = size > MOST_NUMBERED || fit.keys.iter().any(|key| key.contains('/'));
+    let label = |(number, name): (usize, String)| {
+        if is_crowded { (format!("{name} ({number})"), number.to_string()) } else { (name.clone(), name) }
+    };
+    let (names, columns): (Vec<String>, Vec<String>) = (1..).zip(names).map(label).unzip();
+    let y = Axis::named(names.into_iter().rev().collect());
     let height = (48.0 * size as f64).clamp(120.0, 440.0).max(18.0 * size.min(100) as f64);
-    let matrix = Panel::new(&Axis::named(names), y, height, [Series::tiles(tiles)].into_iter().chain(numbers));
+    let matrix = Panel::new(&Axis::named(columns), y, height, [Series::tiles(tiles)].into_iter().chain(numbers));
     let missing = any_missing.then(|| Series::band([], PALE).labelled("a parameter is held at its bound"));
     Some(Figure::new("correlation", heading(fit)).row([matrix]).row([Panel::colour_bar(&scale, SIGNED)]).keys(missing))
 }

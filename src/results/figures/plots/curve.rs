@@ -96,6 +96,11 @@ impl<'a> Curve<'a> {
         self.line(|row| self.value(row))
     }
 
+    /// The total at the centres of its bins.
+    pub fn knots(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.rows.iter().map(|row| (row.bin.span().centre(), self.value(row)))
+    }
+
     /// The total, and the upper edge of its band.
     pub fn reach(&self) -> Vec<(f64, f64)> {
         [self.total(), self.line(|row| self.value(row) + row.band.filter(|_| self.species.is_none()).unwrap_or(0.0))]

@@ -32,10 +32,13 @@ fn figure(views: Vec<(String, View)>, style: &Style) -> Figure {
     let is_alike = views.iter().all(|(_, view)| view.heading == first.heading);
     let unused = views.iter().flat_map(|(_, view)| &view.data).any(Selection::has_unused).then(unused_key);
     let mut figure = Figure::new(format!("parts_{}", first.name), if is_alike { first.heading.as_str() } else { "" });
+    let mut credited: Vec<String> = Vec::new();
     let column = |(index, (caption, mut view)): (usize, (String, View))| {
         let caption = if is_alike { caption } else { format!("{caption}: {}", view.heading) };
         view.notes.clear();
-        let credits: Vec<String> = view.data.iter().map(Selection::label).collect();
+        let credits: Vec<String> =
+            view.data.iter().map(Selection::label).filter(|own| !credited.contains(own)).collect();
+        credited.extend(credits.clone());
         let keep = |label: &str| index == 0 || credits.iter().any(|credit| credit == label);
         let mut panels = view.panels(style).into_iter().map(|panel| panel.scaled(0.62).labelled_where(keep));
         (panels.next().map(|panel| panel.captioned(caption).sharing_x()), panels.next())

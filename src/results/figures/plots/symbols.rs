@@ -73,7 +73,11 @@ pub fn parameter(key: &str) -> (String, Option<&'static str>) {
         return (format!("{symbol}, {}", short(part, 14)), unit);
     }
     let (section, name) = key.split_once('.').unwrap_or_default();
-    let source = if section == "central" { "gg" } else { "qg" };
+    let source = match section {
+        "central" => "gg",
+        "backward" => "gq",
+        _ => "qg",
+    };
     let (symbol, unit) = match name {
         _ if section == "parameters" => (short(name, 16), None),
         "multiplicity" => (format!("*N*_{{{source}}}"), None),
@@ -88,6 +92,9 @@ pub fn parameter(key: &str) -> (String, Option<&'static str>) {
         "scale" => ("*Q*_{0}^{2}*x*_{0}^{*λ*}".to_owned(), Some("GeV^{2}")),
         "sqrt_s_nn" => ("√{*s*_{NN}}".to_owned(), Some("GeV")),
         "mass_number" => ("*A*".to_owned(), None),
+        "target_mass_number" => ("*A*′".to_owned(), None),
+        "centre" => ("*y*_{0}".to_owned(), None),
+        "rapidity_shift" => ("Δ*y*".to_owned(), None),
         _ => match name.rsplit_once('.') {
             Some((species, "fraction")) => (format!("*f*_{{{}}}", short(species, 10)), None),
             Some((species, "mass")) => (format!("*m*_{{{}}}", short(species, 10)), Some("GeV")),

@@ -5,7 +5,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
 from . import _core

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::fit::{Engine, derivative, shortest_difference};
+use super::fit::{Engine, Guidance, derivative};
 use super::spectra::{Spectra, all_bins};
 use crate::Result;
 use crate::config::keys::{self, Key};
@@ -61,11 +61,11 @@ pub fn incomplete_covariance(config: &Config) -> Option<String> {
 
 /// ∂model/∂parameter, with a row for each of [`all_bins`].
 fn slopes(config: &Config, covariance: &Covariance, monitor: &Monitor) -> Result<DMatrix<f64>> {
-    let mut engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?)?;
+    let mut engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?, Guidance::Freely)?;
     let (base, ties) = (engine.values(0, &config.model()?, monitor)?, config.holding_ties()?);
     let mut slopes = DMatrix::zeros(base.len(), covariance.keys.len());
     for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {
-        let at = [config.number(key)?, covariance.matrix[index][index].sqrt(), shortest_difference(config)?];
+        let at = [config.number(key)?, covariance.matrix[index][index].sqrt()];
         let column = derivative(&config.bounded(key)?, at, &base, |value| {
             let mut moved = config.clone();
             moved.set_number(key, value).and_then(|()| moved.follow(&ties))?;

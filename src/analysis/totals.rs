@@ -29,7 +29,7 @@ pub struct Totals {
 pub fn excess_energy(fraction: f64) -> Option<String> {
     (fraction > 1.0).then(|| {
         format!(
-            "the hadrons carry {:.0} % of the beams' energy, which no collision can give; most of it lies near the beams' \
+            "the hadrons carry {:.1} % of the beams' energy, which no collision can give; most of it lies near the beams' \
              rapidity, so do not trust the model there",
             100.0 * fraction
         )

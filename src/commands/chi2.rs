@@ -1,7 +1,7 @@
 //! χ² as a function, for other people's minimisers and samplers.
 
 use super::Options;
-use crate::analysis::fit::{Objective, Problem};
+use crate::analysis::fit::{Guidance, Objective, Problem};
 use crate::{Config, Error, Interval, Result};
 
 /// The residuals of a configuration's data as a smooth function of its free parameters, from its `fit.engine`.
@@ -19,7 +19,8 @@ impl Chi2 {
     /// Only `options.hook` is used, here and in [`Self::residuals`].
     pub fn new(config: &Config, options: &Options) -> Result<Self> {
         let problem = Problem::new(vec![(String::new(), config.clone())], &[])?;
-        let (start, mut objective) = (problem.start.clone(), Objective::new(problem, options.monitor())?);
+        let (start, mut objective) =
+            (problem.start.clone(), Objective::new(problem, Guidance::WhereNeeded, options.monitor())?);
         objective.monitor.warn(config.warnings().iter().chain(&objective.problem.warnings));
         objective.refine(&start)?;
         objective.renew(&start)?;

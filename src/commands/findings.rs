@@ -16,7 +16,7 @@ fn parameter_row(parameter: &Parameter) -> Vec<String> {
         parameter.at_bound.then(|| "at its bound".to_owned()),
         (!parameter.constrained).then(|| "not constrained by the data".to_owned()),
         (error.is_some() && !parameter.parabolic).then(|| "not parabolic".to_owned()),
-        noise.map(|(noise, error)| format!("(Monte Carlo: {:.3} σ)", noise / error)),
+        noise.map(|(noise, error)| format!("Monte Carlo noise {:.3} σ", noise / error)),
     ];
     let remarks: Vec<String> = remarks.into_iter().flatten().collect();
     vec![parameter.key.clone(), to_unit(parameter.value, unit), error.unwrap_or_default(), remarks.join(", ")]

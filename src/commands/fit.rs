@@ -5,7 +5,7 @@ use super::findings::findings;
 use super::session::{Session, spectra_plans};
 use super::simulate::effort;
 use super::{Options, Outcome, Parts};
-use crate::analysis::fit::{Fit, Objective, Problem, misfit};
+use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit};
 use crate::analysis::{Run, solution};
 use crate::config::keys;
 use crate::progress::Monitor;
@@ -102,7 +102,7 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     for (part, (_, config)) in problem.parts.iter().enumerate() {
         config.bins().map_err(|error| problem.within(part, error))?;
     }
-    let mut objective = Objective::new(problem.clone(), Monitor::default())?;
+    let mut objective = Objective::new(problem.clone(), Guidance::Freely, Monitor::default())?;
     let session = Session::start(options, &plans(&problem))?;
     let monitor = session.monitor.clone();
     for (name, config) in &problem.parts {

@@ -10,7 +10,11 @@ use crate::results::{Effort, reports, tables};
 use crate::{Config, Result};
 
 fn probability(p: f64) -> String {
-    if p < 1e-300 { "< 1e-300".to_owned() } else { format!("= {p:.2e}") }
+    match p {
+        ..1e-300 => "< 1e-300".to_owned(),
+        ..0.01 => format!("= {p:.2e}"),
+        _ => format!("= {p:.3}"),
+    }
 }
 
 fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {

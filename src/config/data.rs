@@ -57,6 +57,11 @@ pub fn file_stem(name: &str) -> String {
 }
 
 impl Data {
+    /// Whether it is turned to match the run's nuclei.
+    pub(crate) fn knows_its_beams(&self) -> bool {
+        self.mirrored.is_none() && self.forward_is_heavier.is_some()
+    }
+
     fn new(name: &str, Reading { mut data, notices }: Reading) -> Self {
         for species in data.points.iter_mut().filter_map(|point| point.bin.species.as_mut()) {
             *species = species.to_lowercase();

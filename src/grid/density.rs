@@ -1,14 +1,13 @@
 //! A channel's density on one mesh, and its evolution.
 
-use super::flux::Hopping;
+use super::flux::hopping;
+use super::lines::{DAMPING_STEPS, FLOOR, Layout, Lines};
 use super::mesh::Mesh;
 use super::tensor::{Tensor, marginal_line};
+use super::{marginal, start};
 use crate::Result;
-use crate::physics::{Equilibrium, InitialState, Process, Transport, lagrange};
+use crate::physics::{Equilibrium, InitialState, Process, lagrange};
 use crate::progress::Monitor;
-
-/// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
-const DAMPING_STEPS: usize = 2;
 
 #[derive(Debug, Clone)]
 pub struct Density {
@@ -17,29 +16,25 @@ pub struct Density {
     pub mass: Vec<f64>,
 }
 
-/// Writes the columns of `from`, whose rows are `width` long, as the rows of `to`.
-fn transpose(from: &[f64], width: usize, to: &mut [f64]) {
-    let height = from.len() / width;
-    for (band, rows) in from.chunks(8 * width).enumerate() {
-        for column in 0..width {
-            let cells = to[column * height + 8 * band..].iter_mut().zip(rows[column..].iter().step_by(width));
-            cells.for_each(|(to, from)| *to = *from);
-        }
-    }
-}
-
 /// `row(h)(y)` at every centre.
 fn tabulate<F: Fn(f64) -> f64>(mesh: Mesh, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
-    let cells = |i: usize| {
-        let at = row(i, mesh.h(i as f64));
-        (0..mesh.y_cells).map(move |j| at(mesh.y(j)))
-    };
-    (0..mesh.h_cells).flat_map(cells).collect()
+    (0..mesh.h_cells).flat_map(|i| (0..mesh.y_cells).map(move |j| mesh.y(j)).map(row(i, mesh.h(i as f64)))).collect()
+}
+
+/// The same for an even function, which is only asked for y > 0.
+fn tabulate_even<F: Fn(f64) -> f64>(mesh: Mesh, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
+    let upper = |i| (mesh.y_cells / 2..mesh.y_cells).map(move |j| mesh.y(j)).map(row(i, mesh.h(i as f64)));
+    unfolded(&(0..mesh.h_cells).flat_map(upper).collect::<Vec<f64>>(), mesh.y_cells / 2)
+}
+
+/// Whole rows from their upper halves, which are so long.
+fn unfolded(halves: &[f64], length: usize) -> Vec<f64> {
+    halves.chunks(length).flat_map(|half| half.iter().rev().chain(half)).copied().collect()
 }
 
 /// Φ of the marginal in the instant limit. Otherwise Φ + ln h, which is smooth at h = 0.
 fn potential(mesh: Mesh, equilibrium: &Equilibrium) -> Vec<f64> {
-    tabulate(mesh, |_, h| {
+    tabulate_even(mesh, |_, h| {
         let (slice, ln_h) = if mesh.is_instant() { (equilibrium.marginal(), 0.0) } else { (equilibrium.at(h), h.ln()) };
         move |y| ln_h - slice.ln_density(y)
     })
@@ -65,13 +60,74 @@ fn alternate(mesh: Mesh, mass: &mut [f64], sweep: Sweep, monitor: &Monitor) -> R
     Ok(())
 }
 
+/// With a constant diffusivity, at finite D_T. `mass` has the last so many columns of the mesh.
+fn hop(
+    mesh: Mesh,
+    process: &Process,
+    equilibrium: &Equilibrium,
+    duration: f64,
+    mass: &mut [f64],
+    monitor: &Monitor,
+) -> Result<()> {
+    let (rows, columns, transport) = (mesh.h_cells, mass.len() / mesh.h_cells, process.transport);
+    let potential = potential(mesh, equilibrium);
+    let at = |row: usize, column: usize| potential[(row + 1) * mesh.y_cells - columns + column];
+    let rate = transport.longitudinal_diffusivity / mesh.y_width().powi(2);
+    let mut along_y = Lines::<16, 2>::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
+        (1..columns).map(|next| hopping(at(row, next) - at(row, next - 1)).map(|own| rate * own)).collect()
+    });
+    let conductance = |face: usize| {
+        let index = face as f64;
+        let flux = transport.transverse_diffusivity * mesh.h(index + 0.5) / (mesh.h(index + 1.0) - mesh.h(index));
+        [flux / mesh.ring(face), flux / mesh.ring(face + 1)]
+    };
+    let conductances: Vec<[f64; 2]> = (0..rows - 1).map(conductance).collect();
+    let mut along_h = Lines::<16, 2>::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
+        let rates = |(face, [outward, inward]): (usize, &[f64; 2])| {
+            let [forward, back] = hopping(at(face + 1, column) - at(face, column));
+            [outward * forward, inward * back]
+        };
+        conductances.iter().enumerate().map(rates).collect()
+    });
+    let mut sweep = |mass: &mut [f64], is_along_h: bool, dt: f64, damped: bool| {
+        if is_along_h { &mut along_h } else { &mut along_y }.step(mass, duration * dt, damped);
+    };
+    alternate(mesh, mass, &mut sweep, monitor)
+}
+
+/// The same with a diffusivity that depends on the state.
+fn follow_tensor(
+    mesh: Mesh,
+    process: &Process,
+    equilibrium: &Equilibrium,
+    duration: f64,
+    mass: &mut [f64],
+    monitor: &Monitor,
+) -> Result<()> {
+    let mut tensor = Tensor::new(process, equilibrium, mesh, mass.len() / mesh.h_cells);
+    if tensor.is_diagonal() {
+        let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
+            if along_h { &mut tensor.along_h } else { &mut tensor.along_y }.step(mass, duration * dt, damped);
+        };
+        return alternate(mesh, mass, &mut sweep, monitor);
+    }
+    let advance =
+        |step| monitor.advance(1.0 / mesh.steps as f64).map(|()| tensor.step(mass, duration * mesh.step(step)));
+    (0..mesh.steps).try_for_each(advance)
+}
+
 impl Density {
     pub fn initial(process: &Process, mesh: Mesh) -> Self {
         let state = &InitialState::new(process);
-        let mass = tabulate(mesh, |cell, h| {
+        let row = |cell: usize, h: f64| {
             let width = mesh.ring(cell) / h;
-            move |y| if mesh.is_instant() { state.marginal(y) } else { width * state.density(h, y) }
-        });
+            move |y| width * state.density(h, y)
+        };
+        let mass = match (mesh.is_instant(), process.is_even) {
+            (true, _) => start::marginal(state, (0..mesh.y_cells).map(|cell| mesh.y(cell))),
+            (false, true) => tabulate_even(mesh, row),
+            (false, false) => tabulate(mesh, row),
+        };
         Self::normalised(mesh, mass)
     }
 
@@ -99,9 +155,7 @@ impl Density {
         monitor: &Monitor,
     ) -> Result<bool> {
         let mesh = self.mesh;
-        if !process.varies() {
-            self.hop(equilibrium, process.transport, duration, monitor)?;
-        } else if mesh.is_instant() {
+        if mesh.is_instant() && process.varies() {
             let mut line = marginal_line(process, equilibrium, mesh);
             alternate(
                 mesh,
@@ -109,70 +163,22 @@ impl Density {
                 &mut |mass, _, dt, damped| line.step(mass, duration * dt, damped),
                 monitor,
             )?;
+        } else if mesh.is_instant() {
+            let spread = duration * process.transport.longitudinal_diffusivity;
+            marginal::evolve(mesh, equilibrium, spread, &mut self.mass, monitor)?;
         } else {
-            self.follow_tensor(process, equilibrium, duration, monitor)?;
+            // Half the plane is enough for an even process.
+            let columns = if process.is_even { mesh.y_cells / 2 } else { mesh.y_cells };
+            let mut mass: Vec<f64> =
+                self.mass.chunks(mesh.y_cells).flat_map(|row| &row[mesh.y_cells - columns..]).copied().collect();
+            let advance = if process.varies() { follow_tensor } else { hop };
+            advance(mesh, process, equilibrium, duration, &mut mass, monitor)?;
+            self.mass = if process.is_even { unfolded(&mass, columns) } else { mass };
         }
+        self.mass.iter_mut().filter(|mass| mass.abs() < 1e20 * FLOOR).for_each(|mass| *mass = 0.0);
         let is_stable = !process.shapes.are_given()[2] || self.mass.iter().map(|mass| mass.abs()).sum::<f64>() < 1.04;
         self.remove_undershoot();
         Ok(is_stable)
-    }
-
-    /// With a constant diffusivity.
-    fn hop(&mut self, equilibrium: &Equilibrium, transport: Transport, duration: f64, monitor: &Monitor) -> Result<()> {
-        let mesh = self.mesh;
-        let potential = potential(mesh, equilibrium);
-        let mut by_y = vec![0.0; potential.len()];
-        transpose(&potential, mesh.y_cells, &mut by_y);
-        let rate = duration * transport.longitudinal_diffusivity / mesh.y_width().powi(2);
-        let mut longitudinal = Hopping::new(&by_y, mesh.h_cells, |_| [rate; 2]);
-        let mut transverse = Hopping::new(&potential, mesh.y_cells, |face| {
-            let index = face as f64;
-            let flux = duration * transport.transverse_diffusivity * mesh.h(index + 0.5)
-                / (mesh.h(index + 1.0) - mesh.h(index));
-            [flux / mesh.ring(face), flux / mesh.ring(face + 1)]
-        });
-        let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
-            if along_h {
-                transverse.step(mass, dt, damped);
-            } else if mesh.is_instant() {
-                longitudinal.step(mass, dt, damped);
-            } else {
-                transpose(mass, mesh.y_cells, &mut by_y);
-                longitudinal.step(&mut by_y, dt, damped);
-                transpose(&by_y, mesh.h_cells, mass);
-            }
-        };
-        alternate(mesh, &mut self.mass, &mut sweep, monitor)
-    }
-
-    /// With a diffusivity that depends on the state, at finite D_T. Half the plane is enough for an even process.
-    fn follow_tensor(
-        &mut self,
-        process: &Process,
-        equilibrium: &Equilibrium,
-        duration: f64,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let mesh = self.mesh;
-        let skipped = if process.is_even { mesh.y_cells / 2 } else { 0 };
-        let mut tensor = Tensor::new(process, equilibrium, mesh, mesh.y_cells - skipped);
-        let mut mass: Vec<f64> = self.mass.chunks(mesh.y_cells).flat_map(|row| &row[skipped..]).copied().collect();
-        if tensor.is_diagonal() {
-            let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
-                if along_h { &mut tensor.along_h } else { &mut tensor.along_y }.step(mass, duration * dt, damped);
-            };
-            alternate(mesh, &mut mass, &mut sweep, monitor)?;
-        } else {
-            (0..mesh.steps).try_for_each(|step| {
-                monitor.advance(1.0 / mesh.steps as f64).map(|()| tensor.step(&mut mass, duration * mesh.step(step)))
-            })?;
-        }
-        self.mass = mass
-            .chunks(mesh.y_cells - skipped)
-            .flat_map(|row| row[..skipped].iter().rev().chain(row))
-            .copied()
-            .collect();
-        Ok(())
     }
 
     /// No linear step of second order keeps a density non-negative: TR-BDF2 undershoots a little in cells that

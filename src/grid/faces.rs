@@ -58,7 +58,7 @@ impl Track {
         Average { rates, mean, variance }
     }
 
-    /// For each cell k, the rates k → k + 1, k → k + 2, k + 1 → k and k + 2 → k. Some are negative.
+    /// For each cell k, the rates k → k + 1, k + 1 → k, k → k + 2 and k + 2 → k. Some are negative.
     pub fn rates(&self) -> Vec<[f64; 4]> {
         let faces = self.volumes.len() - 1;
         // No flux passes the walls.
@@ -77,7 +77,7 @@ impl Track {
         };
         let fluxes: Vec<[f64; 4]> = averages.windows(3).map(flux).collect();
         let at = |face: usize| fluxes.get(face).copied().unwrap_or_default();
-        let cell = |k: usize| [at(k)[1] - at(k + 1)[0], at(k + 1)[0], at(k.wrapping_sub(1))[3] - at(k)[2], -at(k)[3]];
+        let cell = |k: usize| [at(k)[1] - at(k + 1)[0], at(k.wrapping_sub(1))[3] - at(k)[2], at(k + 1)[0], -at(k)[3]];
         (0..=faces).map(cell).collect()
     }
 }

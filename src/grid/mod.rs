@@ -8,9 +8,11 @@ mod density;
 mod faces;
 mod flux;
 mod lines;
+mod marginal;
 mod mesh;
 mod row;
 mod solution;
+mod start;
 mod tensor;
 
 use rayon::prelude::*;

@@ -9,19 +9,22 @@ use super::mesh::Mesh;
 use crate::physics::{AveragedShape, Equilibrium, Process};
 
 /// The instant limit's one line.
-pub fn marginal_line(process: &Process, equilibrium: &Equilibrium, mesh: Mesh) -> Lines<1> {
+pub fn marginal_line(process: &Process, equilibrium: &Equilibrium, mesh: Mesh) -> Lines<1, 4> {
     let (width, marginal) = (mesh.y_width(), equilibrium.marginal());
     let shape = AveragedShape::new(process, equilibrium, mesh.y_max, mesh.smooth_length);
     let places: Vec<f64> = (1..2 * mesh.y_cells).map(|place| place as f64 * width / 2.0 - mesh.y_max).collect();
     let ln_density: Vec<f64> = places.iter().map(|&y| marginal.ln_density(y)).collect();
-    Lines::new(Layout { lines: 1, cells: mesh.y_cells, strides: [1, 1] }, |_| Track {
-        rises: ln_density.windows(2).map(|pair| pair[0] - pair[1]).collect(),
-        diffusivities: places
-            .iter()
-            .map(|&y| process.transport.longitudinal_diffusivity * shape.at(y) / width)
-            .collect(),
-        areas: vec![1.0; places.len()],
-        volumes: vec![width; mesh.y_cells],
+    Lines::new(Layout { lines: 1, cells: mesh.y_cells, strides: [1, 1] }, |_| {
+        Track {
+            rises: ln_density.windows(2).map(|pair| pair[0] - pair[1]).collect(),
+            diffusivities: places
+                .iter()
+                .map(|&y| process.transport.longitudinal_diffusivity * shape.at(y) / width)
+                .collect(),
+            areas: vec![1.0; places.len()],
+            volumes: vec![width; mesh.y_cells],
+        }
+        .rates()
     })
 }
 
@@ -63,8 +66,8 @@ fn rises(places: &[[f64; 4]]) -> Vec<f64> {
 }
 
 pub struct Tensor {
-    pub along_h: Lines<8>,
-    pub along_y: Lines<8>,
+    pub along_h: Lines<8, 4>,
+    pub along_y: Lines<8, 4>,
     /// h D_hy / 2 at the inner corners. It is empty if ρ = 0.
     corners: Vec<f64>,
     /// The p of a unit of probability in each row.
@@ -85,7 +88,7 @@ impl Tensor {
             };
             let places: Vec<[f64; 4]> = (1..2 * rows).map(place).collect();
             let diffusivities = places.iter().zip(h.windows(3)).map(|(place, h)| place[1] / (h[2] - h[0])).collect();
-            Track { rises: rises(&places), diffusivities, areas: h[1..].to_vec(), volumes: rings.clone() }
+            Track { rises: rises(&places), diffusivities, areas: h[1..].to_vec(), volumes: rings.clone() }.rates()
         });
         let along_y = Lines::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
             let place = |j: usize| {
@@ -100,6 +103,7 @@ impl Tensor {
                 areas: vec![1.0; places.len()],
                 volumes: vec![width; columns],
             }
+            .rates()
         });
         let corners = (1..rows).flat_map(|i| (1..columns).map(move |j| h[2 * i] * lattice.at(2 * i, 2 * j)[3] / 2.0));
         let corners = if process.shapes.are_given()[2] { corners.collect() } else { Vec::new() };

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::estimators::Grains;
 use crate::physics::Model;
-use crate::spectrum::{Binning, Estimate, Tally};
+use crate::spectrum::{Axis, Binning, Estimate, Tally};
 use crate::{Error, Result};
 
 /// Shards store it, so that they merge as they were made.
@@ -95,7 +95,8 @@ impl Layout {
                 let error = full.zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max);
                 return Estimate { value, error, parts, unreached: error > 0.0, sparse: error > 0.0, band: None };
             }
-            let variance = if self.binomial && binning.regions[binning.locate(bin, channels[0]).0].total.is_none() {
+            let region = binning.regions[binning.locate(bin, channels[0]).0];
+            let variance = if self.binomial && region.total.is_none() {
                 let terms = parts.iter().zip(full.clone()).zip(&particles);
                 terms.map(|((part, full), n)| part * (full - part) / n).sum::<f64>().max(0.0)
             } else {
@@ -105,12 +106,17 @@ impl Layout {
                 let grains = &grains[model.process_index(channel)];
                 Count { part, grain: full / n * grains.sizes[binning.locate(bin, channel).0], brood: grains.brood }
             });
-            let (error, sparse) = judged(value, variance, counts);
+            let is_sharp = region.total.is_none() && (region.axis == Axis::Y || !model.is_instant());
+            let (error, sparse) = judged(value, variance, counts.clone());
+            let sparse = sparse || (is_sharp && is_too_even(value, variance, counts));
             Estimate { value, error, parts, unreached: false, sparse, band: None }
         };
         (0..tally.scatter.len()).map(estimate).collect()
     }
 }
+
+/// A variance that is made of fewer particles, or broods of them, is uncertain.
+const FEW: f64 = 10.0;
 
 /// A channel's part of a bin, and what one of its particles is worth there.
 struct Count {
@@ -124,8 +130,6 @@ struct Count {
 /// The scatter between replicas knows nothing of a channel that did not reach the bin, and little of one that hardly
 /// did. That matters where its particles are worth more than those which make up the scatter.
 fn judged(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> (f64, bool) {
-    /// A channel with fewer particles in a bin, or broods of them, has an uncertain variance.
-    const FEW: f64 = 10.0;
     /// A larger relative error is that of fewer than 44 particles.
     const LARGEST_ERROR: f64 = 0.15;
     /// The uncertain part of the variance may be this large.
@@ -137,6 +141,13 @@ fn judged(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> (f6
         doubtful += (1.0 + part / grain / brood) * brood * excess;
     }
     ((variance + unseen).sqrt(), variance > (LARGEST_ERROR * value).powi(2) || doubtful > DOUBT * variance)
+}
+
+/// Quasi-random points can give every replica nearly the same count within sharp edges. The scatter then comes from
+/// the few particles by which they differ. A bin that holds all of a channel has no scatter, and no doubt.
+fn is_too_even(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> bool {
+    let grain = counts.max_by(|a, b| a.part.total_cmp(&b.part)).map_or(0.0, |main| main.grain);
+    ((1e-6 * value).powi(2)..FEW * grain * grain).contains(&variance)
 }
 
 #[cfg(test)]

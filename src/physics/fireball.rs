@@ -2,88 +2,15 @@
 //!
 //! k(h, ξ) ∝ sinh h cosh²h cosh ξ ∫ 2r dr Ĩ(κ − κγ cosh h cosh ξ, κu sinh h), with κ = m/T.
 
-use std::f64::consts::{FRAC_PI_2, LN_2};
+use std::f64::consts::LN_2;
 
 use rayon::prelude::*;
 
-use super::interpolation::{Stretched, interpolate, lagrange};
+use super::emission::Emission;
+use super::interpolation::{Stretched, lagrange};
 use super::model::Thermal;
-use super::profile::Profile;
+use super::profile::{Cells, Profile};
 use super::quadrature::{gauss, ln_sum};
-
-/// The integrand of k. With x = κ(γ cosh h cosh ξ − u sinh h − 1) and q(x) = (1 − x/n)^n, the azimuthal
-/// integral factorises: Ĩ = q(x) · G(w), where w = κu sinh h / (1 − x/n) and G(w) = ⟨q(w − w cos φ)⟩.
-struct Emission {
-    kappa: f64,
-    /// −1/n, which is 0 for the plain thermal case.
-    softness: f64,
-    /// γ, u and the weight 2r dr of each radial node.
-    shells: Vec<[f64; 3]>,
-    /// G(w)/√t at equal steps in t = 1/(1 + w).
-    azimuthal: Vec<f64>,
-}
-
-impl Emission {
-    const AZIMUTHAL_CELLS: usize = 128;
-
-    fn new(thermal: Thermal, mass: f64) -> Self {
-        let kappa = mass / thermal.temperature;
-        let softness = -1.0 / thermal.tail_exponent;
-        // The integrand peaks in r, the more sharply the colder, faster and steeper the source.
-        let sharpness = thermal.surface_velocity.atanh() * (kappa + 40.0 / (1.0 + 40.0 * softness)).sqrt();
-        let order = 12.0 + 4.0 * sharpness * thermal.flow_exponent.max(1.0).sqrt();
-        // r = s²(3 − 2s) gathers the nodes at the centre, where r^ν is singular, and at the surface.
-        let shells = gauss(order as usize, 0.0, 1.0).map(|(s, w)| {
-            let r = s * s * (3.0 - 2.0 * s);
-            let beta = thermal.surface_velocity * r.powf(thermal.flow_exponent);
-            let gamma = (1.0 - beta * beta).sqrt().recip();
-            [gamma, gamma * beta, 12.0 * r * s * (1.0 - s) * w]
-        });
-        let mut emission = Self { kappa, softness, shells: shells.collect(), azimuthal: Vec::new() };
-        emission.azimuthal = emission.azimuthal_table();
-        emission
-    }
-
-    /// tan(φ/2) = √t tan θ leaves an integrand that is smooth and periodic in θ at every w.
-    fn azimuthal_table(&self) -> Vec<f64> {
-        let tangents: Vec<f64> = (0..48).map(|i| (FRAC_PI_2 * (f64::from(i) + 0.5) / 48.0).tan().powi(2)).collect();
-        let at = |t: f64| {
-            let term = |&s: &f64| (1.0 + s) / (1.0 + t * s) * self.ln_q(2.0 * (1.0 - t) * s / (1.0 + t * s)).exp();
-            tangents.iter().map(term).sum::<f64>() / 48.0
-        };
-        (0..=Self::AZIMUTHAL_CELLS).map(|i| at(i as f64 / Self::AZIMUTHAL_CELLS as f64)).collect()
-    }
-
-    #[inline]
-    fn ln_q(&self, x: f64) -> f64 {
-        match self.softness {
-            0.0 => -x,
-            // ln is quicker than ln_1p, and loses nothing that matters at this n.
-            softness if softness > 1e-4 => -(1.0 + x * softness).ln() / softness,
-            softness => -(x * softness).ln_1p() / softness,
-        }
-    }
-
-    /// ln(k / sinh h) at one h, for each cosh ξ.
-    fn row(&self, h: f64, cosh_xi: &[f64]) -> Vec<f64> {
-        let (sinh_h, cosh_h) = (h.sinh(), h.cosh());
-        let mut terms = vec![(0.0, 0.0); self.shells.len()];
-        let at = |&cosh_xi: &f64| {
-            let mut largest = f64::NEG_INFINITY;
-            for (term, &[gamma, u, weight]) in terms.iter_mut().zip(&self.shells) {
-                let x = self.kappa * (gamma * cosh_h * cosh_xi - u * sinh_h - 1.0);
-                let base = 1.0 + x * self.softness;
-                let t = base / (base + self.kappa * u * sinh_h);
-                let g = t.sqrt() * interpolate::<4>(&self.azimuthal, t * Self::AZIMUTHAL_CELLS as f64);
-                *term = (self.ln_q(x), weight * g);
-                largest = largest.max(term.0);
-            }
-            let sum: f64 = terms.iter().map(|(ln_q, factor)| factor * (ln_q - largest).exp()).sum();
-            largest + (sum * cosh_h * cosh_h * cosh_xi).ln()
-        };
-        cosh_xi.iter().map(at).collect()
-    }
-}
 
 /// k(h, ξ) for one mass, normalised to 1 and tabulated.
 #[derive(Debug)]
@@ -111,7 +38,8 @@ impl Fireball {
         let h_axis = Stretched::new(0.06 / across, (84.0 * across) as usize);
         let xi_axis = Stretched::new(0.016 / along, (128.0 * along.sqrt()) as usize);
         let cosh_xi: Vec<f64> = (0..xi_axis.nodes).map(|node| xi_axis.at(node).cosh()).collect();
-        let row = |node| Profile::integrate(xi_axis, &emission.row(h_axis.at(node), &cosh_xi));
+        let cells = Cells::new(xi_axis);
+        let row = |node| Profile::integrate(&cells, &emission.row(h_axis.at(node), &cosh_xi));
         let rows: Vec<Profile> = (0..h_axis.nodes).into_par_iter().map(row).collect();
 
         let (decay, marginal) = (-(thermal.tail_exponent + 3.0), rows[0].clone());

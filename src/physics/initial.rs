@@ -8,7 +8,7 @@ use super::kinematics::NUCLEON_MASS;
 use super::model::{Origin, Process};
 use super::quadrature::panels;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct InitialState {
     origin: Origin,
     mass: f64,

@@ -3,6 +3,7 @@
 //! Units are GeV with c = 1. Every density is per dh dy.
 
 mod diffusivity;
+mod emission;
 mod equilibrium;
 mod fireball;
 pub mod formula;
@@ -18,6 +19,6 @@ mod survey;
 pub use diffusivity::{AveragedShape, Shapes};
 pub use equilibrium::{Conditional, Equilibrium, Fireballs, Slice};
 pub use initial::InitialState;
-pub use interpolation::lagrange;
+pub use interpolation::{interpolate, lagrange};
 pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};
 pub use survey::Survey;

@@ -1,7 +1,7 @@
 //! The fireball's rapidity distribution k(ξ) at one h, or summed over h, and its spread by longitudinal flow.
 
 use super::interpolation::{Stencil, Stretched};
-use super::quadrature::{gauss, ln_sum};
+use super::quadrature::gauss;
 
 /// ln L(ξ) with L(ξ) = ∫ k dξ′ from ξ to ∞, for an even k.
 ///
@@ -13,14 +13,28 @@ pub struct Profile {
     pub ln_tail: Vec<f64>,
 }
 
+/// An axis, and for the cell after each node the rule that suits a gentle k.
+pub struct Cells {
+    axis: Stretched,
+    rules: Vec<Vec<(Stencil, f64)>>,
+}
+
+impl Cells {
+    pub fn new(axis: Stretched) -> Self {
+        let rule =
+            |node| gauss(4, axis.at(node), axis.at(node + 1)).map(|(x, weight)| (axis.stencil(x), weight)).collect();
+        Self { axis, rules: (0..axis.nodes).map(rule).collect() }
+    }
+}
+
 impl Profile {
     /// From ln k at the nodes of the axis.
-    pub fn integrate(axis: Stretched, ln_k: &[f64]) -> Self {
+    pub fn integrate(&Cells { axis, ref rules }: &Cells, ln_k: &[f64]) -> Self {
         let mut ln_tail = vec![0.0; axis.nodes];
         let mut outer = f64::NEG_INFINITY;
         for node in (0..axis.nodes).rev() {
             let (near, far) = (axis.at(node), axis.at(node + 1));
-            let fall = ln_k[node] - axis.value(ln_k, far);
+            let fall = ln_k[node] - ln_k.get(node + 1).copied().unwrap_or_else(|| axis.value(ln_k, far));
             let rule = |reach: f64, order| gauss(order, near, near + reach);
             let term = |(x, w): (f64, f64)| w * (axis.value(ln_k, x) - ln_k[node]).min(1.0).exp();
             // Where k falls steeply, nothing beyond 24 decay lengths counts.
@@ -29,11 +43,12 @@ impl Profile {
                 ln_k[node] + ((far - near) / fall).ln()
             } else {
                 let sum: f64 = if fall < 2.0 {
-                    rule(far - near, 4).map(term).sum()
+                    rules[node].iter().map(|(at, w)| w * (at.apply(ln_k) - ln_k[node]).min(1.0).exp()).sum()
                 } else {
                     rule(reach.min(far - near), 6 + (fall / 2.0).min(8.0) as usize).map(term).sum()
                 };
-                ln_sum([outer, ln_k[node] + sum.ln()].into_iter())
+                let top = outer.max(ln_k[node]);
+                top + if top == outer { 1.0 + sum * (ln_k[node] - top).exp() } else { sum + (outer - top).exp() }.ln()
             };
             outer = ln_tail[node];
         }

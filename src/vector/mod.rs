@@ -2,10 +2,10 @@
 //!
 //! Lanes are a fixed unit whatever the hardware's width, so random streams do not depend on it. Sets with a fused
 //! multiply-add (AVX-512, AVX2, NEON) give the same bits; the plain one differs by rounding.
-#![allow(clippy::inline_always, reason = "code takes on an instruction set only by being inlined into its dispatch")]
 
 mod binning;
 mod cubic;
+pub mod double;
 mod edges;
 mod gather;
 mod math;

@@ -79,7 +79,7 @@ fn errors_cover_and_the_yield_is_unbiased_with_fully_correlated_errors() {
 #[ignore = "a long statistical study"]
 fn errors_cover_beside_a_bound() {
     let config = configured("pbpb5020", &format!("{QUICK} {FEW_BINS} equilibrium.temperature=0.102"));
-    let fits = toys(&config, 150, 0.0);
-    assert!(fits.iter().filter(|fit| fit.parameters[4].at_bound).count() > 30);
+    let fits = toys(&config, TOYS, 0.0);
+    assert!(fits.iter().filter(|fit| fit.parameters[4].at_bound).count() > 80);
     assert!(coverages(&config, &fits).iter().all(|coverage| (0.6..=0.9).contains(coverage)));
 }

@@ -85,6 +85,7 @@ fn the_grid_keeps_its_order_and_an_honest_error_where_the_drift_dominates() {
 
 /// dp = −g (1 − T/E) p dδ + √(2gTE) dW in three dimensions, for qg kaons at 8 GeV with T = 0.15 and g = 1.
 #[test]
+#[ignore = "a long statistical study"]
 fn isotropic_friction_in_three_dimensions_is_one_of_the_laws() {
     let source =
         "equilibrium.temperature=0.15 equilibrium.surface_velocity=0 equilibrium.tail_exponent=-inf *.flow_rapidity=0";

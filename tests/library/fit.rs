@@ -5,7 +5,7 @@ use std::fmt::Write;
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use rdm_mc::analysis::fit::{Engine, Fit, Objective, Problem};
+use rdm_mc::analysis::fit::{Engine, Fit, Guidance, Objective, Problem};
 use rdm_mc::analysis::{all_bins, predict};
 use rdm_mc::progress::Monitor;
 use rdm_mc::{Config, solve};
@@ -15,7 +15,7 @@ use crate::{PIONS, SIGMAS, assert_within, config, configured, deviation, mean, w
 pub fn objective(configs: &[Config], shared: &[&str]) -> Objective {
     let parts = configs.iter().zip('a'..).map(|(config, name)| (name.to_string(), config.clone())).collect();
     let shared: Vec<String> = shared.iter().map(|&key| key.to_owned()).collect();
-    Objective::new(Problem::new(parts, &shared).unwrap(), Monitor::default()).unwrap()
+    Objective::new(Problem::new(parts, &shared).unwrap(), Guidance::Freely, Monitor::default()).unwrap()
 }
 
 pub fn fit(config: &Config) -> Fit {
@@ -146,8 +146,9 @@ fn the_model_is_smooth_in_every_kind_of_parameter() {
     {
         let config = synthetic(&format!("{settings} run.particles=1e6"), 0);
         let bins = &all_bins(&config).unwrap()[..24];
-        let mut engines = ["mc", "grid"]
-            .map(|engine| Engine::new(&[amended(config.clone(), &[("fit.engine", engine)])], bins).unwrap());
+        let mut engines = ["mc", "grid"].map(|engine| {
+            Engine::new(&[amended(config.clone(), &[("fit.engine", engine)])], bins, Guidance::WhereNeeded).unwrap()
+        });
         for key in keys {
             let mut moved = config.clone();
             moved.set_number(key, config.number(key).unwrap() * (1.0 + step)).unwrap();

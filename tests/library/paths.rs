@@ -93,6 +93,7 @@ fn a_particle_without_diffusion_flies_straight() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn momentum_space_converges_to_the_same_paths_and_ito_does_not() {
     for shapes in ["", TENSOR] {
         assert_momentum_space_converges(shapes);

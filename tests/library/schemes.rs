@@ -65,18 +65,14 @@ fn heun_has_weak_order_two_and_euler_one() {
 #[test]
 #[ignore = "a long statistical study"]
 fn the_orders_hold_with_noise_that_depends_on_the_state() {
-    let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
-    let [line, plane] = ["*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), format!("D_T=3 {TENSOR}")];
-    assert_orders(
-        &[
-            (&format!("run.scheme=heun {line}"), 12, square_y, 2.0),
-            (&format!("run.scheme=euler {line}"), 16, square_y, 1.0),
-            (&format!("run.scheme=euler {plane}"), 16, spread, 1.0),
-        ],
-        1 << 23,
-    );
-    // Here the bias is so small that it takes larger diffusivities and more particles to see it.
-    assert_orders(&[(&format!("run.scheme=heun D_T=6 D_L=1.5 {TENSOR}"), 12, square_y, 2.0)], 1 << 26);
+    let square_y: Observable = |_, y| y * y;
+    // In the plane the bias is so small that it takes large diffusivities and more particles to see it.
+    let laws =
+        [("*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), 1 << 23), (format!("D_T=6 D_L=1.5 {TENSOR}"), 1 << 26)];
+    for (law, particles) in laws {
+        let [heun, euler] = ["heun", "euler"].map(|scheme| format!("run.scheme={scheme} {law}"));
+        assert_orders(&[(&heun, 12, square_y, 2.0), (&euler, 16, square_y, 1.0)], particles);
+    }
 }
 
 fn assert_orders(cases: &[(&str, usize, Observable, f64)], particles: u64) {

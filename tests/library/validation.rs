@@ -44,9 +44,9 @@ fn raw_p_values_are_uniform_and_right_solutions_seldom_fail() {
     for test in verdicts.iter().flat_map(|verdict| &verdict.tests).filter(|test| !test.conservative) {
         p_values.entry(&test.name).or_default().push(test.raw_p_value);
     }
-    assert_eq!(p_values.len(), 21);
+    assert_eq!(p_values.len(), 23);
     // Kolmogorov's limit that uniform p-values exceed, in any of the tests, once in 1000.
-    let limit = ((2.0 * 21.0 / 1e-3_f64).ln() / (2.0 * SEEDS as f64)).sqrt();
+    let limit = ((2.0 * 23.0 / 1e-3_f64).ln() / (2.0 * SEEDS as f64)).sqrt();
     for (name, values) in &mut p_values {
         values.sort_by(f64::total_cmp);
         let distance = values

@@ -4,8 +4,8 @@
 //! its own parameters changed, so multiplicities and fractions cost nothing. One engine may serve several
 //! configurations, its members, and then computes once what they have in common.
 //!
-//! At finite D_T with a diffusivity that depends on the state, counted particles are too noisy for slopes and the full
-//! grid is slow. There a coarse grid guides the fit, and is scaled in each bin to the chosen engine's value near the
+//! Particles are too slow for slopes, and at finite D_T too noisy; with a diffusivity that depends on the state the full
+//! grid is slow too. There a coarse grid guides the fit, and is scaled in each bin to the chosen engine's value near the
 //! minimum. So the residuals that place the minimum are that engine's.
 
 use std::sync::Arc;
@@ -83,8 +83,20 @@ impl Anchor {
     }
 }
 
-pub fn is_guided(model: &Model) -> bool {
-    model.processes().iter().any(|process| process.varies() && !process.transport.is_instant())
+/// Where a coarse grid stands in for the configuration's engine.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Guidance {
+    /// Wherever that is quicker. It is for a search, which anchors the guide at its end.
+    Freely,
+    /// Only at finite D_T with a diffusivity that depends on the state.
+    WhereNeeded,
+}
+
+impl Guidance {
+    fn applies(self, config: &Config, model: &Model) -> bool {
+        (self == Self::Freely && config.word(keys::ENGINE) != "grid")
+            || model.processes().iter().any(|process| process.varies() && !process.transport.is_instant())
+    }
 }
 
 /// A process with its index, its centre in the laboratory, and the probabilities from each replica.
@@ -100,6 +112,7 @@ pub struct Engine {
     bins: Vec<Bin>,
     /// By member.
     anchors: Vec<Option<Anchor>>,
+    guidance: Guidance,
     exploits_symmetry: bool,
     method: Method,
     binning: Binning,
@@ -110,19 +123,23 @@ pub struct Engine {
     pub computed: usize,
 }
 
-fn method(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Method> {
-    if config.word(keys::ENGINE) == "grid" || is_guided(model) {
-        let (processes, resolution) = (model.processes(), config.real(keys::RESOLUTION));
-        let resolution = if is_guided(model) { (resolution / 2.0).max(0.25) } else { resolution };
-        return Ok(Method::Grid(grid::meshes(&processes, &fireballs.equilibria(&processes), resolution)?.0));
+fn method(config: &Config, model: &Model, fireballs: &Fireballs, guidance: Guidance) -> Result<Method> {
+    let (resolution, is_guided) = (config.real(keys::RESOLUTION), guidance.applies(config, model));
+    if config.word(keys::ENGINE) != "grid" && !is_guided {
+        return smooth_plan(config, model, fireballs).map(Method::MonteCarlo);
     }
+    let (processes, resolution) =
+        (model.processes(), if is_guided { (resolution / 2.0).max(0.25) } else { resolution });
+    Ok(Method::Grid(grid::meshes(&processes, &fireballs.equilibria(&processes), resolution)?.0))
+}
+
+fn smooth_plan(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Plan> {
     let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, fireballs)?;
     // A start that needs many steps gets fewer particles, until the fit has left it.
     let (enough, effort) = if model.is_instant() { (1.5e6, 0.025) } else { (1e7, 0.25) };
     let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, effort));
     plan.share_out(model, particles, (particles >> 24).max(REPLICAS))?;
-    plan.purpose = Purpose::Fit;
-    Ok(Method::MonteCarlo(plan))
+    Ok(Plan { purpose: Purpose::Fit, ..plan })
 }
 
 /// As the engine of a configuration sees it.
@@ -130,13 +147,13 @@ fn model_of(config: &Config) -> Result<Model> {
     Ok(Model { exploits_symmetry: !config.may_break_symmetry(), ..config.model()? })
 }
 
-fn common_method(members: &[Config], fireballs: &Fireballs) -> Result<Method> {
+fn common_method(members: &[Config], fireballs: &Fireballs, guidance: Guidance) -> Result<Method> {
     let (mut seen, mut methods) = (Vec::new(), Vec::new());
     for config in members {
         let model = model_of(config)?;
         if !seen.contains(&model.processes()) {
             seen.push(model.processes());
-            methods.push(method(config, &model, fireballs)?);
+            methods.push(method(config, &model, fireballs, guidance)?);
         }
     }
     Ok(methods.into_iter().reduce(|a, b| a.finer(&b)).unwrap_or(Method::Grid(Vec::new())))
@@ -152,7 +169,7 @@ impl Engine {
                 names,
                 numerics,
                 [model.exploits_symmetry, model.is_mirrored(), model.is_centred()],
-                is_guided(model),
+                Guidance::WhereNeeded.applies(config, model),
                 model.transport.map(Transport::is_instant),
             )
         };
@@ -162,14 +179,15 @@ impl Engine {
     }
 
     /// Fit for the parameters that its members, one or more, have now.
-    pub fn new(members: &[Config], bins: &[Bin]) -> Result<Self> {
+    pub fn new(members: &[Config], bins: &[Bin], guidance: Guidance) -> Result<Self> {
         let fireballs = Fireballs::default();
-        let (method, anchors) = (common_method(members, &fireballs)?, members.iter().map(|_| None).collect());
+        let (method, anchors) = (common_method(members, &fireballs, guidance)?, members.iter().map(|_| None).collect());
         // Blurred edges give a point its width, so it can be as narrow as for a density.
         let model = model_of(&members[0])?;
         let (binning, exploits_symmetry) =
             (Binning::new(bins, &model, Binning::DENSITY_POINT), model.exploits_symmetry);
         Ok(Self {
+            guidance,
             exploits_symmetry,
             bins: bins.to_vec(),
             anchors,
@@ -183,7 +201,7 @@ impl Engine {
 
     /// The steps or meshes that the members would get, and for each process their cost over that of the present ones.
     fn wanted(&self, members: &[Config]) -> Result<(Method, Vec<f64>)> {
-        let wanted = common_method(members, &self.fireballs)?;
+        let wanted = common_method(members, &self.fireballs, self.guidance)?;
         let ratios = wanted.work().iter().zip(self.method.work()).map(|(&new, old)| new as f64 / old as f64).collect();
         Ok((wanted, ratios))
     }
@@ -212,7 +230,7 @@ impl Engine {
         /// The relative change of a bin over which the guide's error is taken to stay the same.
         const NEAR: f64 = 0.1;
         let model = model_of(config)?;
-        if !is_guided(&model) {
+        if !self.guidance.applies(config, &model) {
             return Ok(false);
         }
         let guide = self.unscaled(&model, monitor)?.remove(0);
@@ -233,10 +251,15 @@ impl Engine {
             let (estimates, _) = grid::spectrum(model, &self.bins, config.real(keys::RESOLUTION), monitor)?;
             return Ok(vec![estimates.into_iter().flat_map(|estimate| estimate.parts).collect()]);
         }
-        let settings = Settings { techniques: Techniques::BEST, ..config.settings() };
-        let mut plan = Plan::new(model, settings, &self.fireballs)?;
-        plan.share_out(model, plan.layout.particles(), REPLICAS.max(plan.layout.particles() >> 24))?;
-        let simulation = Simulation::new(model, Plan { purpose: Purpose::Fit, ..plan }, &self.bins, &self.fireballs);
+        let plan = if model.is_instant() {
+            smooth_plan(config, model, &self.fireballs)?
+        } else {
+            let mut plan =
+                Plan::new(model, Settings { techniques: Techniques::BEST, ..config.settings() }, &self.fireballs)?;
+            plan.share_out(model, plan.layout.particles(), REPLICAS.max(plan.layout.particles() >> 24))?;
+            Plan { purpose: Purpose::Fit, ..plan }
+        };
+        let simulation = Simulation::new(model, plan, &self.bins, &self.fireballs);
         let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }

@@ -11,10 +11,10 @@ mod verdict;
 
 use serde::Serialize;
 
-pub use engine::Engine;
+pub use engine::{Engine, Guidance};
 use errors::Errors;
 use minimiser::{Linearised, Minimum};
-pub use objective::{Objective, derivative, shortest_difference};
+pub use objective::{Objective, derivative};
 pub use problem::{Problem, addressed};
 pub use profile::Profile;
 use search::Minima;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::engine::{Engine, is_guided};
+use super::engine::{Engine, Guidance};
 use super::problem::Problem;
 use crate::analysis::comparison::Used;
 use crate::analysis::lean::against_the_model;
@@ -14,25 +14,18 @@ use crate::progress::{Monitor, Progress};
 use crate::spectrum::Bin;
 use crate::{Error, Result};
 
-/// The shortest difference that gives a slope, relative to a parameter's size. Counts with blurred edges are rougher
-/// than the conditional estimator.
-pub fn shortest_difference(config: &Config) -> Result<f64> {
-    let model = config.model()?;
-    Ok(if model.is_instant() || is_guided(&model) || config.word(keys::ENGINE) == "grid" { 1e-3 } else { 1e-2 })
-}
-
 /// ∂f/∂parameter by a forward difference, or a backward one at the upper bound. `base` is f at `value`.
 ///
-/// A longer difference averages over more of the Monte Carlo's fine structure, and shifts the minimum by at most half
+/// A longer difference averages over more of the tables' fine structure, and shifts the minimum by at most half
 /// its length. So it is a small part of the parameter's error, as far as that is known.
 pub fn derivative(
     parameter: &Free,
-    [value, error, shortest]: [f64; 3],
+    [value, error]: [f64; 2],
     base: &[f64],
     mut f: impl FnMut(f64) -> Result<Vec<f64>>,
 ) -> Result<Vec<f64>> {
     let unit = value.abs().max(parameter.size);
-    let length = (0.03 * error).clamp(shortest * unit, 0.03 * unit).min(parameter.bounds.width() / 2.0);
+    let length = (0.03 * error).clamp(1e-3 * unit, 0.03 * unit).min(parameter.bounds.width() / 2.0);
     let mut moved = |step: f64| f(value + step).map(|values| (values, step));
     let step = if value + length <= parameter.bounds.high { length } else { -length };
     let (values, step) = moved(step).or_else(|_| moved(-step))?;
@@ -64,7 +57,6 @@ pub struct Objective {
     parts: Vec<Part>,
     /// Each with its members.
     engines: Vec<(Engine, Vec<usize>)>,
-    shortest: f64,
     /// The variables' errors at the last point, or 0.
     pub errors: Vec<f64>,
     pub evaluations: usize,
@@ -73,8 +65,8 @@ pub struct Objective {
 }
 
 impl Objective {
-    pub fn new(problem: Problem, monitor: Monitor) -> Result<Self> {
-        let (mut parts, mut groups, mut shortest) = (Vec::new(), Vec::<(Vec<Config>, Vec<Bin>)>::new(), 0.0_f64);
+    pub fn new(problem: Problem, guidance: Guidance, monitor: Monitor) -> Result<Self> {
+        let (mut parts, mut groups) = (Vec::new(), Vec::<(Vec<Config>, Vec<Bin>)>::new());
         for (index, (_, config)) in problem.parts.iter().enumerate() {
             let used: Vec<Used> =
                 config.data().iter().map(|data| Used::new(data, config.real(keys::THRESHOLD))).collect();
@@ -92,7 +84,6 @@ impl Objective {
             parts.push(Part { used, engine, member: members.len(), bins: range, recent: Vec::new() });
             members.push(config.clone());
             bins.extend(own);
-            shortest = shortest.max(shortest_difference(config)?);
         }
         let (points, free) = (groups.iter().map(|group| group.1.len()).sum(), problem.variables.len());
         if points < free {
@@ -101,10 +92,10 @@ impl Objective {
         }
         let engine = |(index, (configs, bins)): (usize, &(Vec<Config>, Vec<Bin>))| {
             let members: Vec<usize> = (0..parts.len()).filter(|&part| parts[part].engine == index).collect();
-            Ok((Engine::new(configs, bins).map_err(|error| problem.within(members[0], error))?, members))
+            Ok((Engine::new(configs, bins, guidance).map_err(|error| problem.within(members[0], error))?, members))
         };
         let engines = groups.iter().enumerate().map(engine).collect::<Result<_>>()?;
-        Ok(Self { errors: vec![0.0; free], problem, parts, engines, shortest, evaluations: 0, monitor })
+        Ok(Self { errors: vec![0.0; free], problem, parts, engines, evaluations: 0, monitor })
     }
 
     fn configs_at(&self, parts: &[usize], point: &[f64]) -> Result<Vec<Config>> {
@@ -158,7 +149,7 @@ impl Objective {
             let mut values = self.values(part, point)?.into_iter();
             for (used, data) in self.parts[part].used.iter().zip(self.problem.parts[part].1.data()) {
                 let model: Vec<(usize, f64)> = used.rows.iter().map(|row| row.0).zip(&mut values).collect();
-                warnings.extend(against_the_model(data, &model));
+                warnings.extend(against_the_model(data, &model).filter(|_| !data.knows_its_beams()));
             }
         }
         Ok(warnings)
@@ -227,11 +218,10 @@ impl Objective {
         let mut jacobian = DMatrix::zeros(base.len(), point.len());
         for index in (0..point.len()).filter(|index| !held.contains(index)) {
             let (free, mut moved) = (self.problem.variables[index].free.clone(), point.to_vec());
-            let slopes =
-                derivative(&free, [point[index], self.errors[index], self.shortest], base.as_slice(), |value| {
-                    moved[index] = value;
-                    Ok(self.residuals(&moved)?.data.into())
-                })?;
+            let slopes = derivative(&free, [point[index], self.errors[index]], base.as_slice(), |value| {
+                moved[index] = value;
+                Ok(self.residuals(&moved)?.data.into())
+            })?;
             jacobian.column_mut(index).copy_from_slice(&slopes);
         }
         Ok(jacobian)

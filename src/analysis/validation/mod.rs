@@ -111,7 +111,7 @@ impl Validation {
         let (model, plan, tolerance) = (&self.model, &self.plan, self.tolerance());
         let claims = self.against.clone().map_or_else(|| self.grid_claims(monitor), Ok)?;
         let share = if self.against.is_some() { 1.0 } else { 0.6 };
-        let tables::Outcome { rows, mut tests, chi2 } =
+        let tables::Outcome { rows, mut tests, chi2, sum_errors } =
             tables::test(model, plan, claims, tolerance, &monitor.part(0.0, share))?;
         if self.against.is_none() {
             // Where gq is qg mirrored, it is so in the grid as in the particles, and the tables suffice to test it.
@@ -139,10 +139,11 @@ impl Validation {
             .filter(|row| row.claim.model > 0.0)
             .map(|row| tolerance + sigmas * row.expected_error / row.claim.model);
         let detectable = || chi2.iter().map(|chi2| chi2.detectable(level));
+        let sums = sum_errors.iter().map(|error| critical_chi2(level, 1).sqrt() * error);
         Ok(Verdict {
             passed: p_value >= significance,
             detectable_in_one_bin: one_bin.reduce(f64::min),
-            detectable_overall: detectable().map(|[all, ..]| all).reduce(f64::min),
+            detectable_overall: detectable().map(|[all, ..]| all).chain(sums).reduce(f64::min),
             detectable_in_shape: detectable().map(|[_, step, zigzag]| step.max(zigzag)).reduce(f64::min),
             p_value,
             significance,

@@ -6,7 +6,7 @@ use statrs::function::erf::erfc;
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
 /// A count is taken as Gaussian from this many particles on.
-const GAUSSIAN_COUNT: f64 = 50.0;
+pub const GAUSSIAN_COUNT: f64 = 50.0;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Test {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::statistics::{Chi2, Counts, Test, poisson};
+use super::statistics::{Chi2, Counts, GAUSSIAN_COUNT, Test, poisson, z_test};
 use crate::monte_carlo::{Plan, Simulation};
 use crate::physics::{Fireballs, Model};
 use crate::progress::Monitor;
@@ -82,6 +82,8 @@ pub struct Outcome {
     pub tests: Vec<Test>,
     /// Of each χ², with the tolerance.
     pub chi2: Vec<Chi2>,
+    /// The relative error of each sum of rows that was tested, with the tolerance.
+    pub sum_errors: Vec<f64>,
 }
 
 /// The claims of a table must follow each other, and share their axis.
@@ -115,17 +117,26 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     // Variances are scaled to what the claim expects, since a count that fell low must not shrink its own error.
     let stretch = |bin: usize| if observed(bin) > 0.0 { (expected(bin).max(0.0) / observed(bin)).sqrt() } else { 0.0 };
 
-    let (mut tests, mut chi2) = (Vec::new(), Vec::new());
+    let (mut tests, mut chi2, mut sum_errors) = (Vec::new(), Vec::new(), Vec::new());
     for group in &groups {
         let covariance =
             |a: usize, b: usize| counted_covariance(group[a], group[b]) * stretch(group[a]) * stretch(group[b]);
-        let [observed, expected] =
+        let [observed, expected]: [Vec<f64>; 2] =
             [&observed as &dyn Fn(usize) -> f64, &expected].map(|f| group.iter().map(|&bin| f(bin)).collect());
         let (table, first) = (
             &claims[group[0]].table,
             group[0] - claims.iter().position(|c| c.table == claims[group[0]].table).unwrap_or(0),
         );
-        let name = format!("{table}: χ² of rows {} to {}", first + 1, first + group.len());
+        let rows = format!("rows {} to {}", first + 1, first + group.len());
+        let variance: f64 =
+            group.iter().flat_map(|&a| group.iter().map(move |&b| (a, b))).map(|(a, b)| counted_covariance(a, b)).sum();
+        let [counted, claimed]: [f64; 2] = [&observed, &expected].map(|counts| counts.iter().sum());
+        if variance + (tolerance * counted).powi(2) >= GAUSSIAN_COUNT && counted >= 10.0 * GAUSSIAN_COUNT {
+            let error = variance.max(0.0).sqrt();
+            tests.push(z_test(format!("{table}: the sum of {rows}"), counted - claimed, error, tolerance * counted));
+            sum_errors.push((error / counted).hypot(tolerance));
+        }
+        let name = format!("{table}: χ² of {rows}");
         if let Some((test, statistic)) = (Counts { observed, expected, covariance }).test(&name, tolerance) {
             tests.push(test);
             chi2.push(statistic);
@@ -143,5 +154,5 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     let rows = claims.into_iter().zip(estimates).zip(errors.into_iter().zip(allowing));
     let rows =
         rows.map(|((claim, particles), (expected_error, p_value))| Row { claim, particles, expected_error, p_value });
-    Ok(Outcome { rows: rows.collect(), tests, chi2 })
+    Ok(Outcome { rows: rows.collect(), tests, chi2, sum_errors })
 }

@@ -1,0 +1,58 @@
+//! Plain loops in `f64`, which the compiler turns into vector code. They fuse nothing, and so give the same bits with
+//! every instruction set.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+use fearless_simd::dispatch;
+
+use super::Vector;
+
+/// Adding it leaves a whole number in the lowest bits.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// Does work with the chosen instruction set. The closure, and all that it calls, must be `#[inline(always)]`.
+#[inline(always)]
+pub fn widely<T>(work: impl FnOnce() -> T) -> T {
+    let level = Vector::chosen().map_or_else(|_| fearless_simd::Level::new(), |vector| vector.level);
+    dispatch!(level, _simd => work())
+}
+
+/// eˣ to 10⁻¹⁴. Below −700 it stays at its value there.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    let x = if x > -700.0 { x } else { -700.0 };
+    let rounded = x * LOG2_E + ROUNDER;
+    let r = x - (rounded - ROUNDER) * LN_2;
+    let mut sum = 1.0;
+    for n in [11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0] {
+        sum = 1.0 + sum * (r * (1.0 / n));
+    }
+    f64::from_bits(sum.to_bits().wrapping_add(rounded.to_bits() << 52))
+}
+
+/// ln x of a positive normal number, to 10⁻¹⁵.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    // x = 2^exponent · m, with m between √½ and √2, and ln m = 2 atanh s.
+    let (lowest, one) = (FRAC_1_SQRT_2.to_bits(), 1.0_f64.to_bits());
+    let bits = x.to_bits().wrapping_add(one - lowest);
+    let exponent = f64::from_bits(ROUNDER.to_bits() | (bits >> 52)) - (ROUNDER + 1023.0);
+    let m = f64::from_bits((bits & ((1 << 52) - 1)).wrapping_add(lowest));
+    let s = (m - 1.0) / (m + 1.0);
+    let mut sum = 0.0;
+    for n in [17.0, 15.0, 13.0, 11.0, 9.0, 7.0, 5.0, 3.0, 1.0] {
+        sum = sum * (s * s) + 2.0 / n;
+    }
+    exponent * LN_2 + s * sum
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn both_are_right_over_the_whole_range() {
+        for x in (-6900..=6900).map(|i| f64::from(i) / 10.0 + 0.0123) {
+            assert!((super::exp(x) / x.exp() - 1.0).abs() < 2e-14 + 2e-16 * x.abs(), "{x}");
+            assert!((super::ln(x.exp()) - x).abs() < 1e-15 * x.abs().max(1.0), "{x}");
+        }
+    }
+}

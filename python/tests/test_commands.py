@@ -15,7 +15,7 @@ def files(folder):
 
 
 def assert_is_file(table, path):
-    stored = pd.read_csv(path, comment="#", float_precision="round_trip")
+    stored = pd.read_csv(path, comment="#")
     stored = stored.astype({name: bool for name, column in table.items() if column.dtype == bool})
     pd.testing.assert_frame_equal(pd.DataFrame(table), stored, check_dtype=False, check_exact=True)
 
@@ -30,7 +30,7 @@ def test_a_result_writes_the_folder_of_its_command(name, small, command):
     result.write("later")
     getattr(rdm_mc, name)(small, out="direct").write("copy")
     assert files("cli") == files("later") == files("direct") == files("copy")
-    assert printed == f"{result}\nResults are in cli\n"
+    assert printed == f"{result}\nResults are in cli\n" + "".join(f"warning: {text}\n" for text in result.warnings)
 
 
 def test_tables_hold_the_numbers_of_the_files(small):
@@ -117,8 +117,9 @@ def test_warnings_and_errors_are_those_of_the_command(small, command):
     small["run.steps"] = 4
     with pytest.warns(rdm_mc.RunWarning) as caught:
         rdm_mc.simulate(small)
-    assert [warning.filename for warning in caught] == [__file__]
-    assert f"warning: {caught[0].message}\n" == command("simulate", small, "--quiet", "--no-figures")
+    assert {warning.filename for warning in caught} == {__file__} and "too coarse" in str(caught[0].message)
+    said = "".join(f"warning: {warning.message}\n" for warning in caught)
+    assert said == command("simulate", small, "--quiet", "--no-figures")
     small["run.particles"] = 3
     with pytest.raises(rdm_mc.Error) as refusal:
         rdm_mc.simulate(small)

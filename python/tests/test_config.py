@@ -67,7 +67,8 @@ def test_arrays_are_read_as_their_file_is(small):
     frame.to_csv("mine.csv", index=False)
     small["data"] = [Path("mine.csv"), frame, frame.to_records(index=False)]
     small.add_data(dict(frame), name="doubled", scale=2)
-    tables = rdm_mc.solve(small).compare
+    with pytest.warns(rdm_mc.RunWarning, match="repeats 2 rows|χ²/ndf|hadrons carry"):
+        tables = rdm_mc.solve(small).compare
     assert list(tables) == ["mine", "data", "data-2", "doubled"]
     for name in ["data", "data-2"]:
         pd.testing.assert_frame_equal(pd.DataFrame(tables[name]), pd.DataFrame(tables["mine"]))

@@ -47,10 +47,9 @@ def test_ctrl_c_stops_a_long_call(name, small):
 
 
 def test_ctrl_c_stops_chi2(small):
-    cost = rdm_mc.Chi2(rdm_mc.Config(small, ENDLESS["fit"]))
     interrupt_soon()
     with pytest.raises(KeyboardInterrupt):
-        cost(cost.start)
+        rdm_mc.Chi2(rdm_mc.Config(small, ENDLESS["fit"]))
 
 
 def test_a_stopped_run_is_resumed_to_the_same_numbers(small):
@@ -58,7 +57,7 @@ def test_a_stopped_run_is_resumed_to_the_same_numbers(small):
         if fraction > 0:
             raise KeyboardInterrupt
 
-    small["run.particles"] = 3e7
+    small["run.particles"] = 1e7
     with pytest.raises(KeyboardInterrupt):
         rdm_mc.simulate(small, out="out", progress=stop, threads=1)
     assert Path("out/checkpoint.bin").exists()

@@ -13,12 +13,12 @@ def config(request, small):
 
 
 def test_scipy_lands_on_the_fit(config):
+    # `fit` takes its slopes from a grid. Those of few particles are noisy, and scipy would follow the noise.
+    config["run.particles"] = "auto"
     cost, fit = rdm_mc.Chi2(config), rdm_mc.fit(config)
     assert cost.keys == list(fit.parameters) and cost.bounds[-1] == (0.1, 0.16)
     found = least_squares(cost.residuals, cost.start, bounds=np.transpose(cost.bounds), x_scale="jac", diff_step=1e-4)
-    # Steps and shares follow the start, so only a Chi2 that starts at the minimum has the fit's last particles.
-    at_minimum = rdm_mc.Chi2(fit.config)
-    assert at_minimum(found.x) == pytest.approx(fit.report["chi2_minimised"], abs=0.01)
+    assert cost(found.x) == pytest.approx(fit.report["chi2_minimised"], abs=0.01)
     for value, parameter in zip(found.x, fit.parameters.values()):
         assert value == pytest.approx(parameter.value, abs=0.1 * (parameter.error or 1e-4))
     assert cost.config_at(found.x)[cost.keys[0]] == found.x[0]

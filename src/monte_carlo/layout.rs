@@ -104,11 +104,16 @@ impl Layout {
             };
             let counts = channels.iter().zip(full).zip(&particles).zip(&parts).map(|(((&channel, full), n), &part)| {
                 let grains = &grains[model.process_index(channel)];
-                Count { part, grain: full / n * grains.sizes[binning.locate(bin, channel).0], brood: grains.brood }
+                let grain = full / n * grains.sizes[binning.locate(bin, channel).0];
+                Count {
+                    part,
+                    grain,
+                    brood: grains.brood,
+                    is_sharp: grains.sharp[usize::from(region.axis == Axis::Eta)],
+                }
             });
-            let is_sharp = region.total.is_none() && (region.axis == Axis::Y || !model.is_instant());
             let (error, sparse) = judged(value, variance, counts.clone());
-            let sparse = sparse || (is_sharp && is_too_even(value, variance, counts));
+            let sparse = sparse || (!self.binomial && is_too_even(value, variance, counts));
             Estimate { value, error, parts, unreached: false, sparse, band: None }
         };
         (0..tally.scatter.len()).map(estimate).collect()
@@ -123,6 +128,7 @@ struct Count {
     part: f64,
     grain: f64,
     brood: f64,
+    is_sharp: bool,
 }
 
 /// A bin's error, and whether it rests on a few particles.
@@ -135,7 +141,7 @@ fn judged(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> (f6
     /// The uncertain part of the variance may be this large.
     const DOUBT: f64 = 0.25;
     let (usual, mut unseen, mut doubtful) = (variance / value, 0.0, 0.0);
-    for Count { part, grain, brood } in counts.filter(|count| count.part < FEW * count.brood * count.grain) {
+    for Count { part, grain, brood, .. } in counts.filter(|count| count.part < FEW * count.brood * count.grain) {
         let excess = (grain * grain - 1.1 * usual * usual).max(0.0);
         unseen += (1.0 - part / grain).max(0.0) * excess;
         doubtful += (1.0 + part / grain / brood) * brood * excess;
@@ -144,9 +150,11 @@ fn judged(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> (f6
 }
 
 /// Quasi-random points can give every replica nearly the same count within sharp edges. The scatter then comes from
-/// the few particles by which they differ. A bin that holds all of a channel has no scatter, and no doubt.
+/// the few particles by which they differ. A bin that holds all of a channel has no scatter, and no doubt. Nor has one
+/// with so many particles that the lattice blurs its edges over many of them.
 fn is_too_even(value: f64, variance: f64, counts: impl Iterator<Item = Count>) -> bool {
-    let grain = counts.max_by(|a, b| a.part.total_cmp(&b.part)).map_or(0.0, |main| main.grain);
+    let main = counts.max_by(|a, b| a.part.total_cmp(&b.part));
+    let grain = main.filter(|main| main.is_sharp && main.part < 1e4 * main.grain).map_or(0.0, |main| main.grain);
     ((1e-6 * value).powi(2)..FEW * grain * grain).contains(&variance)
 }
 

@@ -110,7 +110,7 @@ impl Plan {
         let cost = |(channel, fraction): (Channel, f64)| {
             let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
             let process = model.process(channel);
-            let weight = if process.varies() && self.settings.techniques.splitting { 18.0 } else { 9.0 };
+            let weight = if process.varies() && self.settings.techniques.splitting { 28.0 } else { 9.0 };
             fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 }
         };
         self.fractions(model).into_iter().map(cost).sum()

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, u32x16};
 
 use super::gather::{Entry, Lookup, permute};
-use super::{LANES, lanes, lanes_mut, load};
+use super::{Column, LANES, lanes, lanes_mut, load};
 
 /// Equal cells, and where in them a number lies. A number outside goes to the nearer end.
 #[derive(Debug, Clone, Copy)]
@@ -88,13 +88,13 @@ impl Cubic {
         self.pieces[index].0.iter().rev().fold(0.0, |sum, &c| sum * t + f64::from(c))
     }
 
-    /// Readies the look-up of x, or of |x| if `EVEN`, for a whole column. `indices` is room to work in.
+    /// Readies the look-up of x, or of |x| if `EVEN`, for a whole column.
     #[inline(always)]
     pub(super) fn prepare<'a, S: Simd, const EVEN: bool>(
         &'a self,
         simd: S,
         x: &[f32],
-        indices: &'a mut [u32],
+        room: &'a mut Places,
     ) -> Prepared<'a, S> {
         let mut registers = [[f32x16::splat(simd, 0.0); 2]; 4];
         for (to, from) in registers.as_flattened_mut().iter_mut().zip(self.registers.as_flattened()) {
@@ -102,19 +102,38 @@ impl Cubic {
         }
         let in_registers =
             self.pieces.len() <= Self::IN_REGISTERS && permute(registers[0], u32x16::splat(simd, 0)).is_some();
-        let (cells, indices) = (self.cells, lanes_mut(&mut indices[..if in_registers { 0 } else { x.len() }]));
-        for (index, x) in indices.iter_mut().zip(lanes(x)) {
-            *index = *cells.locate(if EVEN { load(simd, x).abs() } else { load(simd, x) }).0;
+        let (cells, count) = (self.cells, if in_registers { 0 } else { lanes(x).len() });
+        let (x, fractions) = (&lanes(x)[..count], &mut lanes_mut(&mut room.fractions)[..count]);
+        let lookup = Lookup::new(
+            &self.pieces,
+            &mut lanes_mut(&mut room.offsets)[..count],
+            #[inline(always)]
+            |i| {
+                let (index, t) = cells.locate(if EVEN { load(simd, &x[i]).abs() } else { load(simd, &x[i]) });
+                fractions[i] = *t;
+                index
+            },
+        );
+        for (i, value) in fractions.iter_mut().enumerate() {
+            *value = *polynomial(lookup.gather(simd, i), load(simd, value));
         }
-        Prepared { cells, registers, in_registers, lookup: Lookup::new(simd, &self.pieces, indices) }
+        Prepared { cells, registers, in_registers, values: fractions }
     }
+}
+
+/// Room for the piece of each number of a column, and for its place in that piece.
+#[derive(Debug, Clone, Default)]
+pub struct Places {
+    pub offsets: Column<u32>,
+    pub fractions: Column,
 }
 
 pub(super) struct Prepared<'a, S: Simd> {
     cells: Cells,
     registers: [[f32x16<S>; 2]; 4],
     in_registers: bool,
-    lookup: Lookup<'a>,
+    /// Unless it is in registers.
+    values: &'a [[f32; LANES]],
 }
 
 impl<S: Simd> Prepared<'_, S> {
@@ -125,7 +144,7 @@ impl<S: Simd> Prepared<'_, S> {
         let [a, b, c, d] = self.registers;
         match (permute(a, index), permute(b, index), permute(c, index), permute(d, index)) {
             (Some(a), Some(b), Some(c), Some(d)) if self.in_registers => polynomial([a, b, c, d], t),
-            _ => polynomial(self.lookup.gather(x.simd, vector), t),
+            _ => load(x.simd, &self.values[vector]),
         }
     }
 }

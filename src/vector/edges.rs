@@ -59,10 +59,7 @@ impl Vector {
             let (slots, entries, last) = (edges.slots, &edges.entries[..], (edges.edges.len() - 1) as f32);
             let mut indices = Column::<u32>::default();
             let indices = lanes_mut(&mut indices[..x.len()]);
-            for (index, x) in indices.iter_mut().zip(lanes(x)) {
-                *index = *slots.locate(load(simd, x)).0;
-            }
-            let lookup = Lookup::new(simd, entries, indices);
+            let lookup = Lookup::new(entries, indices, #[inline(always)] |i| slots.locate(load(simd, &lanes(x)[i])).0);
             for (i, (out, x)) in lanes_mut(cells).iter_mut().zip(lanes(x)).enumerate() {
                 let [mut cell, next @ ..] = lookup.gather(simd, i);
                 for edge in next {

@@ -20,22 +20,33 @@ pub struct Lookup<'a> {
 }
 
 impl<'a> Lookup<'a> {
-    /// It spends the indices. One past the end reads the last entry.
+    /// Of `index(vector)`, for as many vectors as there is room for. One past the end reads the last entry.
     #[inline(always)]
-    pub fn new<S: Simd>(simd: S, table: &'a [Entry], indices: &'a mut [[u32; LANES]]) -> Self {
+    pub fn new<S: Simd>(
+        table: &'a [Entry],
+        room: &'a mut [[u32; LANES]],
+        mut index: impl FnMut(usize) -> u32x16<S>,
+    ) -> Self {
         assert!(!table.is_empty());
         let last = (table.len() - 1).min(1 << 27) as u32;
-        for index in &mut *indices {
-            *index = *(u32x16::load_array_ref(simd, index).min(last) << size_of::<Entry>().ilog2());
+        for (vector, offsets) in room.iter_mut().enumerate() {
+            *offsets = *(index(vector).min(last) << size_of::<Entry>().ilog2());
         }
-        Self { table, offsets: indices }
+        Self { table, offsets: room }
+    }
+
+    /// The same indices in another table of the same length.
+    #[inline(always)]
+    pub fn within(&self, table: &'a [Entry]) -> Self {
+        assert_eq!(table.len(), self.table.len());
+        Self { table, offsets: self.offsets }
     }
 
     /// The entry of each lane of one vector, number by number.
     #[inline(always)]
     pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [f32x16<S>; 4] {
         let (table, offsets) = (self.table.as_ptr(), &self.offsets[vector]);
-        // SAFETY: `new` made each offset that of an entry, and both slices are borrowed since. A volatile read through
+        // SAFETY: `new` made each offset that of an entry in a table this long, and both slices are borrowed since. A volatile read through
         // a reference is always sound; it keeps the offsets in memory, which is quicker than extracting lanes.
         transpose(simd, |lane| unsafe { &*table.byte_add(std::ptr::read_volatile(&raw const offsets[lane]) as usize) })
     }

@@ -1,4 +1,4 @@
-//! Eight xoshiro256++ generators side by side, and Gaussian noise from them by Box–Muller.
+//! Eight xoshiro256++ generators side by side, and noise from them: Gaussian by Box–Muller, or only nearly so.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16, i32x16, u32x16, u64x8};
@@ -59,6 +59,17 @@ fn cartesian<S: Simd>(simd: S, [ln_u, angle]: &[[f32; LANES]; 2], deviation: f32
     [radius * cos, radius * sin]
 }
 
+/// A polynomial of a uniform number, whose moments up to the seventh are those of a normal deviate. A scheme of weak
+/// order 2 needs five.
+pub(super) const NEARLY_NORMAL: [f32; 3] = [1.688_540_1, -2.136_58, 3.351_578_4];
+
+#[inline(always)]
+fn nearly_normal<S: Simd>(bits: u32x16<S>, [a, b, c]: [f32; 3]) -> f32x16<S> {
+    let u = bits.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * 2.0_f32.powi(-31);
+    let fourth = (u * u) * (u * u);
+    u * fourth.mul_add(c, b).mul_add(fourth, a)
+}
+
 #[inline(always)]
 fn pairs(column: &mut [f32]) -> &mut [[[f32; LANES]; 2]] {
     lanes_mut(column).as_chunks_mut().0
@@ -88,16 +99,12 @@ impl Vector {
         });
     }
 
-    fn polar(self, generator: &mut Generator, out: &mut [f32]) {
+    pub fn normals(self, generator: &mut Generator, deviation: f32, out: &mut [f32]) {
         dispatch!(self.level, simd => {
             let mut running = Running::start(simd, generator);
             running.polar(pairs(out));
             *generator = running.stop();
         });
-    }
-
-    pub fn normals(self, generator: &mut Generator, deviation: f32, out: &mut [f32]) {
-        self.polar(generator, out);
         dispatch!(self.level, simd => {
             for out in pairs(out) {
                 let [first, second] = cartesian(simd, out, deviation);
@@ -106,19 +113,22 @@ impl Vector {
         });
     }
 
-    /// One step of each particle's bridge.
+    /// One step of each particle's bridge. The Gaussian end of a bridge makes the tails, so its own noise is only nearly
+    /// normal. A word serves eight particles: turned by each of its bytes, and with either sign. It is uniform for each.
     pub fn bridge(self, generator: &mut Generator, deviation: f32, pull: Pull, out: &mut [f32]) {
-        let Pull { remaining, share } = pull;
-        self.polar(generator, out);
+        let (Pull { remaining, share }, coefficients) = (pull, NEARLY_NORMAL.map(|c| c * deviation));
         dispatch!(self.level, simd => {
-            for (out, remaining) in pairs(out).iter_mut().zip(pairs(remaining)) {
-                let noise = cartesian(simd, out, deviation);
-                for k in 0..2 {
-                    let way = load(simd, &remaining[k]);
-                    let step = way.mul_add(share, noise[k]);
-                    (out[k], remaining[k]) = (*step, *(way - step));
+            let (mut running, share, coefficients) = (Running::start(simd, generator), share, coefficients);
+            for (out, remaining) in pairs(out).chunks_mut(4).zip(pairs(remaining).chunks_mut(4)) {
+                let mut bits = running.bits();
+                for (out, remaining) in out.iter_mut().zip(remaining) {
+                    let (noise, ways) = (nearly_normal(bits, coefficients), [load(simd, &remaining[0]), load(simd, &remaining[1])]);
+                    let steps = [ways[0].mul_add(share, noise), ways[1].mul_sub(share, noise)];
+                    (*out, *remaining) = ([*steps[0], *steps[1]], [*(ways[0] - steps[0]), *(ways[1] - steps[1])]);
+                    bits = (bits << 8) | (bits >> 24);
                 }
             }
+            *generator = running.stop();
         });
     }
 }

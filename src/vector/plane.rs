@@ -4,7 +4,7 @@ use super::{Column, Vector, lanes, lanes_mut, load};
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16, u32x16};
 
-use super::cubic::Cells;
+use super::cubic::{Cells, Places};
 use super::gather::{Entry, Lookup};
 
 /// A function in one cell: its mean, and its rise across the cell along h and along y.
@@ -57,21 +57,32 @@ impl Plane {
 }
 
 impl Vector {
-    /// Both functions at each (h, |y|).
-    pub(super) fn evaluate(self, plane: &Plane, [h, y]: [&[f32]; 2], cells: &mut [u32], out: &mut [Column; 2]) {
-        let (cells, [first, second]) = (lanes_mut(&mut cells[..h.len()]), out.each_mut().map(|out| lanes_mut(out)));
+    /// Both functions of each plane at each (h, |y|). The planes have the same cells.
+    pub(super) fn evaluate<'a>(
+        self,
+        planes: impl Iterator<Item = (&'a Plane, &'a mut [Column; 2])>,
+        [h, y]: [&[f32]; 2],
+        places: &mut [Places; 2],
+    ) {
+        let mut planes = planes.peekable();
+        let Some(&(plane, _)) = planes.peek() else { return };
+        let (h, y, [along_h, along_y]) = (lanes(h), &lanes(y)[..lanes(h).len()], places);
+        let cells = &mut lanes_mut(&mut along_h.offsets)[..h.len()];
+        let [s, t] = [&mut along_h.fractions, &mut along_y.fractions].map(|column| &mut lanes_mut(column)[..h.len()]);
         dispatch!(self.level, simd => {
-            let (rows, columns, y_cells, entries) = (plane.h, plane.y, plane.y_cells, &plane.entries[..]);
-            let places = cells.iter_mut().zip(first.iter_mut().zip(&mut *second));
-            for ((h, y), (cell, (s_out, t_out))) in lanes(h).iter().zip(lanes(y)).zip(places) {
-                let ((row, s), (column, t)) = (rows.locate(load(simd, h)), columns.locate(load(simd, y).abs()));
-                (*cell, *s_out, *t_out) = (*(row * y_cells + column), *s, *t);
-            }
-            let (count, lookup) = (cells.len(), Lookup::new(simd, entries, cells));
-            for (vector, (first, second)) in (0..count).zip(first.iter_mut().zip(second)) {
-                let (s, t) = (load(simd, first), load(simd, second));
-                let [a, a_rises, b, b_rises] = lookup.gather(simd, vector);
-                (*first, *second) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));
+            let (rows, columns, y_cells) = (plane.h, plane.y, plane.y_cells);
+            let lookup = Lookup::new(&plane.entries, cells, #[inline(always)] |i| {
+                let ((row, own_s), (column, own_t)) = (rows.locate(load(simd, &h[i])), columns.locate(load(simd, &y[i]).abs()));
+                (s[i], t[i]) = (*own_s, *own_t);
+                row * y_cells + column
+            });
+            for (plane, [first, second]) in planes {
+                let (lookup, outs) = (lookup.within(&plane.entries), lanes_mut(first).iter_mut().zip(lanes_mut(second)));
+                for (i, ((s, t), (first, second))) in s.iter().zip(&*t).zip(outs).enumerate() {
+                    let (s, t) = (load(simd, s), load(simd, t));
+                    let [a, a_rises, b, b_rises] = lookup.gather(simd, i);
+                    (*first, *second) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));
+                }
             }
         });
     }

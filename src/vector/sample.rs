@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, u32x16};
 use statrs::function::erf::erfc_inv;
 
-use super::cubic::{Cells, piece, polynomial};
+use super::cubic::{Cells, Places, piece, polynomial};
 use super::gather::{Entry, Lookup};
 use super::math::{flip, ln, positive};
 use super::{Column, Cubic, Vector, lanes, lanes_mut, load};
@@ -62,7 +62,6 @@ impl QuantileRows {
     }
 }
 
-/// These spend the random bits.
 impl Vector {
     fn logits(self, bits: &[u32], out: &mut [f32]) {
         dispatch!(self.level, simd => {
@@ -73,10 +72,11 @@ impl Vector {
         });
     }
 
-    pub fn quantiles(self, quantile: &Cubic, bits: &mut [u32], out: &mut [f32]) {
+    pub fn quantiles(self, quantile: &Cubic, bits: &[u32], out: &mut [f32]) {
         self.logits(bits, out);
+        let mut room = Places::default();
         dispatch!(self.level, simd => {
-            let quantile = quantile.prepare::<_, false>(simd, out, bits);
+            let quantile = quantile.prepare::<_, false>(simd, out, &mut room);
             for (i, out) in lanes_mut(out).iter_mut().enumerate() {
                 *out = *quantile.at(i, load(simd, out));
             }
@@ -84,10 +84,11 @@ impl Vector {
     }
 
     /// Of a distribution that is symmetric about 0, and tabulated for v ≥ 0.
-    pub fn symmetric_quantiles(self, quantile: &Cubic, bits: &mut [u32], out: &mut [f32]) {
+    pub fn symmetric_quantiles(self, quantile: &Cubic, bits: &[u32], out: &mut [f32]) {
         self.logits(bits, out);
+        let mut room = Places::default();
         dispatch!(self.level, simd => {
-            let quantile = quantile.prepare::<_, true>(simd, out, bits);
+            let quantile = quantile.prepare::<_, true>(simd, out, &mut room);
             for (i, out) in lanes_mut(out).iter_mut().enumerate() {
                 let v = load(simd, out);
                 *out = *flip(quantile.at(i, v.abs()), v.bitcast());
@@ -95,21 +96,27 @@ impl Vector {
         });
     }
 
+    /// It spends the random bits.
     pub fn conditional_quantiles(self, quantile: &QuantileRows, bits: &mut [u32], y: &[f32], out: &mut [f32]) {
         self.logits(bits, out);
         let &QuantileRows { centre, inverse_scale, even, rows, logits, ref pieces } = quantile;
-        let (mut betweens, mut upper) = (Column::<f32>::default(), Column::<u32>::default());
-        let (lower, upper) = (lanes_mut(&mut bits[..out.len()]), lanes_mut(&mut upper[..out.len()]));
+        let (mut betweens, [mut lower, mut upper]) = (Column::<f32>::default(), <[Column<u32>; 2]>::default());
+        let (lower, upper) = (lanes_mut(&mut lower[..out.len()]), lanes_mut(&mut upper[..out.len()]));
+        let indices = lanes_mut(bits);
         let (out, betweens) = (lanes_mut(out), lanes_mut(&mut betweens));
         dispatch!(self.level, simd => {
-            for (i, (out, y)) in out.iter_mut().zip(lanes(y)).enumerate() {
-                let offset = if even { load(simd, y).abs() } else { load(simd, y) } - centre;
+            let lower = Lookup::new(pieces, lower, #[inline(always)] |i| {
+                let y = load(simd, &lanes(y)[i]);
+                let offset = if even { y.abs() } else { y } - centre;
                 let s = flip(offset.abs().mul_add(inverse_scale, 1.0).sqrt() - 1.0, offset.bitcast());
-                let ((row, between), (piece, t)) = (rows.locate(s), logits.locate(load(simd, out)));
+                let ((row, between), (piece, t)) = (rows.locate(s), logits.locate(load(simd, &out[i])));
                 let index = row * QuantileRows::PIECES as u32 + piece;
-                (lower[i], upper[i], betweens[i], *out) = (*index, *(index + QuantileRows::PIECES as u32), *between, *t);
-            }
-            let (lower, upper) = (Lookup::new(simd, pieces, lower), Lookup::new(simd, pieces, upper));
+                (indices[i], betweens[i], out[i]) = (*index, *between, *t);
+                index
+            });
+            let upper = Lookup::new(pieces, upper, #[inline(always)] |i| {
+                u32x16::load_array_ref(simd, &indices[i]) + QuantileRows::PIECES as u32
+            });
             for (i, (out, between)) in out.iter_mut().zip(&*betweens).enumerate() {
                 let t = load(simd, out);
                 let (below, above) = (polynomial(lower.gather(simd, i), t), polynomial(upper.gather(simd, i), t));

@@ -3,9 +3,12 @@
 //!
 //! A step is several short passes over the block. In one long pass each operation would wait for the one before.
 
+use std::iter::once;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
+use super::cubic::Places;
 use super::math::flip;
 use super::{Column, Cubic, Plane, Scheme, Vector, lanes, lanes_mut, load};
 
@@ -16,7 +19,7 @@ pub struct Scratch {
     second: [Column; 2],
     /// The predicted vector's component along the old one.
     predicted: Column,
-    cells: Column<u32>,
+    places: [Places; 2],
 }
 
 /// A displacement toward 0 that goes no further than 0.
@@ -35,14 +38,14 @@ impl Vector {
         dispatch!(self.level, simd => {
             // A copy, which the compiler then knows that no store can change.
             let (dt, firsts) = (dt, lanes_mut(&mut scratch.first[1]));
-            let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.cells);
+            let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places[0]);
             for (i, ((out, kick), first_out)) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).enumerate() {
                 let y = load(simd, out);
                 let first = tamed(speeds.at(i, y.abs()) * dt, y);
                 (*out, *first_out) = (*(y + load(simd, kick) - first), *first);
             }
             if scheme == Scheme::Heun {
-                let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.cells);
+                let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places[0]);
                 for (i, (out, first)) in lanes_mut(y).iter_mut().zip(&*firsts).enumerate() {
                     let y = load(simd, out);
                     *out = *tamed(speeds.at(i, y.abs()) * dt, y).mul_add(-0.5, load(simd, first).mul_add(0.5, y));
@@ -61,9 +64,9 @@ impl Vector {
         kicks: [&Column; 3],
         scratch: &mut Scratch,
     ) {
-        let Scratch { first, second, predicted, cells } = scratch;
+        let Scratch { first, second, predicted, places } = scratch;
         let [axial, along, across] = kicks.map(|kicks| lanes(kicks));
-        self.evaluate(speeds, [h, y], cells, first);
+        self.evaluate(once((speeds, &mut *first)), [h, y], places);
         let ([first_h, first_y], predicted) = (first.each_mut().map(|column| lanes_mut(column)), lanes_mut(predicted));
         dispatch!(self.level, simd => {
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
@@ -78,7 +81,7 @@ impl Vector {
         if scheme == Scheme::Euler {
             return;
         }
-        self.evaluate(speeds, [h, y], cells, second);
+        self.evaluate(once((speeds, &mut *second)), [h, y], places);
         let [second_h, second_y] = second.each_ref().map(|column| lanes(column));
         dispatch!(self.level, simd => {
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {

@@ -7,6 +7,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
 use crate::physics::kinematics::pseudorapidity;
+use crate::physics::quadrature::gauss;
 
 const LEN: usize = 64;
 
@@ -42,6 +43,15 @@ fn assert_close(fast: f32, plain: f64, tolerance: f64, vector: Vector) {
     assert!((f64::from(fast) - plain).abs() <= tolerance, "{}: {fast} against {plain}", vector.name);
 }
 
+#[test]
+fn a_bridges_noise_has_seven_normal_moments() {
+    let [a, b, c] = noise::NEARLY_NORMAL.map(f64::from);
+    for (power, normal) in [(2, 1.0), (4, 3.0), (6, 15.0)] {
+        let terms = gauss(32, 0.0, 1.0).map(|(u, weight)| weight * (a * u + b * u.powi(5) + c * u.powi(9)).powi(power));
+        assert!((terms.sum::<f64>() / normal - 1.0).abs() < 1e-6, "{power}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -68,6 +78,23 @@ proptest! {
                 let (length, tolerance) = (sign * radius * f64::from(deviation), (3e-6 + 1e-7 / radius) * f64::from(deviation));
                 assert_close(normals[lane], length * angle.cos(), tolerance, vector);
                 assert_close(normals[LANES + lane], length * angle.sin(), tolerance, vector);
+            }
+        }
+    }
+
+    #[test]
+    fn a_bridge_takes_its_share_and_noise_from_those_streams(
+        states in states(), deviation in 0.01_f32..3.0, share in 0.0_f32..1.0, way in column(-2.0..2.0),
+    ) {
+        let (bits, [a, b, c]) = (plain_bits(states, 1), noise::NEARLY_NORMAL.map(f64::from));
+        for vector in Vector::available() {
+            let (mut remaining, mut steps) = (way.clone(), [0.0; LEN]);
+            vector.bridge(&mut Generator::new(states), deviation, Pull { remaining: &mut remaining[..LEN], share }, &mut steps);
+            for i in 0..LEN {
+                let u = f64::from(bits[i % LANES].rotate_left(8 * (i / STRIDE) as u32) as i32) / 2.0_f64.powi(31);
+                let noise = (a * u + b * u.powi(5) + c * u.powi(9)) * if i % STRIDE < LANES { 1.0 } else { -1.0 };
+                assert_close(steps[i], f64::from(way[i] * share) + f64::from(deviation) * noise, 2e-5, vector);
+                assert_close(remaining[i], f64::from(way[i] - steps[i]), 0.0, vector);
             }
         }
     }
@@ -149,7 +176,7 @@ proptest! {
         let rows = QuantileRows::new([-5.0, 5.0], 0.0, 100.0, |y| move |v| y + (v / 4.0).sinh() / 10.0);
         for vector in Vector::available() {
             let (mut normal, mut given) = ([0.0; LEN], [0.0; LEN]);
-            vector.symmetric_quantiles(&NORMAL, &mut bits.clone(), &mut normal);
+            vector.symmetric_quantiles(&NORMAL, &bits, &mut normal);
             vector.conditional_quantiles(&rows, &mut bits.clone(), &y, &mut given);
             for i in 0..LEN {
                 let u = uniform(bits[i]);

@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
+use super::cubic::Places;
 use super::math::flip;
 use super::stage::{FURTHEST, Local, Stage};
 use super::step::length;
@@ -46,7 +47,7 @@ pub struct Memory {
     shapes: [Column; 2],
     cross: [Column; 2],
     earlier: Earlier,
-    cells: Column<u32>,
+    places: [Places; 2],
 }
 
 #[derive(Debug, Clone, Default)]
@@ -84,9 +85,9 @@ fn limited<S: Simd>(correction: f32x16<S>, inward: f32x16<S>, root: f32x16<S>, d
 }
 
 impl Vector {
-    fn values(self, cubic: &Cubic, x: &[f32], cells: &mut [u32], out: &mut [f32]) {
+    fn values(self, cubic: &Cubic, x: &[f32], room: &mut Places, out: &mut [f32]) {
         dispatch!(self.level, simd => {
-            let cubic = cubic.prepare::<_, true>(simd, x, cells);
+            let cubic = cubic.prepare::<_, true>(simd, x, room);
             for (i, (out, x)) in lanes_mut(out).iter_mut().zip(lanes(x)).enumerate() {
                 *out = *cubic.at(i, load(simd, x).abs());
             }
@@ -94,9 +95,9 @@ impl Vector {
     }
 
     pub fn stage_y(self, stage: Stage, second: bool, line: &Line, y: &mut [f32], kicks: &Column, memory: &mut Memory) {
-        let Memory { speeds: [_, speed], shapes: [_, shape], earlier, cells, .. } = memory;
-        self.values(&line.speed, y, cells, speed);
-        self.values(&line.shape, y, cells, shape);
+        let Memory { speeds: [_, speed], shapes: [_, shape], earlier, places: [places, _], .. } = memory;
+        self.values(&line.speed, y, places, speed);
+        self.values(&line.shape, y, places, shape);
         let (dt, deviation) = (stage.dt as f32, stage.deviations[1] as f32);
         dispatch!(self.level, simd => {
             for (i, out) in lanes_mut(y).iter_mut().enumerate() {
@@ -119,12 +120,9 @@ impl Vector {
         kicks: &mut [Column; 3],
         memory: &mut Memory,
     ) {
-        let Memory { speeds, shapes, cross, earlier, cells } = memory;
-        self.evaluate(&field.speeds, [h, y], cells, speeds);
-        self.evaluate(&field.shapes, [h, y], cells, shapes);
-        if let Some(plane) = &field.cross {
-            self.evaluate(plane, [h, y], cells, cross);
-        }
+        let Memory { speeds, shapes, cross, earlier, places } = memory;
+        let planes = [&field.speeds, &field.shapes].into_iter().chain(&field.cross);
+        self.evaluate(planes.zip([&mut *speeds, &mut *shapes, &mut *cross]), [h, y], places);
         let (dt, ratio, deviations) = (stage.dt as f32, stage.ratio() as f32, stage.deviations.map(|x| x as f32));
         let (count, [axial, along, across]) = (lanes(h).len(), kicks);
         // The shapes turn into their roots, and the kick in y into its noise.

@@ -9,7 +9,7 @@ use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
 use crate::references::{assert_grid_matches, assert_particles_match, reference_config};
-use crate::schemes::{Observable, average, processes};
+use crate::schemes::{Observable, REPLICAS, average, processes};
 use crate::{
     FEW_BINS, PIONS, SIGMAS, TENSOR, against_reference, assert_engines_agree, assert_within, config, configured,
     deviation, mean, mesh, solved, with_rows,
@@ -101,7 +101,8 @@ fn isotropic_friction_in_three_dimensions_is_one_of_the_laws() {
             // The expected values are rounded to 5·10⁻⁴, and good to 10⁻³ of their size.
             let tolerance = 5e-4 + 1e-3 * expected;
             assert_within(grid.mean(g), expected, tolerance, "the grid");
-            let sample = |block: &mut Block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom);
+            let sampling = Sampling::QuasiRandom { particles: (1 << 17) / REPLICAS };
+            let sample = |block: &mut Block, key, len| dynamics.sample(block, key, len, sampling);
             let (value, error) = average(key, 1 << 17, sample, g);
             assert_within(value, expected, SIGMAS * error + tolerance, "the particles");
         }
@@ -214,7 +215,7 @@ fn the_friction_model_is_fitted_by_either_engine() {
         2.0,
         "χ²",
     );
-    let chi2 = assert_fit_lands("friction5020", "run.particles=4e5", &FRICTION_5020.0, 1.0);
-    // The particles' noise is below half of the data's errors.
-    assert_within(chi2, FRICTION_5020.1, 0.25 * 95.0, "χ²");
+    let chi2 = assert_fit_lands("friction5020", "", &FRICTION_5020.0, 1.0);
+    // The particles' noise is below a third of the data's errors.
+    assert_within(chi2, FRICTION_5020.1, 95.0 / 9.0, "χ²");
 }

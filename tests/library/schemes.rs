@@ -10,7 +10,7 @@ use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, mesh,
 /// A function of h and y.
 pub type Observable = fn(f64, f64) -> f64;
 
-const REPLICAS: u64 = 32;
+pub const REPLICAS: u64 = 32;
 
 /// Each process, and the name of its first particles.
 pub fn processes(settings: &str) -> Vec<(Dynamics, Key)> {
@@ -42,8 +42,8 @@ fn weak_order(settings: &str, steps: usize, g: Observable, particles: u64) -> (f
     let [(coarse, coarse_error), (fine, fine_error)] = [steps, 2 * steps].map(|steps| {
         let (dynamics, key) = processes(&format!("{PIONS} {settings} run.steps={steps}")).remove(1);
         let exact = solved(&dynamics.process, &dynamics.equilibrium).mean(g);
-        let (value, error) =
-            average(key, particles, |block, key, len| dynamics.sample(block, key, len, Sampling::QuasiRandom), g);
+        let sampling = Sampling::QuasiRandom { particles: particles / REPLICAS };
+        let (value, error) = average(key, particles, |block, key, len| dynamics.sample(block, key, len, sampling), g);
         (value - exact, error)
     });
     ((coarse / fine).log2(), (coarse_error / coarse).hypot(fine_error / fine) / std::f64::consts::LN_2)
@@ -65,14 +65,13 @@ fn heun_has_weak_order_two_and_euler_one() {
 #[test]
 #[ignore = "a long statistical study"]
 fn the_orders_hold_with_noise_that_depends_on_the_state() {
-    let square_y: Observable = |_, y| y * y;
-    // In the plane the bias is so small that it takes large diffusivities and more particles to see it.
-    let laws =
-        [("*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), 1 << 23), (format!("D_T=6 D_L=1.5 {TENSOR}"), 1 << 26)];
-    for (law, particles) in laws {
-        let [heun, euler] = ["heun", "euler"].map(|scheme| format!("run.scheme={scheme} {law}"));
-        assert_orders(&[(&heun, 12, square_y, 2.0), (&euler, 16, square_y, 1.0)], particles);
-    }
+    let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
+    let laws = ["*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), format!("D_T=6 D_L=1.5 {TENSOR}")];
+    let [heun, euler] = ["heun", "euler"].map(|scheme| laws.clone().map(|law| format!("run.scheme={scheme} {law}")));
+    // In the plane, Euler's terms of first order in ⟨y²⟩ nearly cancel, and Heun's bias takes more particles to see.
+    let cases = [(&*heun[0], 12, square_y, 2.0), (&*euler[0], 16, square_y, 1.0), (&*euler[1], 16, spread, 1.0)];
+    assert_orders(&cases, 1 << 23);
+    assert_orders(&[(&heun[1], 12, square_y, 2.0)], 1 << 26);
 }
 
 fn assert_orders(cases: &[(&str, usize, Observable, f64)], particles: u64) {

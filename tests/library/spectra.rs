@@ -212,8 +212,9 @@ fn coarse_steps_get_a_warning_and_strand_nobody() {
     for (more, warned) in [("run.steps=4", true), ("run.steps=16", true), ("run.steps=16 D_T=1", true), ("", false)] {
         let spectra = simulate(&with_rows(config(&format!("{settings} {more}")), "y_low,y_high\n4,100")).unwrap();
         assert_eq!(spectra.warnings.iter().any(|warning| warning.contains("too coarse")), warned, "{more}");
-        // The grid has fewer than one proton in 10⁹ out here.
-        assert!(spectra.comparisons[0].model[0].1.unreached, "{more}");
+        // The grid has fewer than one proton in 10⁹ out here, and one stranded particle would give five in 10⁶.
+        let far = &spectra.comparisons[0].model[0].1;
+        assert!(far.sparse && far.value * 96.0 / 440.0 < 1e-7, "{more}: {far:?}");
     }
 }
 

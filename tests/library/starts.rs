@@ -26,11 +26,18 @@ fn a_gaussian_on_a_wide_plateau_gains_the_variance_2d() {
             let moment = |power: i32| -> f64 {
                 dndy.iter().map(|(bin, e)| e.value * 0.05 * (bin.rapidity.centre() - 1.0).powi(power) / 15860.0).sum()
             };
-            let (variance, noise) =
-                (width * width + 0.6, if dndy[120].1.error > 1e-3 * dndy[120].1.value { SIGMAS / 447.0 } else { 1e-4 });
-            assert_within(moment(1), 0.0, noise, "the mean");
+            // The bins' errors may be fully correlated, but are no worse than those of independent particles.
+            let noise = |power: i32, independent: f64| {
+                let term = |(bin, e): &(rdm_mc::Bin, rdm_mc::Estimate)| {
+                    e.error * (bin.rapidity.centre() - 1.0).abs().powi(power)
+                };
+                1e-4 * independent
+                    + SIGMAS * (dndy.iter().map(term).sum::<f64>() * 0.05 / 15860.0).min(independent / 447.0)
+            };
+            let variance = width * width + 0.6;
+            assert_within(moment(1), 0.0, noise(1, variance.sqrt()), "the mean");
             // Bins add a twelfth of their width squared.
-            assert_within(moment(2) - 0.05 * 0.05 / 12.0, variance, 1.5 * noise * variance, "the variance");
+            assert_within(moment(2) - 0.05 * 0.05 / 12.0, variance, noise(2, 1.5 * variance), "the variance");
         }
     }
 }

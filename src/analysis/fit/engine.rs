@@ -136,7 +136,7 @@ fn method(config: &Config, model: &Model, fireballs: &Fireballs, guidance: Guida
 fn smooth_plan(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Plan> {
     let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, fireballs)?;
     // A start that needs many steps gets fewer particles, until the fit has left it.
-    let (enough, effort) = if model.is_instant() { (1.5e6, 0.025) } else { (1e7, 0.25) };
+    let (enough, effort) = if model.is_instant() { (5e5, 0.01) } else { (1e7, 0.25) };
     let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, effort));
     plan.share_out(model, particles, (particles >> 24).max(REPLICAS))?;
     Ok(Plan { purpose: Purpose::Fit, ..plan })

@@ -105,22 +105,23 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     let to_count = |bin: usize| bins[bin].size() / unit;
     let observed = |bin: usize| estimates[bin].value * to_count(bin);
     let expected = |bin: usize| claims[bin].model * to_count(bin);
-    // Multinomial in each channel: n (P(a ∩ b) − P(a) P(b)).
-    let counted_covariance = |a: usize, b: usize| -> f64 {
+    // Multinomial in each channel: n (P(a ∩ b) − P(a) P(b)), with the counts of a and b multiplied by factors.
+    let scaled_covariance = |a: usize, b: usize, factors: f64| -> f64 {
         let both = if a == b { Some(a) } else { overlaps.get(&(a.max(b), a.min(b))).copied() };
         let count = |bin: usize, channel: usize| estimates[bin].parts[channel] * to_count(bin);
         let term = |c: usize| {
-            weights[c] / unit * both.map_or(0.0, |both| count(both, c)) - count(a, c) * count(b, c) / particles[c]
+            factors.sqrt() * weights[c] / unit * both.map_or(0.0, |both| count(both, c))
+                - factors * count(a, c) * count(b, c) / particles[c]
         };
         (0..channels.len()).map(term).sum()
     };
-    // Variances are scaled to what the claim expects, since a count that fell low must not shrink its own error.
-    let stretch = |bin: usize| if observed(bin) > 0.0 { (expected(bin).max(0.0) / observed(bin)).sqrt() } else { 0.0 };
+    // χ² takes the counts that the claim expects, since one that fell low must not shrink its own error.
+    let factor = |bin: usize| if observed(bin) > 0.0 { expected(bin).max(0.0) / observed(bin) } else { 0.0 };
 
     let (mut tests, mut chi2, mut sum_errors) = (Vec::new(), Vec::new(), Vec::new());
     for group in &groups {
         let covariance =
-            |a: usize, b: usize| counted_covariance(group[a], group[b]) * stretch(group[a]) * stretch(group[b]);
+            |a: usize, b: usize| scaled_covariance(group[a], group[b], factor(group[a]) * factor(group[b]));
         let [observed, expected]: [Vec<f64>; 2] =
             [&observed as &dyn Fn(usize) -> f64, &expected].map(|f| group.iter().map(|&bin| f(bin)).collect());
         let (table, first) = (
@@ -128,8 +129,11 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
             group[0] - claims.iter().position(|c| c.table == claims[group[0]].table).unwrap_or(0),
         );
         let rows = format!("rows {} to {}", first + 1, first + group.len());
-        let variance: f64 =
-            group.iter().flat_map(|&a| group.iter().map(move |&b| (a, b))).map(|(a, b)| counted_covariance(a, b)).sum();
+        let variance: f64 = group
+            .iter()
+            .flat_map(|&a| group.iter().map(move |&b| (a, b)))
+            .map(|(a, b)| scaled_covariance(a, b, 1.0))
+            .sum();
         let [counted, claimed]: [f64; 2] = [&observed, &expected].map(|counts| counts.iter().sum());
         if variance + (tolerance * counted).powi(2) >= GAUSSIAN_COUNT && counted >= 10.0 * GAUSSIAN_COUNT {
             let error = variance.max(0.0).sqrt();

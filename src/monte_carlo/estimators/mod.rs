@@ -1,6 +1,7 @@
 //! From the particles of one process to the probability of each region.
 
 mod counter;
+mod last_steps;
 pub mod response;
 mod splitting;
 mod techniques;
@@ -16,11 +17,15 @@ use crate::monte_carlo::sampling::stream::Key;
 use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region};
 
-/// The most that one particle gives each region, and how many particles tend to come together.
+/// What single particles are to the regions.
 #[derive(Debug, Clone)]
 pub struct Grains {
+    /// The most that one gives each.
     pub sizes: Vec<f64>,
+    /// How many tend to come together.
     pub brood: f64,
+    /// Whether one is either inside or outside an edge in y, and in η.
+    pub sharp: [bool; 2],
 }
 
 #[derive(Debug)]
@@ -32,7 +37,7 @@ enum Method {
 #[derive(Debug)]
 pub struct Estimator {
     dynamics: Dynamics,
-    sampling: Sampling,
+    quasi_random: bool,
     /// Whether the process is even in y, and a particle may count half at −y.
     even: bool,
     method: Method,
@@ -40,9 +45,9 @@ pub struct Estimator {
 
 impl Estimator {
     /// `spacing` is that of the conditional estimator's lattice, and `key` names the process's particles.
-    pub fn new(dynamics: Dynamics, techniques: Techniques, spacing: f64, binning: &Binning, key: Key) -> Self {
+    pub fn new(mut dynamics: Dynamics, techniques: Techniques, spacing: f64, binning: &Binning, key: Key) -> Self {
         let method = if techniques.conditional && dynamics.is_instant() {
-            Method::Conditional(Response::new(&dynamics, spacing, binning))
+            Method::Conditional(Response::new(&mut dynamics, spacing, binning))
         } else {
             dynamics.prepare();
             let blur = techniques.smooth.then(|| (dynamics.equilibrium.fireball.thermal_width / 6.0).min(0.05));
@@ -50,9 +55,8 @@ impl Estimator {
             let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
             Method::Counting(Counter::new(binning, dynamics.process.mass, blur), splitting)
         };
-        let sampling = if techniques.quasi_random { Sampling::QuasiRandom } else { Sampling::Independent };
         let even = techniques.mirror && dynamics.process.is_even;
-        Self { dynamics, sampling, even, method }
+        Self { dynamics, quasi_random: techniques.quasi_random, even, method }
     }
 
     /// What one particle is worth in each region.
@@ -67,18 +71,21 @@ impl Estimator {
         };
         let sizes = binning.regions.iter().enumerate().map(size).map(|size| if self.even { size / 2.0 } else { size });
         let brood = if let Method::Counting(_, Some(splitting)) = &self.method { splitting.brood() } else { 1.0 };
-        Grains { sizes: sizes.collect(), brood }
+        let sharp =
+            if let Method::Conditional(response) = &self.method { [response.is_sharp(), false] } else { [true; 2] };
+        Grains { sizes: sizes.collect(), brood, sharp }
     }
 
     /// One replica's estimate.
     pub fn probabilities(&self, key: Key, particles: u64, monitor: &Monitor) -> Result<Probabilities> {
         let (dynamics, mut block) = (&self.dynamics, Block::new());
+        let sampling = if self.quasi_random { Sampling::QuasiRandom { particles } } else { Sampling::Independent };
         let mut probabilities = match &self.method {
             Method::Conditional(response) => {
                 let mut deposit = response.deposit();
                 for (key, len) in Block::split(key, particles) {
                     monitor.working()?;
-                    dynamics.start(&mut block, key, len, self.sampling);
+                    dynamics.start(&mut block, key, len, sampling);
                     dynamics.advance(&mut block, 0..dynamics.schedule.steps());
                     deposit.add(dynamics.vector, &mut block);
                 }
@@ -89,10 +96,10 @@ impl Estimator {
                 for (key, len) in Block::split(key, particles) {
                     monitor.working()?;
                     if let Some(splitting) = splitting {
-                        dynamics.start(&mut block, key, len, self.sampling);
+                        dynamics.start(&mut block, key, len, sampling);
                         splitting.run(dynamics, key, &mut block, &mut spare, &mut counts);
                     } else {
-                        dynamics.sample(&mut block, key, len, self.sampling);
+                        dynamics.sample(&mut block, key, len, sampling);
                         counts.add(dynamics.vector, [&block.h, &block.y], len, |_| 1.0);
                     }
                 }

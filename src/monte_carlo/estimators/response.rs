@@ -3,6 +3,7 @@
 //!
 //! Every step is accurate to the fourth power of the lattice's spacing.
 
+use super::last_steps::LastSteps;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
 use crate::physics::{Conditional, Equilibrium};
@@ -42,6 +43,7 @@ struct Row {
 #[derive(Debug, Clone)]
 pub struct Response {
     lattice: Lattice,
+    last_steps: LastSteps,
     rows: Vec<Row>,
 }
 
@@ -58,10 +60,11 @@ impl Response {
         (equilibrium.fireball.rapidity_width / 10.0).log2().floor().exp2().min(1.0 / 32.0)
     }
 
-    pub fn new(dynamics: &Dynamics, spacing: f64, binning: &Binning) -> Self {
+    /// It takes over the last steps of the dynamics.
+    pub fn new(dynamics: &mut Dynamics, spacing: f64, binning: &Binning) -> Self {
+        let half = (dynamics.equilibrium.rapidity_reach(&dynamics.process, 25.0) / spacing) as usize + 8;
+        let (lattice, last_steps) = (Lattice { spacing, half }, LastSteps::split_off(dynamics, spacing, half));
         let (equilibrium, mass) = (&dynamics.equilibrium, dynamics.process.mass);
-        let half = (equilibrium.rapidity_reach(&dynamics.process, 25.0) / spacing) as usize + 8;
-        let lattice = Lattice { spacing, half };
         let conditional = Conditional::new(equilibrium, (0..=half).map(|j| j as f64 * spacing));
         let boost = |node: usize| ((node as f64 - half as f64) * spacing + binning.centre).cosh();
         // The density of H = h given Y, at the nodes that are asked for.
@@ -110,12 +113,17 @@ impl Response {
                 rows[region] = Row { first, weights: (first..).zip(sums).map(weight).collect() };
             }
         }
-        Self { lattice, rows }
+        Self { lattice, last_steps, rows }
     }
 
     /// The most that one particle gives a region.
     pub fn grain(&self, region: usize) -> f64 {
         self.rows[region].weights.iter().copied().fold(0.0, f32::max).into()
+    }
+
+    /// Whether a particle is still nearly a point in y.
+    pub fn is_sharp(&self) -> bool {
+        self.last_steps.spread < 0.05
     }
 
     pub fn deposit(&self) -> Deposit<'_> {
@@ -162,7 +170,8 @@ impl Deposit<'_> {
         }
         // Sharing widens the density by a twelfth of its second difference, which is taken back.
         let sharpen = |p: &[f64]| (14.0 * p[1] - p[0] - p[2]) / (12.0 * particles as f64);
-        let forward: Vec<f64> = shared.windows(3).map(sharpen).collect();
+        let mut forward: Vec<f64> = shared.windows(3).map(sharpen).collect();
+        self.response.last_steps.take(&mut forward);
         let backward: Vec<f64> = forward.iter().rev().copied().collect();
         let apply = |row: &Row| [&forward, &backward].map(|lattice| dot(&row.weights, &lattice[row.first..]));
         self.response.rows.iter().map(apply).collect()

@@ -56,9 +56,13 @@ impl Dynamics {
         }
     }
 
+    /// Of the longitudinal noise, over the whole schedule.
+    fn deviation(&self) -> f64 {
+        (2.0 * self.process.transport.longitudinal_diffusivity * self.schedule.span(0, self.schedule.steps())).sqrt()
+    }
+
     fn free_end(&self) -> Option<&FreeEnd> {
-        let diffusivity = self.process.transport.longitudinal_diffusivity;
-        self.free_end.get_or_init(|| self.initial_rapidity.free_end(diffusivity)).as_ref()
+        self.free_end.get_or_init(|| self.initial_rapidity.free_end(self.deviation())).as_ref()
     }
 
     pub fn is_instant(&self) -> bool {
@@ -83,27 +87,27 @@ impl Dynamics {
     pub fn start(&self, block: &mut Block, key: Key, len: usize, sampling: Sampling) {
         block.reset(key, len, sampling);
         let count = block.lanes;
-        if sampling == Sampling::Independent {
-            self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
-            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
+        self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
+        let Sampling::QuasiRandom { particles } = sampling else {
+            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
             if !self.is_instant() {
                 self.draw_initial_h(block, key);
             }
             return;
-        }
+        };
         let mut points = Points::new(key);
         let diffusivity = self.process.transport.longitudinal_diffusivity;
-        points.next_dimension(&mut block.bits[..count]);
+        points.stratify(particles, &mut block.bits[..count]);
         if let Some(FreeEnd { end, start }) = self.free_end() {
             // Where the drift is weak a particle ends at S, which the first dimension then stratifies perfectly.
-            self.vector.quantiles(end, &mut block.bits[..count], &mut block.legs[0][..count]);
+            self.vector.quantiles(end, &block.bits[..count], &mut block.legs[0][..count]);
             points.next_dimension(&mut block.bits[..count]);
             self.vector.conditional_quantiles(start, &mut block.bits[..count], &block.legs[0], &mut block.y[..count]);
             block.legs[0][..count].iter_mut().zip(block.y.iter()).for_each(|(noise, y)| *noise -= y);
         } else {
-            self.vector.quantiles(&self.initial_y, &mut block.bits[..count], &mut block.y[..count]);
+            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
             block.draw_leg(self.vector, &mut points, 0);
-            let deviation = (2.0 * diffusivity).sqrt() as f32;
+            let deviation = self.deviation() as f32;
             block.legs[0][..count].iter_mut().for_each(|noise| *noise *= deviation);
         }
         if !self.is_instant() {

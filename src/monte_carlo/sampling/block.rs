@@ -6,15 +6,17 @@ use super::stream::{Draw, Key};
 use crate::vector::{BLOCK, Column, Generator, Memory, NORMAL, Pull, STRIDE, Scratch, Vector};
 
 /// The longitudinal noise is pinned at the ends of this many legs.
-const LEGS: usize = 4;
+const LEGS: usize = 8;
 
-/// How the particles of a replica are drawn. In every case each, taken alone, is an exact sample of the process.
+/// How the particles of a replica are drawn. In every case one that is picked at random is a sample of the process.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sampling {
     Independent,
-    /// The start and the longitudinal noise summed over each leg come from quasi-random points. Within a leg the
-    /// noise is a Brownian bridge.
-    QuasiRandom,
+    /// The start and the longitudinal noise summed over each leg come from quasi-random points, one for each of
+    /// the replica's particles. Within a leg the noise is a Brownian bridge.
+    QuasiRandom {
+        particles: u64,
+    },
 }
 
 #[derive(Debug, Clone)]
@@ -75,14 +77,20 @@ impl Block {
         (self.len, self.lanes) = (len, len.next_multiple_of(STRIDE));
     }
 
+    pub(in crate::monte_carlo) fn copy_places(&mut self, other: &Self) {
+        self.resize(other.len);
+        self.h[..self.lanes].copy_from_slice(&other.h[..other.lanes]);
+        self.y[..self.lanes].copy_from_slice(&other.y[..other.lanes]);
+    }
+
     /// Draws a normal deviate for each lane.
     pub(in crate::monte_carlo) fn draw_leg(&mut self, vector: Vector, points: &mut Points, leg: usize) {
         let count = self.lanes;
         points.next_dimension(&mut self.bits[..count]);
-        vector.symmetric_quantiles(&NORMAL, &mut self.bits[..count], &mut self.legs[leg][..count]);
+        vector.symmetric_quantiles(&NORMAL, &self.bits[..count], &mut self.legs[leg][..count]);
     }
 
-    /// The first leg comes with the noise of the whole way. This divides it between the halves, then the quarters:
+    /// The first leg comes with the noise of the whole way. This divides it between halves, quarters and eighths:
     /// coarse features first, since the first dimensions of the points are the most even.
     pub(in crate::monte_carlo) fn pin(
         &mut self,

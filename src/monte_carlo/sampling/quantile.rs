@@ -103,8 +103,8 @@ impl InitialRapidity {
 
     /// Nothing if the noise is too narrow for the cells, and then Y(0) is nearly S anyway; or if it is so wide
     /// that the drift, not S, decides where a particle ends; or if the start is not known to be smooth.
-    pub fn free_end(&self, diffusivity: f64) -> Option<FreeEnd> {
-        let (deviation, low, high) = ((2.0 * diffusivity).sqrt(), self.y[0], self.y[self.y.len() - 1]);
+    pub fn free_end(&self, deviation: f64) -> Option<FreeEnd> {
+        let (low, high) = (self.y[0], self.y[self.y.len() - 1]);
         if deviation < 4.0 * (self.y[2] - low) || 2.0 * deviation > high - low || self.is_own {
             return None;
         }

@@ -41,6 +41,11 @@ impl Schedule {
         Self { stages: 2, times: std::iter::once(0.0).chain(halves).collect(), ..self }
     }
 
+    /// Ended after so many steps.
+    pub fn first(&self, steps: usize) -> Self {
+        Self { times: self.times[..=steps].into(), ..*self }
+    }
+
     pub fn steps(&self) -> usize {
         self.times.len() - 1
     }

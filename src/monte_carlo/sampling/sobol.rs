@@ -1,6 +1,6 @@
 //! Sobol's quasi-random points, with a random digital shift for each replica.
 //!
-//! A shifted point is uniform, so any number of them gives an unbiased mean.
+//! A shifted point is uniform, so any number of them gives an unbiased mean. So do all the strata together.
 
 use std::sync::LazyLock;
 
@@ -64,6 +64,15 @@ impl Points {
         Self { shifts: Key { block: 0, ..key }.scalar(Draw::Shift), first: key.block * BLOCK as u64, dimension: 0 }
     }
 
+    /// The dimension that comes before Sobol's. Of a replica's `count` points, each has one of as many equal strata,
+    /// and its random bits place it there. Sobol's own are that even only if the count is a power of two.
+    pub fn stratify(&self, count: u64, bits: &mut [u32]) {
+        let width = u64::MAX / count.max(1);
+        for (index, bits) in (self.first..).zip(bits) {
+            *bits = (index.wrapping_mul(width).wrapping_add(u64::from(*bits) * (width >> 32)) >> 32) as u32;
+        }
+    }
+
     pub fn next_dimension(&mut self, out: &mut [u32]) {
         static TABLE: LazyLock<Vec<Dimension>> = LazyLock::new(|| (0..DIMENSIONS).map(dimension).collect());
         let Dimension { directions, first_points } = &TABLE[self.dimension];
@@ -78,6 +87,16 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
+
+    #[test]
+    fn any_count_of_points_has_one_in_each_stratum() {
+        for (count, block, jitter) in [(3, 0, 1 << 31), (1500, 1, 1 << 20), (1500, 1, u32::MAX - (1 << 20))] {
+            let points = Points { shifts: rand::SeedableRng::seed_from_u64(1), first: block * 1024, dimension: 0 };
+            let mut bits = vec![jitter; (count - points.first) as usize];
+            points.stratify(count, &mut bits);
+            assert!((points.first..).zip(bits).all(|(index, bits)| (u64::from(bits) * count) >> 32 == index));
+        }
+    }
 
     #[test]
     fn points_stratify_each_dimension_and_the_first_plane() {

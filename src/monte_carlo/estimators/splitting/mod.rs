@@ -22,13 +22,15 @@ const HIGHEST_PT: f64 = 50.0;
 /// H forgets its past within this much D_T·δ, so splitting earlier would gain nothing.
 const MEMORY: f64 = 1.25;
 const CHECKS: f64 = 28.0;
+/// After the last check every particle runs so many times more. That stretch is short, and yet parts them into
+/// different narrow bins.
+const ENDINGS: usize = 16;
 
 #[derive(Debug)]
 pub struct Splitting {
     /// The step before which each check is made, and its thresholds in h.
     checks: Vec<(usize, Vec<f32>)>,
-    /// From the check with this index on, every particle runs `repeats` times.
-    repeated_from: usize,
+    /// From the first check on, every particle runs so many times.
     repeats: usize,
     /// With it, the first check is at the start.
     tail: Option<Tail>,
@@ -38,7 +40,7 @@ pub struct Splitting {
 /// the number of copies. A weighted start gets more of them, for the sake of narrow bins all along its tail.
 fn fractions(dynamics: &Dynamics) -> Vec<f64> {
     let (first, thinning, levels) =
-        if dynamics.process.varies() { (12.0, 3.15, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
+        if dynamics.process.varies() { (6.0, 3.35, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
     (0..levels).map(|level| 1.0 / first / thinning.powi(level as i32)).collect()
 }
 
@@ -51,6 +53,9 @@ fn check_steps(dynamics: &Dynamics, diffusivity: f64) -> Vec<usize> {
         .map(|check| f64::from(check) / 12.0)
         .filter(|&time| varies && (time == 0.0 || time < 1.0 - (CHECKS + 1.0) * interval));
     let late = (1..=CHECKS as u32).rev().map(|check| 1.0 - f64::from(check) * interval).filter(|&time| time >= 0.0);
+    // Where D_T varies, it may be far below its typical value, and the endings need longer to part.
+    let late = late.filter(|&time| !varies || time <= 1.0 - (2.0 * interval).min(1.0 / CHECKS));
+    let late = late.chain((0.05..=1.0).contains(&interval).then_some(0.95));
     let mut steps: Vec<usize> = early.chain(late).map(|time| dynamics.schedule.steps_until(time)).collect();
     steps.dedup();
     steps
@@ -78,17 +83,12 @@ impl Splitting {
         let (steps, fractions) = (check_steps(dynamics, diffusivity), fractions(dynamics));
         let first = *steps.first()?;
         let tail = dynamics.process.varies().then(|| Tail::new(dynamics, fractions.clone()));
-        // At large D_T the last stretch is short, and its repeats cost about half as much as the way to it. With a
-        // tail only the very end is repeated, which is enough to part the copies into different narrow bins.
-        let end = 1.0 - (0.2 / diffusivity).min(0.05);
-        let (repeated_from, repeats) = match tail {
-            Some(_) => (steps.partition_point(|&step| dynamics.schedule.times[step] <= end) - 1, 16),
-            None => (0, (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize),
-        };
+        // At large D_T the way from the first check is short, and its repeats cost about half as much as the way to it.
+        let repeats = if tail.is_some() { 1 } else { (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize };
 
         let (key, mut block) = (Key { purpose: Purpose::Pilot, replica: 0, ..key }, Block::new());
         let (start, mut copies) = (tail.as_ref().map(Tail::thresholds).unwrap_or_default(), Vec::new());
-        let copied = if tail.is_some() { 1 } else { repeats.min(8) };
+        let copied = repeats.min(8);
         let particles = 8 * BLOCK / copied * copied;
         for (key, len) in Block::split(key, (particles / copied) as u64) {
             dynamics.start(&mut block, key, len, Sampling::Independent);
@@ -116,17 +116,17 @@ impl Splitting {
                 thresholds.truncate(levels);
             }
         }
-        Some(Self { checks, repeated_from, repeats, tail })
+        Some(Self { checks, repeats, tail })
     }
 
     /// Of a particle that ends at this h.
     pub fn weight_at(&self, h: f64) -> f64 {
-        weight(level(h as f32, &self.checks[self.checks.len() - 1].1)) / self.repeats as f64
+        weight(level(h as f32, &self.checks[self.checks.len() - 1].1)) / (self.repeats * ENDINGS) as f64
     }
 
     /// Copies stay near each other, and so reach a bin together.
     pub fn brood(&self) -> f64 {
-        3.0 * (self.repeats as f64).sqrt()
+        3.0 * ((self.repeats * ENDINGS) as f64).sqrt()
     }
 
     /// Takes a block from its start to δ = 1, and counts it and its copies.
@@ -139,12 +139,8 @@ impl Splitting {
             copies = tail.copies(dynamics, key, block.len, &self.checks[0].1, spare);
             originals(block).zip(&mut levels).for_each(|(original, own)| *own = level(original.h, &self.checks[0].1));
         }
+        copies.extend(std::iter::repeat_n(originals(block), self.repeats - 1).flatten());
         for (index, (step, thresholds)) in self.checks.iter().enumerate() {
-            if index == self.repeated_from {
-                let placed = originals(block).zip(levels).map(|(original, level)| Walker { level, ..original });
-                copies = copies.repeat(self.repeats);
-                copies.extend(std::iter::repeat_n(placed, self.repeats - 1).flatten());
-            }
             let mut born = Vec::new();
             for (original, level) in originals(block).zip(&mut levels) {
                 let mut original = Walker { level: *level, ..original };
@@ -152,16 +148,20 @@ impl Splitting {
                 *level = original.level;
             }
             check_all(&mut copies, thresholds, born);
-            let steps = *step..self.checks.get(index + 1).map_or(dynamics.schedule.steps(), |next| next.0);
+            let steps = *step..self.checks.get(index + 1).map_or(*step, |next| next.0);
             dynamics.advance(block, steps.clone());
             advance(dynamics, &mut copies, spare, steps);
         }
-        let weights: [f64; MOST_LEVELS + 1] = std::array::from_fn(|level| weight(level as u8) / self.repeats as f64);
-        counts.add(dynamics.vector, [&block.h, &block.y], block.len, |lane| weights[usize::from(levels[lane])]);
+        copies.extend(originals(block).zip(levels).map(|(original, level)| Walker { level, ..original }));
+        let share = ((self.repeats * ENDINGS) as f64).recip();
         for copies in copies.chunks(BLOCK) {
-            load(copies, spare);
-            counts
-                .add(dynamics.vector, [&spare.h, &spare.y], spare.len, |lane| weights[usize::from(copies[lane].level)]);
+            let weights: Vec<f64> = copies.iter().map(|copy| share * weight(copy.level)).collect();
+            load(copies, block);
+            for _ in 0..ENDINGS {
+                spare.copy_places(block);
+                dynamics.advance(spare, self.checks[self.checks.len() - 1].0..dynamics.schedule.steps());
+                counts.add(dynamics.vector, [&spare.h, &spare.y], spare.len, |lane| weights[lane]);
+            }
         }
     }
 }

@@ -1,12 +1,14 @@
 //! A channel's density on one mesh, and its evolution.
 
+use std::iter::repeat;
+
 use super::flux::hopping;
 use super::lines::{DAMPING_STEPS, FLOOR, Layout, Lines};
 use super::mesh::Mesh;
 use super::tensor::{Tensor, marginal_line};
 use super::{marginal, start};
 use crate::Result;
-use crate::physics::{Equilibrium, InitialState, Process, lagrange};
+use crate::physics::{Columns, Equilibrium, InitialState, Process, lagrange};
 use crate::progress::Monitor;
 
 #[derive(Debug, Clone)]
@@ -16,28 +18,36 @@ pub struct Density {
     pub mass: Vec<f64>,
 }
 
-/// `row(h)(y)` at every centre.
-fn tabulate<F: Fn(f64) -> f64>(mesh: Mesh, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
-    (0..mesh.h_cells).flat_map(|i| (0..mesh.y_cells).map(move |j| mesh.y(j)).map(row(i, mesh.h(i as f64)))).collect()
-}
-
-/// The same for an even function, which is only asked for y > 0.
-fn tabulate_even<F: Fn(f64) -> f64>(mesh: Mesh, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
-    let upper = |i| (mesh.y_cells / 2..mesh.y_cells).map(move |j| mesh.y(j)).map(row(i, mesh.h(i as f64)));
-    unfolded(&(0..mesh.h_cells).flat_map(upper).collect::<Vec<f64>>(), mesh.y_cells / 2)
+/// `row(cell, h)(y)` at the centres of the last so many columns.
+fn tabulate<F: Fn(f64) -> f64>(mesh: Mesh, columns: usize, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
+    let mut values = Vec::with_capacity(mesh.h_cells * columns);
+    for cell in 0..mesh.h_cells {
+        values.extend((mesh.y_cells - columns..mesh.y_cells).map(|j| mesh.y(j)).map(row(cell, mesh.h(cell as f64))));
+    }
+    values
 }
 
 /// Whole rows from their upper halves, which are so long.
 fn unfolded(halves: &[f64], length: usize) -> Vec<f64> {
-    halves.chunks(length).flat_map(|half| half.iter().rev().chain(half)).copied().collect()
+    let mut rows = Vec::with_capacity(2 * halves.len());
+    for half in halves.chunks(length) {
+        rows.extend(half.iter().rev());
+        rows.extend(half);
+    }
+    rows
 }
 
 /// Φ of the marginal in the instant limit. Otherwise Φ + ln h, which is smooth at h = 0.
 fn potential(mesh: Mesh, equilibrium: &Equilibrium) -> Vec<f64> {
-    tabulate_even(mesh, |_, h| {
-        let (slice, ln_h) = if mesh.is_instant() { (equilibrium.marginal(), 0.0) } else { (equilibrium.at(h), h.ln()) };
-        move |y| ln_h - slice.ln_density(y)
-    })
+    let upper = (mesh.y_cells / 2..mesh.y_cells).map(|cell| mesh.y(cell));
+    let halves: Vec<f64> = if mesh.is_instant() {
+        upper.map(|y| -equilibrium.marginal().ln_density(y)).collect()
+    } else {
+        let columns = Columns::new(equilibrium, upper);
+        let row = |h: f64| columns.ln_densities(h).into_iter().zip(repeat(h.ln())).map(|(ln_f, ln_h)| ln_h - ln_f);
+        (0..mesh.h_cells).flat_map(|cell| row(mesh.h(cell as f64))).collect()
+    };
+    unfolded(&halves, mesh.y_cells / 2)
 }
 
 /// The implicit step of the given length along y or, if the flag is set, along h. The last flag damps it.
@@ -71,10 +81,10 @@ fn hop(
 ) -> Result<()> {
     let (rows, columns, transport) = (mesh.h_cells, mass.len() / mesh.h_cells, process.transport);
     let potential = potential(mesh, equilibrium);
-    let at = |row: usize, column: usize| potential[(row + 1) * mesh.y_cells - columns + column];
+    let line = |row: usize| &potential[(row + 1) * mesh.y_cells - columns..][..columns];
     let rate = transport.longitudinal_diffusivity / mesh.y_width().powi(2);
     let mut along_y = Lines::<16, 2>::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
-        (1..columns).map(|next| hopping(at(row, next) - at(row, next - 1)).map(|own| rate * own)).collect()
+        hopping(line(row)).into_iter().map(|rates| rates.map(|own| rate * own)).collect()
     });
     let conductance = |face: usize| {
         let index = face as f64;
@@ -83,11 +93,8 @@ fn hop(
     };
     let conductances: Vec<[f64; 2]> = (0..rows - 1).map(conductance).collect();
     let mut along_h = Lines::<16, 2>::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
-        let rates = |(face, [outward, inward]): (usize, &[f64; 2])| {
-            let [forward, back] = hopping(at(face + 1, column) - at(face, column));
-            [outward * forward, inward * back]
-        };
-        conductances.iter().enumerate().map(rates).collect()
+        let rates = hopping(&(0..rows).map(|row| line(row)[column]).collect::<Vec<f64>>());
+        rates.into_iter().zip(&conductances).map(|(own, face)| [own[0] * face[0], own[1] * face[1]]).collect()
     });
     let mut sweep = |mass: &mut [f64], is_along_h: bool, dt: f64, damped: bool| {
         if is_along_h { &mut along_h } else { &mut along_y }.step(mass, duration * dt, damped);
@@ -120,13 +127,13 @@ impl Density {
     pub fn initial(process: &Process, mesh: Mesh) -> Self {
         let state = &InitialState::new(process);
         let row = |cell: usize, h: f64| {
-            let width = mesh.ring(cell) / h;
-            move |y| width * state.density(h, y)
+            let (width, density) = (mesh.ring(cell) / h, state.densities(h));
+            move |y| width * density(y)
         };
         let mass = match (mesh.is_instant(), process.is_even) {
             (true, _) => start::marginal(state, (0..mesh.y_cells).map(|cell| mesh.y(cell))),
-            (false, true) => tabulate_even(mesh, row),
-            (false, false) => tabulate(mesh, row),
+            (false, true) => unfolded(&tabulate(mesh, mesh.y_cells / 2, row), mesh.y_cells / 2),
+            (false, false) => tabulate(mesh, mesh.y_cells, row),
         };
         Self::normalised(mesh, mass)
     }
@@ -167,13 +174,16 @@ impl Density {
             let spread = duration * process.transport.longitudinal_diffusivity;
             marginal::evolve(mesh, equilibrium, spread, &mut self.mass, monitor)?;
         } else {
-            // Half the plane is enough for an even process.
-            let columns = if process.is_even { mesh.y_cells / 2 } else { mesh.y_cells };
-            let mut mass: Vec<f64> =
-                self.mass.chunks(mesh.y_cells).flat_map(|row| &row[mesh.y_cells - columns..]).copied().collect();
             let advance = if process.varies() { follow_tensor } else { hop };
-            advance(mesh, process, equilibrium, duration, &mut mass, monitor)?;
-            self.mass = if process.is_even { unfolded(&mass, columns) } else { mass };
+            if process.is_even {
+                // Half the plane is enough.
+                let columns = mesh.y_cells / 2;
+                let mut half = self.mass.chunks(columns).skip(1).step_by(2).collect::<Vec<_>>().concat();
+                advance(mesh, process, equilibrium, duration, &mut half, monitor)?;
+                self.mass = unfolded(&half, columns);
+            } else {
+                advance(mesh, process, equilibrium, duration, &mut self.mass, monitor)?;
+            }
         }
         self.mass.iter_mut().filter(|mass| mass.abs() < 1e20 * FLOOR).for_each(|mass| *mass = 0.0);
         let is_stable = !process.shapes.are_given()[2] || self.mass.iter().map(|mass| mass.abs()).sum::<f64>() < 1.04;
@@ -212,6 +222,10 @@ impl Density {
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.
     pub fn mean(&self, g: impl Fn(f64, f64) -> f64) -> f64 {
         let g = &g;
-        tabulate(self.mesh, |_, h| move |y| g(h, y)).iter().zip(&self.mass).map(|(g, mass)| g * mass).sum()
+        tabulate(self.mesh, self.mesh.y_cells, |_, h| move |y| g(h, y))
+            .iter()
+            .zip(&self.mass)
+            .map(|(g, mass)| g * mass)
+            .sum()
     }
 }

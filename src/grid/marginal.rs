@@ -58,9 +58,8 @@ fn solve(factors: &[Factors], step: usize, [sum, across]: [f64; 2], halves: &mut
 /// The steps are those of [`Lines::step`](super::lines::Lines::step). `spread` is D_L times the duration.
 pub fn evolve(mesh: Mesh, equilibrium: &Equilibrium, spread: f64, mass: &mut [f64], monitor: &Monitor) -> Result<()> {
     let (half, marginal, rate) = (mesh.y_cells / 2, equilibrium.marginal(), spread / mesh.y_width().powi(2));
-    let ln_density: Vec<f64> = (0..half).map(|cell| marginal.ln_density(mesh.y(cell))).collect();
-    let rates: Vec<[f64; 2]> =
-        ln_density.windows(2).map(|pair| hopping(pair[0] - pair[1]).map(|own| rate * own)).collect();
+    let potential: Vec<f64> = (0..half).map(|cell| -marginal.ln_density(mesh.y(cell))).collect();
+    let rates: Vec<[f64; 2]> = hopping(&potential).into_iter().map(|rates| rates.map(|own| rate * own)).collect();
     let mut halves: Vec<[f64; 2]> = (0..half).map(|cell| [mass[cell], mass[mesh.y_cells - 1 - cell]]).collect();
     let (mut factors, mut stage) = (vec![[[0.0; STEPS]; 3]; half - 1], halves.clone());
     let tau = |step: usize| mesh.step(step) * if step < DAMPING_STEPS { 1.0 } else { 1.0 - FRAC_1_SQRT_2 };

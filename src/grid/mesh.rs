@@ -65,18 +65,21 @@ impl Mesh {
         let stretch = if process.varies() { 16.0 } else { 4.0 };
         // Cells must be narrow beside the thermal width, and beside 1/|∇Φ|, or the fluxes smear what drifts in.
         // Where |∇Φ| is far above 1/D, a steep tail has lost its particles long before the end.
-        let fineness = |width: f64, force: f64, diffusivity: f64, most: f64| {
+        let fineness = |width: f64, force: f64, diffusivity: f64, [least, most]: [f64; 2]| {
             let steepness = if diffusivity > 0.0 { force.abs().min(2.0 / diffusivity) / 7.0 } else { 0.0 };
-            resolution * (0.3 / width).max(steepness.powi(2).clamp(1.0, most))
+            resolution * (0.3 / width).max(steepness.powi(2).clamp(least, most))
         };
         let (across, along) = (equilibrium.fireball.thermal_width, equilibrium.fireball.rapidity_width);
         // Cells in a unit of h and of y that a user's start needs.
         let least = survey.start_widths.map(|width| 1.5 * resolution / width);
         let y_force = equilibrium.marginal().force(y_start - 1.0);
+        // Extrapolation gains most where everything is smooth.
+        let gentlest = if process.varies() || process.start.is_some() { 1.0 } else { 0.7 };
         if transport.is_instant() {
-            let fineness = fineness(along, y_force, transport.longitudinal_diffusivity * survey.typical[1], 12.0)
-                .max(resolution / (8.0 * smooth_length).max(0.125))
-                .max(least[1] / 8.0);
+            let fineness =
+                fineness(along, y_force, transport.longitudinal_diffusivity * survey.typical[1], [gentlest, 12.0])
+                    .max(resolution / (8.0 * smooth_length).max(0.125))
+                    .max(least[1] / 8.0);
             let (y_cells, steps) =
                 (2 * count(16.0 * fineness * y_max.max(4.0)), count(32.0 * (resolution * fineness).sqrt()));
             return Self { y_max, y_cells, stretch, u_max: 0.0, h_cells: 1, steps, smooth_length, start_width };
@@ -88,9 +91,14 @@ impl Mesh {
             ([u_max / h_width, 2.0 * y_max / y_width].map(|cells| resolution * cells), steps, MOST_CELLS / 2.0)
         } else {
             let [h_force, _] = equilibrium.force(h_start, y_start - 1.0);
-            let y_cells = 16.0 * y_max.max(4.0) * fineness(along, y_force, transport.longitudinal_diffusivity, 5.0);
-            let h_cells = 10.0 * u_max.max(3.0) * fineness(across, h_force, transport.transverse_diffusivity, 5.0);
-            ([h_cells, y_cells], if y_force.abs() > 14.0 { 64.0 } else { 32.0 }, MOST_CELLS)
+            let y_cells =
+                16.0 * y_max.max(4.0) * fineness(along, y_force, transport.longitudinal_diffusivity, [gentlest, 5.0]);
+            let h_cells =
+                10.0 * u_max.max(3.0) * fineness(across, h_force, transport.transverse_diffusivity, [1.0, 5.0]);
+            let travel =
+                (y_force * transport.longitudinal_diffusivity).hypot(h_force * transport.transverse_diffusivity);
+            let steps = if y_force.abs() > 14.0 { 64.0 } else { (2.0 * travel).clamp(18.0, 32.0) };
+            ([h_cells, y_cells], steps, MOST_CELLS)
         };
         let cells = [cells[0].max(least[0] * u_max), cells[1].max(least[1] * 2.0 * y_max)];
         let shrink = (most_cells * resolution.max(1.0) / (cells[1] * cells[0])).sqrt().min(1.0);

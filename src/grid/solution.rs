@@ -8,16 +8,16 @@ use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region, Total};
 use crate::{Error, Result};
 
-/// A value from the two finer meshes, and how far it lies from that of the two coarser ones.
+/// A value from all three meshes, and how far it lies from that of the two coarser ones.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Refined<T> {
     pub value: T,
     pub error: T,
 }
 
-/// Richardson extrapolation of a second-order method: from the two finer meshes, and from the two coarser ones.
+/// Richardson extrapolation of a second-order method: from all three meshes, and from the two coarser ones.
 pub(super) fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
-    [(4.0 * fine - middle) / 3.0, (4.0 * middle - coarse) / 3.0]
+    [(64.0 * fine - 20.0 * middle + coarse) / 45.0, (4.0 * middle - coarse) / 3.0]
 }
 
 pub struct Solution {
@@ -74,7 +74,7 @@ impl Solution {
         for group in binning.by_pt() {
             for (h, h_weight) in self.transverse_rule(&binning.regions[group[0]], mass) {
                 ranges.clear();
-                ranges.extend(group.iter().map(|&index| binning.rapidity_range(index, h)));
+                ranges.extend(binning.rapidity_ranges(&group, h));
                 let nodes = lattice.nodes_for(&ranges);
                 match &conditional {
                     Some(conditional) => row.set_product(&marginal, nodes.start, conditional.at(h, nodes)),

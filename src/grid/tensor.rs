@@ -6,7 +6,7 @@
 use super::faces::Track;
 use super::lines::{Layout, Lines};
 use super::mesh::Mesh;
-use crate::physics::{AveragedShape, Equilibrium, Process};
+use crate::physics::{AveragedShape, Columns, Equilibrium, Process};
 
 /// The instant limit's one line.
 pub fn marginal_line(process: &Process, equilibrium: &Equilibrium, mesh: Mesh) -> Lines<1, 4> {
@@ -42,16 +42,19 @@ impl Lattice {
     fn new(process: &Process, equilibrium: &Equilibrium, mesh: Mesh, middle: usize) -> Self {
         let h: Vec<f64> = (0..=2 * mesh.h_cells).map(|i| mesh.h((i as f64 - 1.0) / 2.0).max(1e-9)).collect();
         let (columns, mut nodes) = (mesh.y_cells + 1, Vec::new());
+        let rapidities = (0..columns).map(|j| j as f64 * mesh.y_width() / 2.0);
+        let densities = Columns::new(equilibrium, rapidities.clone());
         for &h in &h {
-            let (slice, ln_h) = (equilibrium.at(h), h.ln());
-            nodes.extend((0..columns).map(|j| j as f64 * mesh.y_width() / 2.0).map(|y| {
+            let ln_h = h.ln();
+            nodes.extend(rapidities.clone().zip(densities.ln_densities(h)).map(|(y, ln_density)| {
                 let [hh, yy, hy] = process.tensor(h, y);
-                [ln_h - slice.ln_density(y), hh, yy, hy]
+                [ln_h - ln_density, hh, yy, hy]
             }));
         }
         Self { h, middle, columns, nodes }
     }
 
+    #[inline]
     fn at(&self, i: usize, j: usize) -> [f64; 4] {
         let [u, hh, yy, hy] = self.nodes[i * self.columns + j.abs_diff(self.middle)];
         [u, hh, yy, if j < self.middle { -hy } else { hy }]

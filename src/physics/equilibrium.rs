@@ -102,32 +102,43 @@ impl Equilibrium {
     }
 }
 
+/// −Φ at fixed rapidities, for one h after another.
+pub struct Columns<'a> {
+    equilibrium: &'a Equilibrium,
+    spreads: Vec<Spread>,
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(equilibrium: &'a Equilibrium, rapidities: impl Iterator<Item = f64>) -> Self {
+        let spread = |y| Spread::new(equilibrium.fireball.marginal().axis, y, equilibrium.flow_rapidity);
+        Self { equilibrium, spreads: rapidities.map(spread).collect() }
+    }
+
+    pub fn ln_densities(&self, h: f64) -> Vec<f64> {
+        self.equilibrium.fireball.profile(h).ln_spreads(&self.spreads, self.equilibrium.flow_rapidity)
+    }
+}
+
 /// f_eq(h | y) at fixed rapidities, for one h after another.
 pub struct Conditional<'a> {
-    fireball: &'a Fireball,
-    /// Each with the marginal there.
-    spreads: Vec<(Spread, (f64, f64))>,
+    columns: Columns<'a>,
+    ln_marginal: Vec<f64>,
 }
 
 impl<'a> Conditional<'a> {
     pub fn new(equilibrium: &'a Equilibrium, rapidities: impl Iterator<Item = f64>) -> Self {
-        let (fireball, marginal) = (&*equilibrium.fireball, equilibrium.fireball.marginal());
-        let spreads = rapidities.map(|y| Spread::new(marginal.axis, y, equilibrium.flow_rapidity));
-        Self { fireball, spreads: spreads.map(|spread| (spread, spread.of(marginal))).collect() }
+        let columns = Columns::new(equilibrium, rapidities);
+        Self {
+            ln_marginal: equilibrium.fireball.marginal().ln_spreads(&columns.spreads, equilibrium.flow_rapidity),
+            columns,
+        }
     }
 
     /// At a range of the rapidities.
     pub fn at(&self, h: f64, range: Range<usize>) -> impl Iterator<Item = f64> {
-        let profile = self.fireball.profile(h);
-        // Within the flow every rapidity has the same scale.
-        let mut last = (f64::NAN, f64::NAN);
-        self.spreads[range].iter().map(move |(spread, (ln_marginal, marginal))| {
-            let (ln_scale, part) = spread.of(&profile);
-            if ln_scale - ln_marginal != last.0 {
-                last = (ln_scale - ln_marginal, (ln_scale - ln_marginal).exp());
-            }
-            last.1 * part / marginal
-        })
+        let Columns { equilibrium, spreads } = &self.columns;
+        let profile = equilibrium.fireball.profile(h);
+        profile.spreads_over(&spreads[range.clone()], equilibrium.flow_rapidity, &self.ln_marginal[range]).into_iter()
     }
 }
 

@@ -57,7 +57,11 @@ impl InitialState {
 
     /// As a user's formula gives it, which may be anything.
     pub(super) fn written(&self, h: f64, y: f64) -> f64 {
-        let (sinh_h, boost) = (h.sinh(), (y + self.centre).exp());
+        self.written_with(h, h.sinh(), y)
+    }
+
+    fn written_with(&self, h: f64, sinh_h: f64, y: f64) -> f64 {
+        let boost = (y + self.centre).exp();
         let pt_squared = sinh_h * sinh_h;
         let cosh_h = (1.0 + pt_squared).sqrt();
         let (forward, backward) = (self.x_at_rest * cosh_h * boost, self.x_at_rest * cosh_h / boost);
@@ -84,7 +88,17 @@ impl InitialState {
 
     /// Between the points that were [checked](super::Survey), a formula is kept finite and not negative.
     pub fn density(&self, h: f64, y: f64) -> f64 {
-        Some(self.written(h, y)).filter(|density| (0.0..f64::INFINITY).contains(density)).unwrap_or(0.0)
+        self.densities(h)(y)
+    }
+
+    /// The same against y, at one h.
+    pub fn densities(&self, h: f64) -> impl Fn(f64) -> f64 {
+        let sinh_h = h.sinh();
+        move |y| {
+            Some(self.written_with(h, sinh_h, y))
+                .filter(|density| (0.0..f64::INFINITY).contains(density))
+                .unwrap_or(0.0)
+        }
     }
 
     /// The larger of a density at y ≥ 0 and at −y.

@@ -86,7 +86,7 @@ pub struct Stencil {
 }
 
 impl Stencil {
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, values: &[f64]) -> f64 {
         let (w, v) = (&self.weights, &values[self.first..self.first + 6]);
         (w[0] * v[0] + w[2] * v[2] + w[4] * v[4]) + (w[1] * v[1] + w[3] * v[3] + w[5] * v[5])

@@ -18,12 +18,6 @@ pub fn pseudorapidity(h: f64, y: f64) -> f64 {
     (y.sinh() / h.tanh().max(f64::MIN_POSITIVE)).asinh()
 }
 
-/// The inverse of [`pseudorapidity`] at fixed h.
-pub fn rapidity(h: f64, eta: f64) -> f64 {
-    // The limit keeps sinh finite, for bins that reach to "everything".
-    (eta.clamp(-600.0, 600.0).sinh() * h.tanh()).asinh()
-}
-
 /// A momentum without its azimuth.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Momentum {

@@ -2,6 +2,7 @@
 
 use super::interpolation::{Stencil, Stretched};
 use super::quadrature::gauss;
+use crate::vector::double::{exp, ln, widely};
 
 /// ln L(ξ) with L(ξ) = ∫ k dξ′ from ξ to ∞, for an even k.
 ///
@@ -58,8 +59,54 @@ impl Profile {
     /// ln of 1/(2y_s) ∫ k(y − y′) dy′ over ±y_s.
     #[inline]
     pub fn ln_spread(&self, y: f64, flow_rapidity: f64) -> f64 {
-        let (ln_scale, part) = Spread::new(self.axis, y, flow_rapidity).of(self);
-        ln_scale + (part / (2.0 * Spread::half_width(flow_rapidity))).ln()
+        let [ln_scale, near, far, sign] = Spread::new(self.axis, y, flow_rapidity).of(self);
+        ln_scale + (part([near, far, sign], f64::exp) / (2.0 * Spread::half_width(flow_rapidity))).ln()
+    }
+
+    /// The same at many rapidities.
+    pub fn ln_spreads(&self, spreads: &[Spread], flow_rapidity: f64) -> Vec<f64> {
+        self.each(
+            spreads,
+            flow_rapidity,
+            #[inline(always)]
+            |_, ln_scale, part| ln_scale + ln(part),
+        )
+    }
+
+    /// The spreads themselves, each over the number that has this logarithm.
+    pub fn spreads_over(&self, spreads: &[Spread], flow_rapidity: f64, ln_divisors: &[f64]) -> Vec<f64> {
+        let ln_divisors = &ln_divisors[..spreads.len()];
+        self.each(
+            spreads,
+            flow_rapidity,
+            #[inline(always)]
+            |i, ln_scale, part| {
+                let exponent = ln_scale - ln_divisors[i];
+                if exponent > -600.0 { exp(exponent) * part } else { 0.0 }
+            },
+        )
+    }
+
+    /// A function of the index of each spread, the logarithm of its scale, and the factor on that.
+    #[inline(always)]
+    fn each(&self, spreads: &[Spread], flow_rapidity: f64, f: impl Fn(usize, f64, f64) -> f64) -> Vec<f64> {
+        let (count, norm) = (spreads.len(), 0.5 / Spread::half_width(flow_rapidity));
+        let (mut values, mut room) = (vec![0.0; count], vec![0.0; 3 * count]);
+        widely(
+            #[inline(always)]
+            || {
+                let (near, rest) = room.split_at_mut(count);
+                let (far, signs) = rest.split_at_mut(count);
+                let (values, signs) = (&mut values[..count], &mut signs[..count]);
+                for i in 0..count {
+                    [values[i], near[i], far[i], signs[i]] = spreads[i].of(self);
+                }
+                for i in 0..count {
+                    values[i] = f(i, values[i], norm * part([near[i], far[i], signs[i]], exp));
+                }
+            },
+        );
+        values
     }
 }
 
@@ -83,17 +130,18 @@ impl Spread {
         Self { near: axis.stencil(near.abs()), far: axis.stencil(far), is_inside: near < 0.0 }
     }
 
-    /// As the logarithm of a scale, and a factor on that.
-    #[inline]
-    pub fn of(&self, profile: &Profile) -> (f64, f64) {
-        let (centre, near, far) =
-            (profile.ln_tail[0], self.near.apply(&profile.ln_tail), self.far.apply(&profile.ln_tail));
-        let ratio = |a: f64, b: f64| if a - b < -37.0 { 0.0 } else { (a - b).min(-1e-12).exp() };
-        // L(−ξ) = 2L(0) − L(ξ)
-        if self.is_inside {
-            (centre, 2.0 - ratio(near, centre) - ratio(far, centre))
-        } else {
-            (near, 1.0 - ratio(far, near))
-        }
+    /// The logarithm of a scale, those of both tails over it, and −1 inside the flow or 1 outside.
+    #[inline(always)]
+    fn of(&self, profile: &Profile) -> [f64; 4] {
+        let (near, far) = (self.near.apply(&profile.ln_tail), self.far.apply(&profile.ln_tail));
+        let ln_scale = if self.is_inside { profile.ln_tail[0] } else { near };
+        let below = |tail: f64| if tail - ln_scale < -1e-12 { tail - ln_scale } else { -1e-12 };
+        if self.is_inside { [ln_scale, below(near), below(far), -1.0] } else { [ln_scale, 0.0, below(far), 1.0] }
     }
+}
+
+/// The factor on the scale. Inside the flow, L(−ξ) = 2L(0) − L(ξ).
+#[inline(always)]
+fn part([near, far, sign]: [f64; 3], exp: impl Fn(f64) -> f64) -> f64 {
+    (1.0 - sign) + sign * exp(near) - exp(far)
 }

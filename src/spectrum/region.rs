@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Axis, Bin, Interval, Total};
-use crate::physics::kinematics::{rapidity, transverse_rapidity};
+use crate::physics::kinematics::transverse_rapidity;
 use crate::physics::{Channel, Model, Source};
 
 /// A bin with a width. In a model that is centred, it is mirrored if need be so that its centre is not negative.
@@ -29,6 +29,11 @@ impl Region {
     }
 }
 
+/// Quicker than the standard one, and good to 10⁻¹⁶ as a difference.
+fn asinh(x: f64) -> f64 {
+    (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x)
+}
+
 /// Adding 0 makes −0 and 0 one key.
 fn bits(interval: Interval) -> [u64; 2] {
     [(interval.low + 0.0).to_bits(), (interval.high + 0.0).to_bits()]
@@ -46,6 +51,8 @@ struct Placement {
 #[derive(Debug, Clone)]
 pub struct Binning {
     pub regions: Vec<Region>,
+    /// Of each region in rapidity.
+    sinh_edges: Vec<[f64; 2]>,
     placements: Vec<Placement>,
     /// A process's y = 0 in the laboratory, and in the nucleon–nucleon frame.
     pub shift: f64,
@@ -75,13 +82,29 @@ impl Binning {
             Placement { region, mirrored, size: wide.size(), species: bin.species.as_ref().map(index) }
         };
         let placements = bins.iter().map(place).collect();
-        Self { regions, placements, shift: model.laboratory_centre(), centre: model.centre }
+        // The limit keeps the square of a sinh finite, for bins that reach to "everything".
+        let sinh = |region: &Region| [region.rapidity.low, region.rapidity.high].map(|x| x.clamp(-300.0, 300.0).sinh());
+        Self {
+            sinh_edges: regions.iter().map(sinh).collect(),
+            regions,
+            placements,
+            shift: model.laboratory_centre(),
+            centre: model.centre,
+        }
     }
 
-    /// A region's range at one h, in the y of a process that goes forward.
-    pub fn rapidity_range(&self, region: usize, h: f64) -> [f64; 2] {
-        let Region { axis, rapidity: range, .. } = self.regions[region];
-        [range.low, range.high].map(|edge| if axis == Axis::Eta { rapidity(h, edge) } else { edge } - self.shift)
+    /// The regions' ranges at one h, in the y of a process that goes forward. sinh y = sinh η tanh h.
+    pub fn rapidity_ranges(&self, regions: &[usize], h: f64) -> impl Iterator<Item = [f64; 2]> {
+        let tanh_h = h.tanh();
+        regions.iter().map(move |&region| {
+            let Region { axis, rapidity, .. } = self.regions[region];
+            let ends = if axis == Axis::Eta {
+                self.sinh_edges[region].map(|sinh| asinh(sinh * tanh_h))
+            } else {
+                [rapidity.low, rapidity.high]
+            };
+            ends.map(|y| y - self.shift)
+        })
     }
 
     pub fn bins(&self) -> usize {

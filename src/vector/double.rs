@@ -23,10 +23,12 @@ pub fn exp(x: f64) -> f64 {
     let x = if x > -700.0 { x } else { -700.0 };
     let rounded = x * LOG2_E + ROUNDER;
     let r = x - (rounded - ROUNDER) * LN_2;
-    let mut sum = 1.0;
-    for n in [11.0, 10.0, 9.0, 8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0] {
-        sum = 1.0 + sum * (r * (1.0 / n));
+    // The even and the odd terms of its series, side by side.
+    let (square, mut even, mut odd) = (r * r, 1.0 / 3_628_800.0, 1.0 / 39_916_800.0);
+    for [a, b] in [[40_320.0, 362_880.0], [720.0, 5040.0], [24.0, 120.0], [2.0, 6.0], [1.0, 1.0]] {
+        (even, odd) = (even * square + 1.0 / a, odd * square + 1.0 / b);
     }
+    let sum: f64 = even + r * odd;
     f64::from_bits(sum.to_bits().wrapping_add(rounded.to_bits() << 52))
 }
 

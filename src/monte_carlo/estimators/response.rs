@@ -73,16 +73,16 @@ impl Response {
         for group in binning.by_pt() {
             let [low, high] = binning.regions[group[0]].transverse_range(mass);
             let rule = equilibrium.fireball.transverse_rule(low, high, equilibrium.fireball.panel());
-            let ends = |region: usize, h: f64| binning.rapidity_range(region, h).map(|y| lattice.index(y));
-            let blank = |&region: &usize| {
-                // The ends move one way as h grows.
-                let corners = [low, high].map(|h| ends(region, h));
+            let ends = |h: f64| binning.rapidity_ranges(&group, h).map(|ends| ends.map(|y| lattice.index(y)));
+            // The ends move one way as h grows.
+            let blank = |corners: ([f64; 2], [f64; 2])| {
+                let corners = <[_; 2]>::from(corners);
                 let first = corners[0][0].min(corners[1][0]) as usize - 1;
                 (first, vec![0.0; corners[0][1].max(corners[1][1]) as usize + 3 - first])
             };
-            let mut sums: Vec<(usize, Vec<f64>)> = group.iter().map(blank).collect();
+            let mut sums: Vec<(usize, Vec<f64>)> = ends(low).zip(ends(high)).map(blank).collect();
             for (h, h_weight) in rule {
-                let ranges: Vec<[f64; 2]> = group.iter().map(|&region| ends(region, h)).collect();
+                let ranges: Vec<[f64; 2]> = ends(h).collect();
                 let distance = |end: fn(&[f64; 2], f64) -> f64| ranges.iter().map(move |range| end(range, half as f64));
                 let nearest = distance(|[from, to], middle| (from - middle).max(middle - to)).fold(f64::MAX, f64::min);
                 let farthest = distance(|[from, to], middle| (to - middle).max(middle - from)).fold(0.0, f64::max);

@@ -35,6 +35,8 @@ ENDLESS = {
 
 def interrupt_soon():
     """Only if the call releases the GIL can this thread send its signal."""
+    # A process that a shell starts in the background has SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
 
 

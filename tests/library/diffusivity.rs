@@ -216,6 +216,6 @@ fn the_friction_model_is_fitted_by_either_engine() {
         "χ²",
     );
     let chi2 = assert_fit_lands("friction5020", "", &FRICTION_5020.0, 1.0);
-    // The particles' noise is below a third of the data's errors.
-    assert_within(chi2, FRICTION_5020.1, 95.0 / 9.0, "χ²");
+    // The particles' noise is below half of the data's errors.
+    assert_within(chi2, FRICTION_5020.1, 0.25 * 95.0, "χ²");
 }

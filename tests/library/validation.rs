@@ -96,25 +96,28 @@ fn a_deviation_of_each_stated_size_fails_about_half_the_time() {
     let settings = format!("{PIONS} {FEW_BINS} data=[] binning.eta=-10:10:80 run.particles=5e4");
     let exact = rdm_mc::solve(&config(&settings)).unwrap().dndeta;
     let best = exact.iter().max_by(|a, b| a.1.value.total_cmp(&b.1.value)).unwrap().0.rapidity.centre();
-    let verdicts = |factor: &(dyn Fn(f64) -> f64 + Sync), seeds: u64| -> Vec<Verdict> {
+    let verdicts = |factor: &(dyn Fn(f64) -> f64 + Sync), seeds: std::ops::RangeInclusive<u64>| -> Vec<Verdict> {
         let row = |(bin, e): &(rdm_mc::Bin, rdm_mc::Estimate)| {
             format!("\n{},{},{}", bin.rapidity.low, bin.rapidity.high, e.value * factor(bin.rapidity.centre()))
         };
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, exact.iter().map(row).fold("eta_low,eta_high,model".to_owned(), |a, b| a + &b)).unwrap();
         let run = |seed| verdict(&config(&format!("{settings} run.seed={seed}")), Some(file.path()));
-        (1..=seeds).into_par_iter().map(run).collect()
+        seeds.into_par_iter().map(run).collect()
     };
-    let stated = verdicts(&|_| 1.0, 1).remove(0);
+    let stated = verdicts(&|_| 1.0, 1..=1).remove(0);
     let [all, shape, one] =
         [stated.detectable_overall, stated.detectable_in_shape, stated.detectable_in_one_bin].map(Option::unwrap);
     let deviations: [(&str, &(dyn Fn(f64) -> f64 + Sync)); 3] = [
-        ("normalisation", &|_| 1.0 + all),
-        ("shape", &|eta| 1.0 + shape * eta.signum()),
-        ("one bin", &|eta| if eta == best { 1.0 + one } else { 1.0 }),
+        ("normalisation", &|_| all),
+        ("shape", &|eta| shape * eta.signum()),
+        ("one bin", &|eta| if eta == best { one } else { 0.0 }),
     ];
-    for (name, factor) in deviations {
-        let failed = verdicts(factor, SEEDS).iter().filter(|verdict| !verdict.passed).count() as f64;
+    for (name, deviation) in deviations {
+        // A size has no sign. A claim that is too high leaves fewer particles outside the table, and shows sooner.
+        let both = [(1.0, 1..=SEEDS / 2), (-1.0, SEEDS / 2 + 1..=SEEDS)];
+        let verdicts = both.into_iter().flat_map(|(sign, seeds)| verdicts(&|eta| 1.0 + sign * deviation(eta), seeds));
+        let failed = verdicts.filter(|verdict| !verdict.passed).count() as f64;
         println!("{name}: {failed} of {SEEDS}");
         assert!((failed - SEEDS as f64 / 2.0).abs() < 3.5 * (SEEDS as f64 / 4.0).sqrt(), "{name}: {failed}");
     }

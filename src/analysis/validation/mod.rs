@@ -139,12 +139,12 @@ impl Validation {
             .filter(|row| row.claim.model > 0.0)
             .map(|row| tolerance + sigmas * row.expected_error / row.claim.model);
         let detectable = || chi2.iter().map(|chi2| chi2.detectable(level));
-        let sums = sum_errors.iter().map(|error| critical_chi2(level, 1).sqrt() * error);
+        let sums = |k: usize| sum_errors.iter().map(move |errors| critical_chi2(level, 1).sqrt() * errors[k]);
         Ok(Verdict {
             passed: p_value >= significance,
-            detectable_in_one_bin: one_bin.reduce(f64::min),
-            detectable_overall: detectable().map(|[all, ..]| all).chain(sums).reduce(f64::min),
-            detectable_in_shape: detectable().map(|[_, step, zigzag]| step.max(zigzag)).reduce(f64::min),
+            detectable_in_one_bin: detectable().map(|[.., one]| one).chain(sums(1)).chain(one_bin).reduce(f64::min),
+            detectable_overall: detectable().map(|[all, ..]| all).chain(sums(0)).reduce(f64::min),
+            detectable_in_shape: detectable().map(|[_, step, zigzag, _]| step.max(zigzag)).reduce(f64::min),
             p_value,
             significance,
             tolerance,

@@ -64,13 +64,13 @@ pub struct Chi2 {
     /// That of a right solution. The tolerance makes it less than the degrees.
     pub mean: f64,
     /// What χ² would gain if every expected count were off by its own size: all one way; the first half one way and
-    /// the second the other; and each against its neighbours.
-    pub sensitivities: [f64; 3],
+    /// the second the other; each against its neighbours; and the largest alone.
+    pub sensitivities: [f64; 4],
 }
 
 impl Chi2 {
     /// The relative deviations of each kind that would exceed the χ² of this probability half the time.
-    pub fn detectable(&self, probability: f64) -> [f64; 3] {
+    pub fn detectable(&self, probability: f64) -> [f64; 4] {
         // A median lies about 1 below its mean.
         let needed = critical_chi2(probability, self.degrees) - self.mean + (self.mean / self.degrees as f64).min(1.0);
         self.sensitivities.map(|sensitivity| (needed / sensitivity).sqrt())
@@ -83,8 +83,9 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
     pub fn chi2(&self, tolerance: f64) -> Chi2 {
         let dot = |a: &[f64], b: &[f64]| -> f64 { a.iter().zip(b).map(|(a, b)| a * b).sum() };
         let mut factor: Vec<(usize, Vec<f64>)> = Vec::new();
-        let (mut residuals, mut deviations, mut mean) = (Vec::new(), [const { Vec::new() }; 3], 0.0);
+        let (mut residuals, mut deviations, mut mean) = (Vec::new(), [const { Vec::new() }; 4], 0.0);
         let (half, mut before) = (self.expected.iter().sum::<f64>() / 2.0, 0.0);
+        let largest = (0..self.expected.len()).max_by(|&a, &b| self.expected[a].total_cmp(&self.expected[b]));
         for (bin, (observed, &expected)) in self.observed.iter().zip(&self.expected).enumerate() {
             let mut row = Vec::with_capacity(factor.len() + 1);
             for (other, other_row) in &factor {
@@ -94,7 +95,12 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
             let own = variance - dot(&row, &row);
             if own >= GAUSSIAN_COUNT.max(1e-9 * variance) {
                 residuals.push((observed - expected - dot(&row, &residuals)) / own.sqrt());
-                let signs = [1.0, (half - before - expected / 2.0).signum(), if bin % 2 == 0 { 1.0 } else { -1.0 }];
+                let signs = [
+                    1.0,
+                    (half - before - expected / 2.0).signum(),
+                    if bin % 2 == 0 { 1.0 } else { -1.0 },
+                    f64::from(Some(bin) == largest),
+                ];
                 for (deviations, sign) in deviations.iter_mut().zip(signs) {
                     deviations.push((sign * expected - dot(&row, deviations)) / own.sqrt());
                 }

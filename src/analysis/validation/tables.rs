@@ -82,8 +82,8 @@ pub struct Outcome {
     pub tests: Vec<Test>,
     /// Of each χ², with the tolerance.
     pub chi2: Vec<Chi2>,
-    /// The relative error of each sum of rows that was tested, with the tolerance.
-    pub sum_errors: Vec<f64>,
+    /// The error of each sum of rows that was tested, with the tolerance: relative to it, and to its largest row.
+    pub sum_errors: Vec<[f64; 2]>,
 }
 
 /// The claims of a table must follow each other, and share their axis.
@@ -138,7 +138,8 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
         if variance + (tolerance * counted).powi(2) >= GAUSSIAN_COUNT && counted >= 10.0 * GAUSSIAN_COUNT {
             let error = variance.max(0.0).sqrt();
             tests.push(z_test(format!("{table}: the sum of {rows}"), counted - claimed, error, tolerance * counted));
-            sum_errors.push((error / counted).hypot(tolerance));
+            let largest = observed.iter().copied().fold(0.0, f64::max);
+            sum_errors.push([counted, largest].map(|count| error.hypot(tolerance * counted) / count));
         }
         let name = format!("{table}: χ² of {rows}");
         if let Some((test, statistic)) = (Counts { observed, expected, covariance }).test(&name, tolerance) {

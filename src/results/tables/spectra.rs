@@ -67,7 +67,7 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
         }
         row.extend(estimate.parts.iter().map(|&part| value(part)).chain([flag(estimate.unreached)]));
         row.extend(estimate.band.map(error));
-        row.extend(measured.map(|(_, pulls)| pulls[index].map(value).unwrap_or_default()));
+        row.extend(measured.map(|(_, pulls)| value(pulls[index].unwrap_or(0.0))));
         row.push(flag(estimate.sparse));
         row
     };

@@ -95,10 +95,10 @@ impl Measured {
             return Ok(None);
         }
         let (value, error, pull) = (line.number(value)?, line.number(error)?, line.number(pull)?);
-        let share =
-            share.filter(|&column| !line.text(column).is_empty()).map_or(Ok(pull), |column| line.number(column))?;
+        let used = line.number(used)? != 0.0;
+        let share = share.filter(|_| used).map_or(Ok(pull), |column| line.number(column))?;
         let is_decorrelated = (share - pull).abs() > 1e-6 * pull.abs().max(1.0);
-        Ok(Some(Self { value, error, pull: share, is_decorrelated, used: line.number(used)? != 0.0 }))
+        Ok(Some(Self { value, error, pull: share, is_decorrelated, used }))
     }
 }
 

@@ -5,13 +5,12 @@
 
 use std::time::Instant;
 
-use rdm_mc::analysis::all_bins;
 use rdm_mc::monte_carlo::{Plan, Settings, Simulation, Techniques};
 use rdm_mc::physics::Fireballs;
 use rdm_mc::progress::Monitor;
 use rdm_mc::{Bin, Config};
 
-const SEEDS: u32 = 24;
+const SEEDS: u32 = 16;
 
 type Switch = (&'static str, fn(&mut Techniques));
 
@@ -34,8 +33,8 @@ fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) 
 }
 
 fn ladder(title: &str, config: &Config, is_wanted: fn(&Bin) -> bool, particles: u64, switches: &[Switch]) {
-    let own = config.bins().unwrap().concat().len();
-    let bins: Vec<Bin> = all_bins(config).unwrap().into_iter().skip(own).filter(is_wanted).collect();
+    let points = config.data().iter().flat_map(|data| &data.set.points);
+    let bins: Vec<Bin> = points.map(|point| point.bin.clone()).filter(is_wanted).collect();
     println!("{title} ({} bins, {particles} particles)", bins.len());
     let mut techniques = Techniques::PLAIN;
     let plain = merit(config, &bins, particles, techniques);

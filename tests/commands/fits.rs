@@ -87,10 +87,11 @@ fn a_normalisation_is_shown_and_the_new_pulls_agree_with_chi2() {
     let rows = desk.rows("s/compare/alice_pbpb5020_dndeta.csv");
     let sum: f64 = rows.iter().map(|row| number(row, "decorrelated_pull").powi(2)).sum();
     assert!((sum / set["chi2"].as_f64().unwrap() - 1.0).abs() < 1e-8);
-    let unused = desk.rows("s/compare/alice_pbpb5020_pt.csv").pop().unwrap();
-    assert_eq!([number(&unused, "used"), number(&unused, "decorrelated_pull")], [0.0; 2]);
     let plain = (number(&rows[0], "value") - number(&rows[0], "model")) / number(&rows[0], "error");
     assert!((number(&rows[0], "pull") - plain).abs() < 1e-6);
+    desk.run(&format!("solve high.toml {SMALL} --data alice_pbpb5020_pt --no-figures --out tail"));
+    let unused = desk.rows("tail/compare/alice_pbpb5020_pt.csv").pop().unwrap();
+    assert_eq!([number(&unused, "used"), number(&unused, "decorrelated_pull")], [0.0; 2]);
 }
 
 #[test]

@@ -50,21 +50,24 @@ fn potential(mesh: Mesh, equilibrium: &Equilibrium) -> Vec<f64> {
     unfolded(&halves, mesh.y_cells / 2)
 }
 
-/// The implicit step of the given length along y or, if the flag is set, along h. The last flag damps it.
-type Sweep<'a> = &'a mut dyn FnMut(&mut [f64], bool, f64, bool);
-
-/// Advances by one unit of time. In two dimensions, steps in h and y alternate (Strang splitting): each keeps the
+/// Advances by `duration`. In two dimensions, steps in h and y alternate (Strang splitting): each keeps the
 /// equilibrium and is L-stable, and the last is in h, so that any D_T is safe.
-fn alternate(mesh: Mesh, mass: &mut [f64], sweep: Sweep, monitor: &Monitor) -> Result<()> {
-    if !mesh.is_instant() {
-        sweep(mass, true, mesh.step(0) / 2.0, true);
+fn alternate<const N: usize, const K: usize>(
+    mesh: Mesh,
+    (mut along_h, along_y): (Option<&mut Lines<N, K>>, &mut Lines<N, K>),
+    duration: f64,
+    mass: &mut [f64],
+    monitor: &Monitor,
+) -> Result<()> {
+    if let Some(along_h) = &mut along_h {
+        along_h.step(mass, duration * (mesh.step(0) / 2.0), true);
     }
     for step in 0..mesh.steps {
         monitor.advance(1.0 / mesh.steps as f64)?;
-        sweep(mass, false, mesh.step(step), step < DAMPING_STEPS);
-        if !mesh.is_instant() {
+        along_y.step(mass, duration * mesh.step(step), step < DAMPING_STEPS);
+        if let Some(along_h) = &mut along_h {
             let next = if step + 1 < mesh.steps { mesh.step(step + 1) } else { 0.0 };
-            sweep(mass, true, mesh.step(step).midpoint(next), step < DAMPING_STEPS);
+            along_h.step(mass, duration * mesh.step(step).midpoint(next), step < DAMPING_STEPS);
         }
     }
     Ok(())
@@ -96,10 +99,7 @@ fn hop(
         let rates = hopping(&(0..rows).map(|row| line(row)[column]).collect::<Vec<f64>>());
         rates.into_iter().zip(&conductances).map(|(own, face)| [own[0] * face[0], own[1] * face[1]]).collect()
     });
-    let mut sweep = |mass: &mut [f64], is_along_h: bool, dt: f64, damped: bool| {
-        if is_along_h { &mut along_h } else { &mut along_y }.step(mass, duration * dt, damped);
-    };
-    alternate(mesh, mass, &mut sweep, monitor)
+    alternate(mesh, (Some(&mut along_h), &mut along_y), duration, mass, monitor)
 }
 
 /// The same with a diffusivity that depends on the state.
@@ -113,10 +113,7 @@ fn follow_tensor(
 ) -> Result<()> {
     let mut tensor = Tensor::new(process, equilibrium, mesh, mass.len() / mesh.h_cells);
     if tensor.is_diagonal() {
-        let mut sweep = |mass: &mut [f64], along_h: bool, dt: f64, damped: bool| {
-            if along_h { &mut tensor.along_h } else { &mut tensor.along_y }.step(mass, duration * dt, damped);
-        };
-        return alternate(mesh, mass, &mut sweep, monitor);
+        return alternate(mesh, (Some(&mut tensor.along_h), &mut tensor.along_y), duration, mass, monitor);
     }
     let advance =
         |step| monitor.advance(1.0 / mesh.steps as f64).map(|()| tensor.step(mass, duration * mesh.step(step)));
@@ -164,12 +161,7 @@ impl Density {
         let mesh = self.mesh;
         if mesh.is_instant() && process.varies() {
             let mut line = marginal_line(process, equilibrium, mesh);
-            alternate(
-                mesh,
-                &mut self.mass,
-                &mut |mass, _, dt, damped| line.step(mass, duration * dt, damped),
-                monitor,
-            )?;
+            alternate(mesh, (None, &mut line), duration, &mut self.mass, monitor)?;
         } else if mesh.is_instant() {
             let spread = duration * process.transport.longitudinal_diffusivity;
             marginal::evolve(mesh, equilibrium, spread, &mut self.mass, monitor)?;

@@ -46,8 +46,9 @@ impl<'a> Lookup<'a> {
     #[inline(always)]
     pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [f32x16<S>; 4] {
         let (table, offsets) = (self.table.as_ptr(), &self.offsets[vector]);
-        // SAFETY: `new` made each offset that of an entry in a table this long, and both slices are borrowed since. A volatile read through
-        // a reference is always sound; it keeps the offsets in memory, which is quicker than extracting lanes.
+        // SAFETY: `new` made each offset that of an entry in a table this long, and both slices are borrowed since. A
+        // volatile read through a reference is always sound; it keeps the offsets in memory, which is quicker than
+        // extracting lanes.
         transpose(simd, |lane| unsafe { &*table.byte_add(std::ptr::read_volatile(&raw const offsets[lane]) as usize) })
     }
 }

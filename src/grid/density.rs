@@ -3,8 +3,9 @@
 use std::iter::repeat;
 
 use super::flux::hopping;
-use super::lines::{DAMPING_STEPS, FLOOR, Layout, Lines};
+use super::lines::{Layout, Lines, WIDE};
 use super::mesh::Mesh;
+use super::sweep::{DAMPING_STEPS, FLOOR};
 use super::tensor::{Tensor, marginal_line};
 use super::{marginal, start};
 use crate::Result;
@@ -16,15 +17,6 @@ pub struct Density {
     pub mesh: Mesh,
     /// The probability of each cell, one row in y for each cell in h. It is never negative and sums to 1.
     pub mass: Vec<f64>,
-}
-
-/// `row(cell, h)(y)` at the centres of the last so many columns.
-fn tabulate<F: Fn(f64) -> f64>(mesh: Mesh, columns: usize, row: impl Fn(usize, f64) -> F) -> Vec<f64> {
-    let mut values = Vec::with_capacity(mesh.h_cells * columns);
-    for cell in 0..mesh.h_cells {
-        values.extend((mesh.y_cells - columns..mesh.y_cells).map(|j| mesh.y(j)).map(row(cell, mesh.h(cell as f64))));
-    }
-    values
 }
 
 /// Whole rows from their upper halves, which are so long.
@@ -86,7 +78,7 @@ fn hop(
     let potential = potential(mesh, equilibrium);
     let line = |row: usize| &potential[(row + 1) * mesh.y_cells - columns..][..columns];
     let rate = transport.longitudinal_diffusivity / mesh.y_width().powi(2);
-    let mut along_y = Lines::<16, 2>::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
+    let mut along_y = Lines::<WIDE, 2>::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
         hopping(line(row)).into_iter().map(|rates| rates.map(|own| rate * own)).collect()
     });
     let conductance = |face: usize| {
@@ -95,7 +87,7 @@ fn hop(
         [flux / mesh.ring(face), flux / mesh.ring(face + 1)]
     };
     let conductances: Vec<[f64; 2]> = (0..rows - 1).map(conductance).collect();
-    let mut along_h = Lines::<16, 2>::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
+    let mut along_h = Lines::<WIDE, 2>::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
         let rates = hopping(&(0..rows).map(|row| line(row)[column]).collect::<Vec<f64>>());
         rates.into_iter().zip(&conductances).map(|(own, face)| [own[0] * face[0], own[1] * face[1]]).collect()
     });
@@ -123,15 +115,17 @@ fn follow_tensor(
 impl Density {
     pub fn initial(process: &Process, mesh: Mesh) -> Self {
         let state = &InitialState::new(process);
-        let row = |cell: usize, h: f64| {
+        if mesh.is_instant() {
+            return Self::normalised(mesh, start::marginal(state, (0..mesh.y_cells).map(|cell| mesh.y(cell))));
+        }
+        let columns = if process.is_even { mesh.y_cells / 2 } else { mesh.y_cells };
+        let boosts: Vec<_> = (mesh.y_cells - columns..mesh.y_cells).map(|cell| state.boost(mesh.y(cell))).collect();
+        let mut mass = Vec::with_capacity(mesh.h_cells * columns);
+        for (cell, h) in (0..mesh.h_cells).map(|cell| (cell, mesh.h(cell as f64))) {
             let (width, density) = (mesh.ring(cell) / h, state.densities(h));
-            move |y| width * density(y)
-        };
-        let mass = match (mesh.is_instant(), process.is_even) {
-            (true, _) => start::marginal(state, (0..mesh.y_cells).map(|cell| mesh.y(cell))),
-            (false, true) => unfolded(&tabulate(mesh, mesh.y_cells / 2, row), mesh.y_cells / 2),
-            (false, false) => tabulate(mesh, mesh.y_cells, row),
-        };
+            mass.extend(boosts.iter().map(|&boost| width * density(boost)));
+        }
+        let mass = if process.is_even { unfolded(&mass, columns) } else { mass };
         Self::normalised(mesh, mass)
     }
 
@@ -213,11 +207,11 @@ impl Density {
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.
     pub fn mean(&self, g: impl Fn(f64, f64) -> f64) -> f64 {
-        let g = &g;
-        tabulate(self.mesh, self.mesh.y_cells, |_, h| move |y| g(h, y))
-            .iter()
-            .zip(&self.mass)
-            .map(|(g, mass)| g * mass)
-            .sum()
+        let (mesh, g) = (self.mesh, &g);
+        let row = |(cell, masses): (usize, &[f64])| -> f64 {
+            let h = mesh.h(cell as f64);
+            masses.iter().enumerate().map(|(column, mass)| g(h, mesh.y(column)) * mass).sum()
+        };
+        self.mass.chunks(mesh.y_cells).enumerate().map(row).sum()
     }
 }

@@ -7,8 +7,8 @@ use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 use super::flux::hopping;
-use super::lines::{DAMPING_STEPS, FLOOR};
 use super::mesh::Mesh;
+use super::sweep::{DAMPING_STEPS, FLOOR};
 use crate::Result;
 use crate::physics::Equilibrium;
 use crate::progress::Monitor;
@@ -55,7 +55,7 @@ fn solve(factors: &[Factors], step: usize, [sum, across]: [f64; 2], halves: &mut
     }
 }
 
-/// The steps are those of [`Lines::step`](super::lines::Lines::step). `spread` is D_L times the duration.
+/// The steps are those of [`Sweep::step`](super::sweep::Sweep::step). `spread` is D_L times the duration.
 pub fn evolve(mesh: Mesh, equilibrium: &Equilibrium, spread: f64, mass: &mut [f64], monitor: &Monitor) -> Result<()> {
     let (half, marginal, rate) = (mesh.y_cells / 2, equilibrium.marginal(), spread / mesh.y_width().powi(2));
     let potential: Vec<f64> = (0..half).map(|cell| -marginal.ln_density(mesh.y(cell))).collect();

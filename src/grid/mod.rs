@@ -13,6 +13,7 @@ mod mesh;
 mod row;
 mod solution;
 mod start;
+mod sweep;
 mod tensor;
 
 use rayon::prelude::*;

@@ -89,14 +89,15 @@ impl Lattice {
         let (middle, cells) = (self.half() + PADDING, levels.each_ref().map(|level| level.row(h)));
         row.0.resize(2 * middle, [0.0; 4]);
         for node in nodes {
-            let sums = |mirrored: bool| {
-                extrapolate(from_fn(|level| {
-                    let ((first, weights), cells) = (&self.stencils[node][level], &cells[level]);
-                    let cell = |k: usize| cells[if mirrored { cells.len() - 1 - first - k } else { first + k }];
-                    (0..6).map(|k| weights[k] * cell(k)).sum()
-                }))
-            };
-            let ([a, b], [c, d]) = (sums(false), sums(true));
+            let (mut forward, mut backward) = ([0.0; 3], [0.0; 3]);
+            for (level, ((first, weights), cells)) in self.stencils[node].iter().zip(&cells).enumerate() {
+                let (own, mirrored) = (&cells[*first..][..6], &cells[cells.len() - 6 - first..][..6]);
+                for k in 0..6 {
+                    forward[level] += weights[k] * own[k];
+                    backward[level] += weights[k] * mirrored[5 - k];
+                }
+            }
+            let ([a, b], [c, d]) = (extrapolate(forward), extrapolate(backward));
             (row.0[middle + node], row.0[middle - 1 - node]) = ([a, b, c, d], [c, d, a, b]);
         }
     }

@@ -17,7 +17,7 @@ pub struct Refined<T> {
 
 /// Richardson extrapolation of a second-order method: from all three meshes, and from the two coarser ones.
 pub(super) fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
-    [(64.0 * fine - 20.0 * middle + coarse) / 45.0, (4.0 * middle - coarse) / 3.0]
+    [(64.0 * fine - 20.0 * middle + coarse) * (1.0 / 45.0), (4.0 * middle - coarse) * (1.0 / 3.0)]
 }
 
 pub struct Solution {

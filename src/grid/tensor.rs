@@ -4,7 +4,7 @@
 //! along y is alike. All of it but D_hy ∂p lies along lines of cells, and is stepped implicitly.
 
 use super::faces::Track;
-use super::lines::{Layout, Lines};
+use super::lines::{Layout, Lines, WIDE};
 use super::mesh::Mesh;
 use crate::physics::{AveragedShape, Columns, Equilibrium, Process};
 
@@ -69,8 +69,8 @@ fn rises(places: &[[f64; 4]]) -> Vec<f64> {
 }
 
 pub struct Tensor {
-    pub along_h: Lines<8, 4>,
-    pub along_y: Lines<8, 4>,
+    pub along_h: Lines<WIDE, 4>,
+    pub along_y: Lines<WIDE, 4>,
     /// h D_hy / 2 at the inner corners. It is empty if ρ = 0.
     corners: Vec<f64>,
     /// The p of a unit of probability in each row.

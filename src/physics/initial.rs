@@ -23,6 +23,23 @@ pub struct InitialState {
     own: Option<(Formula, Option<f64>)>,
 }
 
+/// What the density needs of h alone: sinh h, cosh h, and x^(−λ) at y = 0 of the nucleon–nucleon frame.
+#[derive(Clone, Copy)]
+struct Transverse {
+    h: f64,
+    sinh: f64,
+    cosh: f64,
+    growth: f64,
+}
+
+/// What it needs of y alone: the factors on x+ and on x−^(−λ).
+#[derive(Clone, Copy)]
+pub struct Boost {
+    y: f64,
+    factor: f64,
+    growth: f64,
+}
+
 /// x u_v + x d_v of MRST2001 LO at its input scale, Phys. Lett. B 531 (2002) 216.
 fn valence_quarks(x: f64) -> f64 {
     let (ln_x, ln_rest, root) = (x.ln(), (1.0 - x).ln(), x.sqrt());
@@ -55,47 +72,56 @@ impl InitialState {
         self.saturation[nucleus] * x.powf(-self.exponent)
     }
 
-    /// As a user's formula gives it, which may be anything.
-    pub(super) fn written(&self, h: f64, y: f64) -> f64 {
-        self.written_with(h, h.sinh(), y)
+    fn transverse(&self, h: f64) -> Transverse {
+        let sinh = h.sinh();
+        let cosh = (1.0 + sinh * sinh).sqrt();
+        Transverse { h, sinh, cosh, growth: (self.x_at_rest * cosh).powf(-self.exponent) }
     }
 
-    fn written_with(&self, h: f64, sinh_h: f64, y: f64) -> f64 {
-        let boost = (y + self.centre).exp();
-        let pt_squared = sinh_h * sinh_h;
-        let cosh_h = (1.0 + pt_squared).sqrt();
-        let (forward, backward) = (self.x_at_rest * cosh_h * boost, self.x_at_rest * cosh_h / boost);
+    pub fn boost(&self, y: f64) -> Boost {
+        let y = y + self.centre;
+        Boost { y, factor: y.exp(), growth: (self.exponent * y).exp() }
+    }
+
+    /// As a user's formula gives it, which may be anything.
+    pub(super) fn written(&self, h: f64, y: f64) -> f64 {
+        self.written_at(self.transverse(h), self.boost(y))
+    }
+
+    fn written_at(&self, Transverse { h, sinh, cosh, growth }: Transverse, boost: Boost) -> f64 {
+        let (forward, backward) = (self.x_at_rest * cosh * boost.factor, self.x_at_rest * cosh / boost.factor);
         if forward >= 1.0 || backward >= 1.0 {
             return 0.0;
         }
+        let pt_squared = sinh * sinh;
+        let scales = [self.saturation[0] * growth / boost.growth, self.saturation[1] * growth * boost.growth];
         let partons = || match self.origin {
             // g(x) = (1−x)⁴ min(pT², Qs²) / sinh²h
             Origin::Central => {
-                let gluons =
-                    |nucleus, x: f64| (1.0 - x).powi(4) * (self.saturation_at(nucleus, x) / pt_squared).min(1.0);
-                gluons(0, forward) * gluons(1, backward)
+                let gluons = |scale: f64, x: f64| (1.0 - x).powi(4) * (scale / pt_squared).min(1.0);
+                gluons(scales[0], forward) * gluons(scales[1], backward)
             }
             // φ(x) = (4π/q) exp(−pT²/q) (1−x)⁴, q = (4/9) Qs²
             Origin::Fragmentation => {
-                let q = 4.0 / 9.0 * self.saturation_at(1, backward);
+                let q = 4.0 / 9.0 * scales[1];
                 valence_quarks(forward) * (-pt_squared / q).exp() / q * (1.0 - backward).powi(4)
             }
         };
-        let Some((formula, scale)) = &self.own else { return sinh_h * cosh_h * partons() };
-        let cgc = scale.map_or(0.0, |scale| scale * sinh_h * cosh_h * partons());
-        formula.at(&State::new(self.mass, h.max(1e-12), y + self.centre).with_cgc(cgc))
+        let Some((formula, scale)) = &self.own else { return sinh * cosh * partons() };
+        let cgc = scale.map_or(0.0, |scale| scale * sinh * cosh * partons());
+        formula.at(&State::new(self.mass, h.max(1e-12), boost.y).with_cgc(cgc))
     }
 
     /// Between the points that were [checked](super::Survey), a formula is kept finite and not negative.
     pub fn density(&self, h: f64, y: f64) -> f64 {
-        self.densities(h)(y)
+        self.densities(h)(self.boost(y))
     }
 
     /// The same against y, at one h.
-    pub fn densities(&self, h: f64) -> impl Fn(f64) -> f64 {
-        let sinh_h = h.sinh();
-        move |y| {
-            Some(self.written_with(h, sinh_h, y))
+    pub fn densities(&self, h: f64) -> impl Fn(Boost) -> f64 {
+        let transverse = self.transverse(h);
+        move |boost| {
+            Some(self.written_at(transverse, boost))
                 .filter(|density| (0.0..f64::INFINITY).contains(density))
                 .unwrap_or(0.0)
         }
@@ -177,8 +203,8 @@ impl InitialState {
     /// ∫ f dh
     pub fn marginal(&self, y: f64) -> f64 {
         let (edges, width) = (self.smooth_pieces(y), if self.is_own() { 0.35 } else { 2.5 });
-        let pieces = edges.windows(2).filter(|piece| piece[1] > piece[0]);
-        pieces.flat_map(|piece| panels(10, piece[0], piece[1], width)).map(|(h, w)| w * self.density(h, y)).sum()
+        let (pieces, boost) = (edges.windows(2).filter(|piece| piece[1] > piece[0]), self.boost(y));
+        pieces.flat_map(|piece| panels(10, piece[0], piece[1], width)).map(|(h, w)| w * self.densities(h)(boost)).sum()
     }
 
     /// ∫ f dh dy

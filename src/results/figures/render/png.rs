@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const PIXELS: u32 = 1280;
 
 pub fn png(sheet: &Sheet) -> Result<Vec<u8>> {
-    let picture = rasterise(sheet).and_then(|pixmap| encode(&pixmap).ok());
+    let picture = rasterise(sheet).and_then(|pixmap| encode(pixmap).ok());
     picture.ok_or_else(|| Error::new("a figure is too large for a picture", "draw fewer data sets at once"))
 }
 
@@ -44,15 +44,17 @@ fn rasterise(sheet: &Sheet) -> Option<Pixmap> {
 
 /// The rasteriser's own settings try every filter on every row and compress hard, which takes longer than drawing.
 /// Flat colours compress well without either.
-fn encode(pixmap: &Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
+fn encode(pixmap: Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::NoFilter);
-    let colours: Vec<[u8; 3]> =
-        pixmap.pixels().iter().map(|pixel| [pixel.red(), pixel.green(), pixel.blue()]).collect();
+    // Dropping the opacity in place spares the system a second picture's pages.
+    let mut colours = pixmap.take();
+    let pixels = colours.len() / 4;
+    (0..pixels).for_each(|pixel| colours.copy_within(4 * pixel..4 * pixel + 4, 3 * pixel));
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(colours.as_flattened())?;
+    writer.write_image_data(&colours[..3 * pixels])?;
     writer.finish().map(|()| bytes)
 }

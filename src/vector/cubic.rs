@@ -105,7 +105,7 @@ impl Cubic {
         let (cells, count) = (self.cells, if in_registers { 0 } else { lanes(x).len() });
         let (x, fractions) = (&lanes(x)[..count], &mut lanes_mut(&mut room.fractions)[..count]);
         let lookup = Lookup::new(
-            &self.pieces,
+            self.pieces.as_chunks::<1>().0,
             &mut lanes_mut(&mut room.offsets)[..count],
             #[inline(always)]
             |i| {
@@ -115,7 +115,7 @@ impl Cubic {
             },
         );
         for (i, value) in fractions.iter_mut().enumerate() {
-            *value = *polynomial(lookup.gather(simd, i), load(simd, value));
+            *value = *polynomial(lookup.gather(simd, i)[0], load(simd, value));
         }
         Prepared { cells, registers, in_registers, values: fractions }
     }

@@ -59,9 +59,9 @@ impl Vector {
             let (slots, entries, last) = (edges.slots, &edges.entries[..], (edges.edges.len() - 1) as f32);
             let mut indices = Column::<u32>::default();
             let indices = lanes_mut(&mut indices[..x.len()]);
-            let lookup = Lookup::new(entries, indices, #[inline(always)] |i| slots.locate(load(simd, &lanes(x)[i])).0);
+            let lookup = Lookup::new(entries.as_chunks::<1>().0, indices, #[inline(always)] |i| slots.locate(load(simd, &lanes(x)[i])).0);
             for (i, (out, x)) in lanes_mut(cells).iter_mut().zip(lanes(x)).enumerate() {
-                let [mut cell, next @ ..] = lookup.gather(simd, i);
+                let [[mut cell, next @ ..]] = lookup.gather(simd, i);
                 for edge in next {
                     cell += load(simd, x).simd_ge(edge).select(f32x16::splat(simd, 1.0), f32x16::splat(simd, 0.0));
                 }

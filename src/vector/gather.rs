@@ -12,71 +12,75 @@ use super::LANES;
 #[repr(C, align(16))]
 pub struct Entry(pub [f32; 4]);
 
-/// The indices of many vectors, ready to be looked up. Loads that need not wait for their address are quicker.
-pub struct Lookup<'a> {
-    table: &'a [Entry],
-    /// In bytes. Each is that of an entry of the table.
+/// The indices of many vectors, ready to be looked up in rows of `N` entries. Loads that need not wait for their address
+/// are quicker.
+pub struct Lookup<'a, const N: usize> {
+    table: &'a [[Entry; N]],
+    /// In bytes. Each is that of a row of the table.
     offsets: &'a [[u32; LANES]],
 }
 
-impl<'a> Lookup<'a> {
-    /// Of `index(vector)`, for as many vectors as there is room for. One past the end reads the last entry.
+impl<'a, const N: usize> Lookup<'a, N> {
+    /// Of `index(vector)`, for as many vectors as there is room for. One past the end reads the last row.
     #[inline(always)]
     pub fn new<S: Simd>(
-        table: &'a [Entry],
+        table: &'a [[Entry; N]],
         room: &'a mut [[u32; LANES]],
         mut index: impl FnMut(usize) -> u32x16<S>,
     ) -> Self {
         assert!(!table.is_empty());
-        let last = (table.len() - 1).min(1 << 27) as u32;
+        let size = size_of::<[Entry; N]>();
+        let last = (table.len() - 1).min((1 << 31) / size) as u32;
         for (vector, offsets) in room.iter_mut().enumerate() {
-            *offsets = *(index(vector).min(last) << size_of::<Entry>().ilog2());
+            *offsets = *(index(vector).min(last) * size as u32);
         }
         Self { table, offsets: room }
     }
 
-    /// The same indices in another table of the same length.
+    /// The row of each lane of one vector, entry by entry and number by number.
     #[inline(always)]
-    pub fn within(&self, table: &'a [Entry]) -> Self {
-        assert_eq!(table.len(), self.table.len());
-        Self { table, offsets: self.offsets }
-    }
-
-    /// The entry of each lane of one vector, number by number.
-    #[inline(always)]
-    pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [f32x16<S>; 4] {
+    pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [[f32x16<S>; 4]; N] {
         let (table, offsets) = (self.table.as_ptr(), &self.offsets[vector]);
-        // SAFETY: `new` made each offset that of an entry in a table this long, and both slices are borrowed since. A
-        // volatile read through a reference is always sound; it keeps the offsets in memory, which is quicker than
-        // extracting lanes.
+        // SAFETY: `new` made each offset that of a row of the table, and both slices are borrowed since. A volatile read
+        // through a reference is always sound; it keeps the offsets in memory, which is quicker than extracting lanes.
         transpose(simd, |lane| unsafe { &*table.byte_add(std::ptr::read_volatile(&raw const offsets[lane]) as usize) })
     }
 }
 
 #[inline(always)]
-fn transpose<'a, S: Simd>(simd: S, entry: impl Fn(usize) -> &'a Entry + Copy) -> [f32x16<S>; 4] {
+fn transpose<'a, S: Simd, const N: usize>(
+    simd: S,
+    row: impl Fn(usize) -> &'a [Entry; N] + Copy,
+) -> [[f32x16<S>; 4]; N] {
+    let mut out = [[f32x16::splat(simd, 0.0); 4]; N];
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = simd.level().as_avx512() {
-        let [a, b, c, d] = x86::transpose_16(avx512, entry);
-        return [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)];
+        for (out, [a, b, c, d]) in out.iter_mut().zip(x86::transpose_16(avx512, row)) {
+            *out = [a.simd_into(simd), b.simd_into(simd), c.simd_into(simd), d.simd_into(simd)];
+        }
+        return out;
     } else if let Some(avx2) = simd.level().as_avx2() {
         use fearless_simd::f32x8;
-        let (low, high) = (x86::transpose_8(avx2, 0, entry), x86::transpose_8(avx2, 8, entry));
-        let mut numbers = [f32x16::splat(simd, 0.0); 4];
-        for k in 0..4 {
-            numbers[k] = f32x8::simd_from(simd, low[k]).combine(f32x8::simd_from(simd, high[k]));
+        let (low, high) = (x86::transpose_8(avx2, 0, row), x86::transpose_8(avx2, 8, row));
+        for (entry, out) in out.iter_mut().enumerate() {
+            for k in 0..4 {
+                out[k] = f32x8::simd_from(simd, low[entry][k]).combine(f32x8::simd_from(simd, high[entry][k]));
+            }
         }
-        return numbers;
+        return out;
     }
-    let mut rows = [0.0; 64];
-    for (lane, row) in rows.as_chunks_mut::<4>().0.iter_mut().enumerate() {
-        *row = entry(lane).0;
+    for (entry, out) in out.iter_mut().enumerate() {
+        let mut rows = [0.0; 64];
+        for (lane, own) in rows.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+            *own = row(lane)[entry].0;
+        }
+        let rows = super::lanes(&rows);
+        let (ac_low, bd_low) = super::load(simd, &rows[0]).deinterleave(super::load(simd, &rows[1]));
+        let (ac_high, bd_high) = super::load(simd, &rows[2]).deinterleave(super::load(simd, &rows[3]));
+        let ((a, c), (b, d)) = (ac_low.deinterleave(ac_high), bd_low.deinterleave(bd_high));
+        *out = [a, b, c, d];
     }
-    let rows = super::lanes(&rows);
-    let (ac_low, bd_low) = super::load(simd, &rows[0]).deinterleave(super::load(simd, &rows[1]));
-    let (ac_high, bd_high) = super::load(simd, &rows[2]).deinterleave(super::load(simd, &rows[3]));
-    let ((a, c), (b, d)) = (ac_low.deinterleave(ac_high), bd_low.deinterleave(bd_high));
-    [a, b, c, d]
+    out
 }
 
 /// Each lane's choice of 32 numbers held in two registers, on processors that do this in one instruction.
@@ -108,44 +112,60 @@ mod x86 {
     );
 
     #[inline(always)]
-    pub fn transpose_16<'a>(avx512: Avx512, entry: impl Fn(usize) -> &'a Entry) -> [__m512; 4] {
+    pub fn transpose_16<'a, const N: usize>(avx512: Avx512, row: impl Fn(usize) -> &'a [Entry; N]) -> [[__m512; 4]; N] {
         // SAFETY: the token shows that the processor has AVX-512, and nothing here touches memory.
         unsafe {
-            let mut rows = [_mm512_setzero_ps(); 4];
-            for (k, row) in rows.iter_mut().enumerate() {
-                *row = _mm512_castps128_ps512(f32x4::simd_from(avx512, entry(k).0).into());
-                *row = _mm512_insertf32x4::<1>(*row, f32x4::simd_from(avx512, entry(k + 4).0).into());
-                *row = _mm512_insertf32x4::<2>(*row, f32x4::simd_from(avx512, entry(k + 8).0).into());
-                *row = _mm512_insertf32x4::<3>(*row, f32x4::simd_from(avx512, entry(k + 12).0).into());
+            let mut all = [[_mm512_setzero_ps(); 4]; N];
+            for k in 0..4 {
+                let [a, b, c, d] = [row(k), row(k + 4), row(k + 8), row(k + 12)];
+                for (entry, rows) in all.iter_mut().enumerate() {
+                    rows[k] = _mm512_castps128_ps512(f32x4::simd_from(avx512, a[entry].0).into());
+                    rows[k] = _mm512_insertf32x4::<1>(rows[k], f32x4::simd_from(avx512, b[entry].0).into());
+                    rows[k] = _mm512_insertf32x4::<2>(rows[k], f32x4::simd_from(avx512, c[entry].0).into());
+                    rows[k] = _mm512_insertf32x4::<3>(rows[k], f32x4::simd_from(avx512, d[entry].0).into());
+                }
             }
-            let (ab, cd) = (_mm512_unpacklo_ps(rows[0], rows[1]), _mm512_unpackhi_ps(rows[0], rows[1]));
-            let (ab2, cd2) = (_mm512_unpacklo_ps(rows[2], rows[3]), _mm512_unpackhi_ps(rows[2], rows[3]));
-            [
-                _mm512_shuffle_ps::<0x44>(ab, ab2),
-                _mm512_shuffle_ps::<0xee>(ab, ab2),
-                _mm512_shuffle_ps::<0x44>(cd, cd2),
-                _mm512_shuffle_ps::<0xee>(cd, cd2),
-            ]
+            for rows in &mut all {
+                let (ab, cd) = (_mm512_unpacklo_ps(rows[0], rows[1]), _mm512_unpackhi_ps(rows[0], rows[1]));
+                let (ab2, cd2) = (_mm512_unpacklo_ps(rows[2], rows[3]), _mm512_unpackhi_ps(rows[2], rows[3]));
+                *rows = [
+                    _mm512_shuffle_ps::<0x44>(ab, ab2),
+                    _mm512_shuffle_ps::<0xee>(ab, ab2),
+                    _mm512_shuffle_ps::<0x44>(cd, cd2),
+                    _mm512_shuffle_ps::<0xee>(cd, cd2),
+                ];
+            }
+            all
         }
     }
 
     #[inline(always)]
-    pub fn transpose_8<'a>(avx2: Avx2, first: usize, entry: impl Fn(usize) -> &'a Entry) -> [__m256; 4] {
+    pub fn transpose_8<'a, const N: usize>(
+        avx2: Avx2,
+        first: usize,
+        row: impl Fn(usize) -> &'a [Entry; N],
+    ) -> [[__m256; 4]; N] {
         // SAFETY: the token shows that the processor has AVX2, and nothing here touches memory.
         unsafe {
-            let mut rows = [_mm256_setzero_ps(); 4];
-            for (k, row) in (first..).zip(&mut rows) {
-                let (low, high) = (f32x4::simd_from(avx2, entry(k).0), f32x4::simd_from(avx2, entry(k + 4).0));
-                *row = _mm256_set_m128(high.into(), low.into());
+            let mut all = [[_mm256_setzero_ps(); 4]; N];
+            for k in 0..4 {
+                let (low, high) = (row(first + k), row(first + k + 4));
+                for (entry, rows) in all.iter_mut().enumerate() {
+                    let (low, high) = (f32x4::simd_from(avx2, low[entry].0), f32x4::simd_from(avx2, high[entry].0));
+                    rows[k] = _mm256_set_m128(high.into(), low.into());
+                }
             }
-            let (ab, cd) = (_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[0], rows[1]));
-            let (ab2, cd2) = (_mm256_unpacklo_ps(rows[2], rows[3]), _mm256_unpackhi_ps(rows[2], rows[3]));
-            [
-                _mm256_shuffle_ps::<0x44>(ab, ab2),
-                _mm256_shuffle_ps::<0xee>(ab, ab2),
-                _mm256_shuffle_ps::<0x44>(cd, cd2),
-                _mm256_shuffle_ps::<0xee>(cd, cd2),
-            ]
+            for rows in &mut all {
+                let (ab, cd) = (_mm256_unpacklo_ps(rows[0], rows[1]), _mm256_unpackhi_ps(rows[0], rows[1]));
+                let (ab2, cd2) = (_mm256_unpacklo_ps(rows[2], rows[3]), _mm256_unpackhi_ps(rows[2], rows[3]));
+                *rows = [
+                    _mm256_shuffle_ps::<0x44>(ab, ab2),
+                    _mm256_shuffle_ps::<0xee>(ab, ab2),
+                    _mm256_shuffle_ps::<0x44>(cd, cd2),
+                    _mm256_shuffle_ps::<0xee>(cd, cd2),
+                ];
+            }
+            all
         }
     }
 }

@@ -43,14 +43,15 @@ pub const STRIDE: usize = 2 * LANES;
 /// The particles that take their steps together. Their columns stay in the first-level cache.
 pub const BLOCK: usize = 1024;
 
-/// One number for each particle of a block.
+/// One number for each particle of a block. The gap after it keeps a particle's numbers from lying 4 kB apart, where they
+/// would all compete for one set of the cache.
 #[derive(Debug, Clone)]
 #[repr(align(64))]
-pub struct Column<T = f32>([T; BLOCK]);
+pub struct Column<T = f32>([T; BLOCK], #[allow(dead_code)] [u8; 320]);
 
 impl<T: Copy + Default> Default for Column<T> {
     fn default() -> Self {
-        Self([T::default(); BLOCK])
+        Self([T::default(); BLOCK], [0; 320])
     }
 }
 

@@ -38,7 +38,7 @@ impl<S: Simd> Running<S> {
 
     /// The first half of Box–Muller: for each pair of vectors, ±ln u and an angle.
     #[inline(always)]
-    fn polar(&mut self, out: &mut [[[f32; LANES]; 2]]) {
+    fn polar<'a>(&mut self, out: impl Iterator<Item = &'a mut [[f32; LANES]; 2]>) {
         for out in out {
             let (radial, angular) = (self.bits(), self.bits());
             // The bit that the radius has no use for picks the half of the circle.
@@ -102,13 +102,32 @@ impl Vector {
     pub fn normals(self, generator: &mut Generator, deviation: f32, out: &mut [f32]) {
         dispatch!(self.level, simd => {
             let mut running = Running::start(simd, generator);
-            running.polar(pairs(out));
+            running.polar(pairs(out).iter_mut());
             *generator = running.stop();
         });
         dispatch!(self.level, simd => {
             for out in pairs(out) {
                 let [first, second] = cartesian(simd, out, deviation);
                 *out = [*first, *second];
+            }
+        });
+    }
+
+    /// Normal vectors in a plane, each of which serves four particles: turned by a right angle for each. Every particle
+    /// has Gaussian noise, and the first components of any two are opposite or independent.
+    pub fn turned_normals(self, generator: &mut Generator, deviation: f32, [along, across]: [&mut [f32]; 2]) {
+        dispatch!(self.level, simd => {
+            let mut running = Running::start(simd, generator);
+            running.polar(pairs(along).iter_mut().step_by(2));
+            *generator = running.stop();
+        });
+        dispatch!(self.level, simd => {
+            for (along, across) in pairs(along).chunks_mut(2).zip(pairs(across).chunks_mut(2)) {
+                let [mut a, mut b] = cartesian(simd, &along[0], deviation);
+                for (along, across) in along.iter_mut().zip(across) {
+                    (*along, *across) = ([*a, *(-a)], [*b, *(-b)]);
+                    (a, b) = (-b, a);
+                }
             }
         });
     }

@@ -1,4 +1,5 @@
-//! Two functions of (h, |y|), each a tilted plane in every cell, packed so that one load fetches both.
+//! Pairs of functions of (h, |y|), each a tilted plane in every cell. One load fetches a pair, and a cell's pairs lie
+//! together in the cache.
 
 use super::{Column, Vector, lanes, lanes_mut, load};
 use fearless_simd::prelude::*;
@@ -15,7 +16,8 @@ pub struct Plane {
     h: Cells,
     y: Cells,
     y_cells: u32,
-    /// For each function, its value at the cell's low corner, then its two rises as the halves of one word.
+    pub pairs: usize,
+    /// Cell by cell. For each function, its value at the cell's low corner, then its two rises as the halves of one word.
     entries: Vec<Entry>,
 }
 
@@ -35,20 +37,21 @@ fn pack([mean, along_h, along_y]: Tilt) -> [f32; 2] {
 }
 
 impl Plane {
-    /// Square cells from the origin, `cells[0]` along h and `cells[1]` along y.
-    pub fn new(width: f64, cells: [usize; 2], tilts: impl Fn(usize, usize) -> [Tilt; 2]) -> Self {
-        let entry = |cell: usize| {
-            let [[a, b], [c, d]] = tilts(cell / cells[1], cell % cells[1]).map(pack);
+    /// Square cells from the origin, `cells[0]` along h and `cells[1]` along y. `tilts` takes a cell and a pair.
+    pub fn new(width: f64, cells: [usize; 2], pairs: usize, tilts: impl Fn([usize; 2], usize) -> [Tilt; 2]) -> Self {
+        let entry = |index: usize| {
+            let cell = index / pairs;
+            let [[a, b], [c, d]] = tilts([cell / cells[1], cell % cells[1]], index % pairs).map(pack);
             Entry([a, b, c, d])
         };
         let [h, y] = cells.map(|count| Cells::new(0.0, width * count as f64, count));
-        Self { h, y, y_cells: cells[1] as u32, entries: (0..cells[0] * cells[1]).map(entry).collect() }
+        Self { h, y, y_cells: cells[1] as u32, pairs, entries: (0..cells[0] * cells[1] * pairs).map(entry).collect() }
     }
 
-    /// Both values in plain `f64`.
-    pub fn at(&self, h: f64, y: f64) -> [f64; 2] {
+    /// A pair's values in plain `f64`.
+    pub fn at(&self, pair: usize, h: f64, y: f64) -> [f64; 2] {
         let ((row, s), (column, t)) = (self.h.locate_one(h), self.y.locate_one(y));
-        let entry = self.entries[row * self.y_cells as usize + column].0;
+        let entry = self.entries[(row * self.y_cells as usize + column) * self.pairs + pair].0;
         [0, 2].map(|k| {
             let [along_h, along_y] = unpack(entry[k + 1]);
             f64::from(entry[k]) + along_h * s + along_y * t
@@ -57,31 +60,28 @@ impl Plane {
 }
 
 impl Vector {
-    /// Both functions of each plane at each (h, |y|). The planes have the same cells.
-    pub(super) fn evaluate<'a>(
+    /// Every function at each (h, |y|). The plane has `PAIRS` pairs.
+    pub(super) fn evaluate<const PAIRS: usize>(
         self,
-        planes: impl Iterator<Item = (&'a Plane, &'a mut [Column; 2])>,
+        plane: &Plane,
         [h, y]: [&[f32]; 2],
-        places: &mut [Places; 2],
+        room: &mut Places,
+        out: &mut [[Column; 2]],
     ) {
-        let mut planes = planes.peekable();
-        let Some(&(plane, _)) = planes.peek() else { return };
-        let (h, y, [along_h, along_y]) = (lanes(h), &lanes(y)[..lanes(h).len()], places);
-        let cells = &mut lanes_mut(&mut along_h.offsets)[..h.len()];
-        let [s, t] = [&mut along_h.fractions, &mut along_y.fractions].map(|column| &mut lanes_mut(column)[..h.len()]);
+        let (h, y, out) = (lanes(h), &lanes(y)[..lanes(h).len()], &mut out[..PAIRS]);
+        let cells = &mut lanes_mut(&mut room.offsets)[..h.len()];
         dispatch!(self.level, simd => {
             let (rows, columns, y_cells) = (plane.h, plane.y, plane.y_cells);
-            let lookup = Lookup::new(&plane.entries, cells, #[inline(always)] |i| {
-                let ((row, own_s), (column, own_t)) = (rows.locate(load(simd, &h[i])), columns.locate(load(simd, &y[i]).abs()));
-                (s[i], t[i]) = (*own_s, *own_t);
+            // The places within the cells wait in the first pair's columns.
+            let lookup = Lookup::new(plane.entries.as_chunks::<PAIRS>().0, cells, #[inline(always)] |i| {
+                let ((row, s), (column, t)) = (rows.locate(load(simd, &h[i])), columns.locate(load(simd, &y[i]).abs()));
+                (lanes_mut(&mut out[0][0])[i], lanes_mut(&mut out[0][1])[i]) = (*s, *t);
                 row * y_cells + column
             });
-            for (plane, [first, second]) in planes {
-                let (lookup, outs) = (lookup.within(&plane.entries), lanes_mut(first).iter_mut().zip(lanes_mut(second)));
-                for (i, ((s, t), (first, second))) in s.iter().zip(&*t).zip(outs).enumerate() {
-                    let (s, t) = (load(simd, s), load(simd, t));
-                    let [a, a_rises, b, b_rises] = lookup.gather(simd, i);
-                    (*first, *second) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));
+            for i in 0..h.len() {
+                let (s, t) = (load(simd, &lanes(&out[0][0])[i]), load(simd, &lanes(&out[0][1])[i]));
+                for ([first, second], [a, a_rises, b, b_rises]) in out.iter_mut().zip(lookup.gather(simd, i)) {
+                    (lanes_mut(first)[i], lanes_mut(second)[i]) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));
                 }
             }
         });

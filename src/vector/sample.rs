@@ -105,7 +105,7 @@ impl Vector {
         let indices = lanes_mut(bits);
         let (out, betweens) = (lanes_mut(out), lanes_mut(&mut betweens));
         dispatch!(self.level, simd => {
-            let lower = Lookup::new(pieces, lower, #[inline(always)] |i| {
+            let lower = Lookup::new(pieces.as_chunks::<1>().0, lower, #[inline(always)] |i| {
                 let y = load(simd, &lanes(y)[i]);
                 let offset = if even { y.abs() } else { y } - centre;
                 let s = flip(offset.abs().mul_add(inverse_scale, 1.0).sqrt() - 1.0, offset.bitcast());
@@ -114,12 +114,12 @@ impl Vector {
                 (indices[i], betweens[i], out[i]) = (*index, *between, *t);
                 index
             });
-            let upper = Lookup::new(pieces, upper, #[inline(always)] |i| {
+            let upper = Lookup::new(pieces.as_chunks::<1>().0, upper, #[inline(always)] |i| {
                 u32x16::load_array_ref(simd, &indices[i]) + QuantileRows::PIECES as u32
             });
             for (i, (out, between)) in out.iter_mut().zip(&*betweens).enumerate() {
                 let t = load(simd, out);
-                let (below, above) = (polynomial(lower.gather(simd, i), t), polynomial(upper.gather(simd, i), t));
+                let (below, above) = (polynomial(lower.gather(simd, i)[0], t), polynomial(upper.gather(simd, i)[0], t));
                 *out = *(above - below).mul_add(load(simd, between), below);
             }
         });

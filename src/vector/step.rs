@@ -3,7 +3,7 @@
 //!
 //! A step is several short passes over the block. In one long pass each operation would wait for the one before.
 
-use std::iter::once;
+use std::slice::from_mut;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
@@ -19,7 +19,7 @@ pub struct Scratch {
     second: [Column; 2],
     /// The predicted vector's component along the old one.
     predicted: Column,
-    places: [Places; 2],
+    places: Places,
 }
 
 /// A displacement toward 0 that goes no further than 0.
@@ -38,14 +38,14 @@ impl Vector {
         dispatch!(self.level, simd => {
             // A copy, which the compiler then knows that no store can change.
             let (dt, firsts) = (dt, lanes_mut(&mut scratch.first[1]));
-            let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places[0]);
+            let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places);
             for (i, ((out, kick), first_out)) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).enumerate() {
                 let y = load(simd, out);
                 let first = tamed(speeds.at(i, y.abs()) * dt, y);
                 (*out, *first_out) = (*(y + load(simd, kick) - first), *first);
             }
             if scheme == Scheme::Heun {
-                let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places[0]);
+                let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places);
                 for (i, (out, first)) in lanes_mut(y).iter_mut().zip(&*firsts).enumerate() {
                     let y = load(simd, out);
                     *out = *tamed(speeds.at(i, y.abs()) * dt, y).mul_add(-0.5, load(simd, first).mul_add(0.5, y));
@@ -66,7 +66,7 @@ impl Vector {
     ) {
         let Scratch { first, second, predicted, places } = scratch;
         let [axial, along, across] = kicks.map(|kicks| lanes(kicks));
-        self.evaluate(once((speeds, &mut *first)), [h, y], places);
+        self.evaluate::<1>(speeds, [h, y], places, from_mut(first));
         let ([first_h, first_y], predicted) = (first.each_mut().map(|column| lanes_mut(column)), lanes_mut(predicted));
         dispatch!(self.level, simd => {
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
@@ -81,7 +81,7 @@ impl Vector {
         if scheme == Scheme::Euler {
             return;
         }
-        self.evaluate(once((speeds, &mut *second)), [h, y], places);
+        self.evaluate::<1>(speeds, [h, y], places, from_mut(second));
         let [second_h, second_y] = second.each_ref().map(|column| lanes(column));
         dispatch!(self.level, simd => {
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {

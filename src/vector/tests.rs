@@ -83,6 +83,19 @@ proptest! {
     }
 
     #[test]
+    fn turned_normals_are_those_turned_by_right_angles(states in states(), deviation in 0.01_f32..3.0) {
+        for vector in Vector::available() {
+            let (mut normals, mut along, mut across) = ([0.0; LEN], [0.0; 6 * LANES], [0.0; 6 * LANES]);
+            vector.normals(&mut Generator::new(states), deviation, &mut normals);
+            vector.turned_normals(&mut Generator::new(states), deviation, [&mut along, &mut across]);
+            for i in 0..6 * LANES {
+                let (a, b) = (normals[i / LEN * STRIDE + i % LANES], normals[i / LEN * STRIDE + LANES + i % LANES]);
+                prop_assert_eq!([along[i], across[i]], [[a, b], [-a, -b], [-b, a], [b, -a]][i % LEN / LANES]);
+            }
+        }
+    }
+
+    #[test]
     fn a_bridge_takes_its_share_and_noise_from_those_streams(
         states in states(), deviation in 0.01_f32..3.0, share in 0.0_f32..1.0, way in column(-2.0..2.0),
     ) {
@@ -122,13 +135,13 @@ proptest! {
         // Rises of a few bits are packed exactly, so these planes have no seams at which rounding could tell.
         let [a, b, c] = slopes.map(|slope: f64| (slope * 32.0).round() / 128.0);
         let tilt = |i: usize, j: usize, along_h: f64, along_y: f64| [along_h * (i as f64 + 0.5) + along_y * (j as f64 + 0.5), along_h, along_y];
-        let speeds = Plane::new(0.25, [24, 32], |i, j| [tilt(i, j, a, 0.0), tilt(i, j, 0.0, b + c)]);
+        let speeds = Plane::new(0.25, [24, 32], 1, |[i, j], _| [tilt(i, j, a, 0.0), tilt(i, j, 0.0, b + c)]);
         for vector in Vector::available() {
             let (mut new_h, mut new_y) = (h.clone(), y.clone());
             vector.step_hy(scheme, &speeds, dt, [&mut new_h[..LEN], &mut new_y[..LEN]], kicks.each_ref(), &mut Scratch::default());
             for i in 0..LEN {
                 let kicks = kicks.each_ref().map(|kicks| f64::from(kicks[i]));
-                let plain = scheme.step_hy(|h, y| speeds.at(h, y), dt.into(), [h[i].into(), y[i].into()], kicks);
+                let plain = scheme.step_hy(|h, y| speeds.at(0, h, y), dt.into(), [h[i].into(), y[i].into()], kicks);
                 assert_close(new_h[i], plain[0], 2e-5, vector);
                 assert_close(new_y[i], plain[1], 2e-5, vector);
             }
@@ -142,12 +155,8 @@ proptest! {
     ) {
         let [a, b, c] = slopes.map(|slope: f64| (slope * 32.0).round() / 1024.0);
         let tilt = |i: usize, j: usize, [base, along_h, along_y]: [f64; 3]| [base + along_h * (i as f64 + 0.5) + along_y * (j as f64 + 0.5), along_h, along_y];
-        let plane = |first: [f64; 3], second: [f64; 3]| Plane::new(0.25, [24, 32], |i, j| [tilt(i, j, first), tilt(i, j, second)]);
-        let field = Field {
-            speeds: plane([0.0, 4.0 * a, b], [0.0, 0.0, 4.0 * c]),
-            shapes: plane([1.0, b, a], [1.5, a, b]),
-            cross: correlated.then(|| plane([0.0, 0.0, c / 2.0], [0.0; 3])),
-        };
+        let pairs = [[[0.0, 4.0 * a, b], [0.0, 0.0, 4.0 * c]], [[1.0, b, a], [1.5, a, b]], [[0.0, 0.0, c / 2.0], [0.0; 3]]];
+        let field = Field(Plane::new(0.25, [24, 32], 2 + usize::from(correlated), |[i, j], pair| pairs[pair].map(|plane| tilt(i, j, plane))));
         let line = Line { speed: Cubic::new(0.0, 10.0, 512, |y| 9.0 * a * y), shape: Cubic::new(0.0, 10.0, 32, |y| 1.0 + 4.0 * b * y) };
         let stage = Stage { dt, deviations: [if instant { 0.0 } else { 0.3 }, 0.2] };
         for vector in Vector::available() {

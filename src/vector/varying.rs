@@ -23,31 +23,28 @@ impl Line {
     }
 }
 
-/// The coefficients at finite D_T, against (h, |y|).
+/// The coefficients at finite D_T, against (h, |y|). Its pairs are the speeds; t and l; and unless ρ = 0, ρ√(tl) twice.
 #[derive(Debug, Clone)]
-pub struct Field {
-    pub speeds: Plane,
-    /// t and l
-    pub shapes: Plane,
-    /// ρ√(tl) as its first function, unless ρ = 0.
-    pub cross: Option<Plane>,
-}
+pub struct Field(pub Plane);
 
 impl Field {
+    fn is_correlated(&self) -> bool {
+        self.0.pairs == 3
+    }
+
     pub fn at(&self, h: f64, y: f64) -> Local {
-        let ([t, l], cross) = (self.shapes.at(h, y.abs()), self.cross.as_ref().map(|cross| cross.at(h, y.abs())[0]));
-        Local { speeds: self.speeds.at(h, y.abs()), shapes: [t, l, cross.unwrap_or(0.0)] }
+        let pair = |pair: usize| self.0.at(pair, h, y.abs());
+        let [t, l] = pair(1);
+        Local { speeds: pair(0), shapes: [t, l, if self.is_correlated() { pair(2)[0] } else { 0.0 }] }
     }
 }
 
 /// The coefficients at the particles, and what a first stage leaves for the second.
 #[derive(Debug, Clone, Default)]
 pub struct Memory {
-    speeds: [Column; 2],
-    shapes: [Column; 2],
-    cross: [Column; 2],
+    pairs: [[Column; 2]; 3],
     earlier: Earlier,
-    places: [Places; 2],
+    places: Places,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -95,7 +92,7 @@ impl Vector {
     }
 
     pub fn stage_y(self, stage: Stage, second: bool, line: &Line, y: &mut [f32], kicks: &Column, memory: &mut Memory) {
-        let Memory { speeds: [_, speed], shapes: [_, shape], earlier, places: [places, _], .. } = memory;
+        let Memory { pairs: [[_, speed], [_, shape], _], earlier, places } = memory;
         self.values(&line.speed, y, places, speed);
         self.values(&line.shape, y, places, shape);
         let (dt, deviation) = (stage.dt as f32, stage.deviations[1] as f32);
@@ -120,9 +117,10 @@ impl Vector {
         kicks: &mut [Column; 3],
         memory: &mut Memory,
     ) {
-        let Memory { speeds, shapes, cross, earlier, places } = memory;
-        let planes = [&field.speeds, &field.shapes].into_iter().chain(&field.cross);
-        self.evaluate(planes.zip([&mut *speeds, &mut *shapes, &mut *cross]), [h, y], places);
+        let Memory { pairs, earlier, places } = memory;
+        let evaluate = if field.is_correlated() { Self::evaluate::<3> } else { Self::evaluate::<2> };
+        evaluate(self, &field.0, [h, y], places, pairs);
+        let [speeds, shapes, cross] = pairs;
         let (dt, ratio, deviations) = (stage.dt as f32, stage.ratio() as f32, stage.deviations.map(|x| x as f32));
         let (count, [axial, along, across]) = (lanes(h).len(), kicks);
         // The shapes turn into their roots, and the kick in y into its noise.
@@ -132,7 +130,7 @@ impl Vector {
                 let t = (t + t - recall(second, &mut earlier.shapes[0], i, t)).max(0.0);
                 let l = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0);
                 let (root_t, root_l) = (t.sqrt(), l.sqrt());
-                let noise = if field.cross.is_some() {
+                let noise = if field.is_correlated() {
                     let c = flip(at(simd, &cross[0], i), load(simd, &lanes(y)[i]).bitcast());
                     let (before, inverse) = (recall(second, &mut earlier.shapes[2], i, c), f32x16::splat(simd, 1.0) / root_t.max(1e-10));
                     let shared = if second {

@@ -81,12 +81,11 @@ pub fn field(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [u
             [0, 1, 2].map(|part| (pull[part] - by_h[part] - by_y[part]).clamp(-FASTEST, FASTEST))
         })
     };
-    let shapes =
-        |picks: [usize; 2]| Plane::new(width, cells, |i, j| picks.map(|k| tilt(patch(i, j, &|node| node.shapes[k]))));
+    let shapes = |i: usize, j: usize, picks: [usize; 2]| picks.map(|k| tilt(patch(i, j, &|node| node.shapes[k])));
     let is_correlated = process.shapes.are_given()[2] && scales[2] > 0.0;
-    Field {
-        speeds: Plane::new(width, cells, speeds),
-        shapes: shapes([0, 1]),
-        cross: is_correlated.then(|| shapes([2, 2])),
-    }
+    Field(Plane::new(width, cells, if is_correlated { 3 } else { 2 }, |[i, j], pair| match pair {
+        0 => speeds(i, j),
+        1 => shapes(i, j, [0, 1]),
+        _ => shapes(i, j, [2, 2]),
+    }))
 }

@@ -103,7 +103,7 @@ fn both(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [usize;
         let rises = [u(1, 0) + u(-1, 0) - 2.0 * u(0, 0), (central(0, 1) - central(0, -1)) / 2.0];
         [mean, rises[0], rises[1]].map(|value| (value * diffusivity / width).clamp(-FASTEST, FASTEST))
     };
-    Plane::new(width, cells, |i, j| {
+    Plane::new(width, cells, 1, |[i, j], _| {
         let u = |di: isize, dj: isize| potential[(i + 2).wrapping_add_signed(di)][(j + 2).wrapping_add_signed(dj)];
         let [mean, along_y, along_h] = tilt(&|a, b| u(b, a), process.transport.longitudinal_diffusivity);
         [tilt(&u, process.transport.transverse_diffusivity), [mean, along_h, along_y]]

@@ -149,10 +149,7 @@ impl Dynamics {
     pub fn kick(&self, block: &mut Block, step: usize) {
         block.kick_longitudinally(self.vector, &self.schedule, step, self.process.transport.longitudinal_diffusivity);
         if !self.is_instant() {
-            let deviation = self.stage(step).0.deviations[0] as f32;
-            for kicks in &mut block.kicks[1..] {
-                self.vector.normals(&mut block.generator, deviation, &mut kicks[..block.lanes]);
-            }
+            block.kick_transversely(self.vector, self.stage(step).0.deviations[0] as f32);
         }
     }
 

@@ -44,7 +44,7 @@ impl Particle {
     pub fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
         let ((stage, second), place) = (dynamics.stage(step), self.rapidities());
         if let Drift::Both(speeds) = &dynamics.drift {
-            return self.step(dynamics.scheme, |h, y| speeds.at(h, y), stage.dt, kicks);
+            return self.step(dynamics.scheme, |h, y| speeds.at(0, h, y), stage.dt, kicks);
         }
         let Some(local) = dynamics.drift.local(place[0], place[1]) else { return self };
         let (moves, earlier) = stage.moves(local, self.earlier.filter(|_| second), place, kicks);

@@ -17,6 +17,8 @@ pub enum Sampling {
     QuasiRandom {
         particles: u64,
     },
+    /// Copies of other particles, which need no start. Their longitudinal noise is that of a bridge without an end.
+    Copies,
 }
 
 #[derive(Debug, Clone)]
@@ -68,7 +70,7 @@ impl Block {
     }
 
     pub(in crate::monte_carlo) fn reset(&mut self, key: Key, len: usize, sampling: Sampling) {
-        self.generator = key.vector(Draw::Noise);
+        self.generator = key.vector(if sampling == Sampling::Copies { Draw::Copies } else { Draw::Noise });
         self.sampling = sampling;
         self.resize(len);
     }
@@ -116,6 +118,18 @@ impl Block {
         }
     }
 
+    /// Fills the other two kicks. Only independent particles need noise of their own. It must be Gaussian: the frame
+    /// turns with the particle, so nothing would smooth any other shape near h = 0.
+    pub(in crate::monte_carlo) fn kick_transversely(&mut self, vector: Vector, deviation: f32) {
+        let [_, along, across] = self.kicks.each_mut().map(|kicks| &mut kicks[..self.lanes]);
+        if self.sampling == Sampling::Independent {
+            vector.normals(&mut self.generator, deviation, along);
+            vector.normals(&mut self.generator, deviation, across);
+        } else {
+            vector.turned_normals(&mut self.generator, deviation, [along, across]);
+        }
+    }
+
     /// Fills `kicks[0]` for one step.
     pub(in crate::monte_carlo) fn kick_longitudinally(
         &mut self,
@@ -129,7 +143,11 @@ impl Block {
             return vector.normals(&mut self.generator, (2.0 * diffusivity * dt).sqrt() as f32, kicks);
         }
         let leg = (LEGS * (step + 1) - 1) / schedule.steps();
-        let share = dt / schedule.span(step, leg_start(leg + 1, schedule));
+        let share = if self.sampling == Sampling::Copies {
+            0.0
+        } else {
+            dt / schedule.span(step, leg_start(leg + 1, schedule))
+        };
         let deviation = (2.0 * diffusivity * dt * (1.0 - share)).sqrt() as f32;
         let pull = Pull { remaining: &mut self.legs[leg][..self.lanes], share: share as f32 };
         if share == 1.0 {

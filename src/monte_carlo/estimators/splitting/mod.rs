@@ -8,11 +8,11 @@ mod tail;
 mod walker;
 
 use self::tail::Tail;
-use self::walker::{Walker, advance, check, check_all, level, load, originals, weight};
+use self::walker::{Walker, advance, check, follow, level, load, originals, weight};
 use super::counter::Counts;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
-use crate::monte_carlo::sampling::stream::{Draw, Key, Purpose};
+use crate::monte_carlo::sampling::stream::{Key, Purpose};
 use crate::physics::kinematics::transverse_rapidity;
 use crate::vector::BLOCK;
 
@@ -64,7 +64,7 @@ fn check_steps(dynamics: &Dynamics, diffusivity: f64) -> Vec<usize> {
 /// The quantiles of h at which the levels begin, as far as the particles show them.
 fn thresholds(copies: &mut [Walker], particles: usize, fractions: &[f64], highest: f32) -> Vec<f32> {
     const FEWEST_ABOVE: usize = 8;
-    copies.sort_by(|a, b| b.h.total_cmp(&a.h));
+    copies.sort_unstable_by(|a, b| b.h.total_cmp(&a.h));
     let tail = |sum: &mut f64, copy: &Walker| {
         *sum += weight(copy.level) / particles as f64;
         Some(*sum)
@@ -93,19 +93,20 @@ impl Splitting {
         for (key, len) in Block::split(key, (particles / copied) as u64) {
             dynamics.start(&mut block, key, len, Sampling::Independent);
             dynamics.advance(&mut block, 0..first);
-            let placed = originals(&block).map(|original| Walker { level: level(original.h, &start), ..original });
-            copies.extend(std::iter::repeat_n(placed, copied).flatten());
+            copies.extend(originals(&block, &start).repeat(copied));
             copies.extend(tail.iter().flat_map(|tail| tail.copies(dynamics, key, len, &start, &mut block)));
         }
         let highest = transverse_rapidity(HIGHEST_PT, dynamics.process.mass) as f32;
-        let mut checks = Vec::new();
+        let (mut checks, mut born) = (Vec::new(), Vec::new());
+        block.reset(key, 0, Sampling::Copies);
         for (index, &step) in steps.iter().enumerate() {
             let thresholds = match tail {
                 Some(_) if index == 0 => start.clone(),
                 Some(_) => thresholds(&mut copies, particles, &fractions, f32::INFINITY),
                 None => thresholds(&mut copies, particles, &fractions, highest),
             };
-            check_all(&mut copies, &thresholds, Vec::new());
+            check(&mut copies, &thresholds, &mut born);
+            copies.append(&mut born);
             advance(dynamics, &mut copies, &mut block, step..steps.get(index + 1).copied().unwrap_or(step));
             checks.push((step, thresholds));
         }
@@ -131,28 +132,21 @@ impl Splitting {
 
     /// Takes a block from its start to δ = 1, and counts it and its copies.
     pub fn run(&self, dynamics: &Dynamics, key: Key, block: &mut Block, spare: &mut Block, counts: &mut Counts) {
-        spare.reset(key, 0, Sampling::Independent);
-        spare.generator = key.vector(Draw::Copies);
+        spare.reset(key, 0, Sampling::Copies);
         dynamics.advance(block, 0..self.checks[0].0);
-        let (mut copies, mut levels) = (Vec::new(), [0; BLOCK]);
-        if let Some(tail) = &self.tail {
-            copies = tail.copies(dynamics, key, block.len, &self.checks[0].1, spare);
-            originals(block).zip(&mut levels).for_each(|(original, own)| *own = level(original.h, &self.checks[0].1));
-        }
-        copies.extend(std::iter::repeat_n(originals(block), self.repeats - 1).flatten());
+        let start: &[f32] = if self.tail.is_some() { &self.checks[0].1 } else { &[] };
+        let (mut originals, mut born) = (originals(block, start), Vec::new());
+        let mut copies = originals.repeat(self.repeats - 1);
+        copies.extend(self.tail.iter().flat_map(|tail| tail.copies(dynamics, key, block.len, start, spare)));
         for (index, (step, thresholds)) in self.checks.iter().enumerate() {
-            let mut born = Vec::new();
-            for (original, level) in originals(block).zip(&mut levels) {
-                let mut original = Walker { level: *level, ..original };
-                check(&mut original, thresholds, &mut born);
-                *level = original.level;
-            }
-            check_all(&mut copies, thresholds, born);
+            check(&mut originals, thresholds, &mut born);
+            check(&mut copies, thresholds, &mut born);
+            copies.append(&mut born);
             let steps = *step..self.checks.get(index + 1).map_or(*step, |next| next.0);
-            dynamics.advance(block, steps.clone());
+            follow(dynamics, &mut originals, block, steps.clone());
             advance(dynamics, &mut copies, spare, steps);
         }
-        copies.extend(originals(block).zip(levels).map(|(original, level)| Walker { level, ..original }));
+        copies.append(&mut originals);
         let share = ((self.repeats * ENDINGS) as f64).recip();
         for copies in copies.chunks(BLOCK) {
             let weights: Vec<f64> = copies.iter().map(|copy| share * weight(copy.level)).collect();

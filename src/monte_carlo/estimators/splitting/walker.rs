@@ -1,15 +1,18 @@
 //! A particle or a copy on the ladder of thresholds.
 
+use std::ops::Range;
+
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
 use crate::vector::BLOCK;
+use crate::vector::double::widely;
 
 /// Each level multiplies the particles by this.
 pub const FACTOR: usize = 3;
 /// A particle climbs at most this many levels in one check, which bounds the size of a brood.
 const LONGEST_CLIMB: u8 = 3;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Walker {
     pub h: f32,
     pub y: f32,
@@ -22,30 +25,43 @@ pub fn weight(level: u8) -> f64 {
     (FACTOR.pow(u32::from(level)) as f64).recip()
 }
 
-/// Moves a particle to the level of its h, and returns whether it lives on.
-#[inline]
-pub fn check(particle: &mut Walker, thresholds: &[f32], born: &mut Vec<Walker>) -> bool {
-    let in_the_bulk = (particle.level == 0) & thresholds.first().is_none_or(|&lowest| particle.h <= lowest);
-    in_the_bulk || change_level(particle, thresholds, born)
-}
-
-fn change_level(particle: &mut Walker, thresholds: &[f32], born: &mut Vec<Walker>) -> bool {
-    let old = particle.level;
-    particle.level = level(particle.h, thresholds).min(old + LONGEST_CLIMB);
-    for floor in old + 1..=particle.level {
-        let brood = (FACTOR - 1) * FACTOR.pow(u32::from(floor - old - 1));
-        born.extend(std::iter::repeat_n(Walker { floor, ..*particle }, brood));
+/// Moves each particle to the level of its h, drops those that fall below their floor, and adds the copies of those that
+/// rise to `born`. Who does either cannot be foreseen, so the loop over all of them has no branch.
+pub fn check(particles: &mut Vec<Walker>, thresholds: &[f32], born: &mut Vec<Walker>) {
+    const BATCH: usize = 64;
+    let (mut kept, mut risen) = (0, [(Walker::default(), 0); BATCH]);
+    for first in (0..particles.len()).step_by(BATCH) {
+        let (mut h, mut levels, mut count) = ([0.0; BATCH], [0_u32; BATCH], 0);
+        h.iter_mut().zip(&particles[first..]).for_each(|(h, particle)| *h = particle.h);
+        widely(
+            #[inline(always)]
+            || {
+                for &threshold in thresholds {
+                    levels.iter_mut().zip(&h).for_each(|(level, &h)| *level += u32::from(h > threshold));
+                }
+            },
+        );
+        for (index, level) in (first..particles.len()).zip(levels) {
+            let old = particles[index].level;
+            let particle = Walker { level: (level as u8).min(old + LONGEST_CLIMB), ..particles[index] };
+            (particles[kept], risen[count]) = (particle, (particle, old));
+            kept += usize::from(particle.level >= particle.floor);
+            count += usize::from(particle.level > old);
+        }
+        for &(particle, old) in &risen[..count] {
+            for floor in old + 1..=particle.level {
+                let brood = (FACTOR - 1) * FACTOR.pow(u32::from(floor - old - 1));
+                born.extend(std::iter::repeat_n(Walker { floor, ..particle }, brood));
+            }
+        }
     }
-    particle.level >= particle.floor
+    particles.truncate(kept);
 }
 
-pub fn check_all(copies: &mut Vec<Walker>, thresholds: &[f32], mut born: Vec<Walker>) {
-    copies.retain_mut(|copy| check(copy, thresholds, &mut born));
-    copies.append(&mut born);
-}
-
-pub fn originals(block: &Block) -> impl Iterator<Item = Walker> + Clone {
-    block.h.iter().zip(block.y.iter()).take(block.len).map(|(&h, &y)| Walker { h, y, level: 0, floor: 0 })
+/// The particles of a block, each at its level.
+pub fn originals(block: &Block, thresholds: &[f32]) -> Vec<Walker> {
+    let original = |(&h, &y)| Walker { h, y, level: level(h, thresholds), floor: 0 };
+    block.h.iter().zip(block.y.iter()).take(block.len).map(original).collect()
 }
 
 pub fn load(copies: &[Walker], block: &mut Block) {
@@ -53,12 +69,18 @@ pub fn load(copies: &[Walker], block: &mut Block) {
     copies.iter().enumerate().for_each(|(lane, copy)| (block.h[lane], block.y[lane]) = (copy.h, copy.y));
 }
 
-pub fn advance(dynamics: &Dynamics, copies: &mut [Walker], spare: &mut Block, steps: std::ops::Range<usize>) {
+pub fn advance(dynamics: &Dynamics, copies: &mut [Walker], spare: &mut Block, steps: Range<usize>) {
     for copies in copies.chunks_mut(BLOCK) {
         load(copies, spare);
-        dynamics.advance(spare, steps.clone());
-        copies.iter_mut().enumerate().for_each(|(lane, copy)| (copy.h, copy.y) = (spare.h[lane], spare.y[lane]));
+        follow(dynamics, copies, spare, steps.clone());
     }
+}
+
+/// Advances particles that are in a block already.
+pub fn follow(dynamics: &Dynamics, particles: &mut [Walker], block: &mut Block, steps: Range<usize>) {
+    dynamics.advance(block, steps);
+    let places = block.h.iter().zip(block.y.iter());
+    particles.iter_mut().zip(places).for_each(|(particle, (&h, &y))| (particle.h, particle.y) = (h, y));
 }
 
 /// The level of an h.

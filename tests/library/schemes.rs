@@ -65,11 +65,11 @@ fn heun_has_weak_order_two_and_euler_one() {
 #[test]
 #[ignore = "a long statistical study"]
 fn the_orders_hold_with_noise_that_depends_on_the_state() {
-    let [square_y, spread]: [Observable; 2] = [|_, y| y * y, |h, y| (h - 1.5).powi(2) + y * y];
+    let [square_y, spread_h]: [Observable; 2] = [|_, y| y * y, |h, _| (h - 1.5).powi(2)];
     let laws = ["*.longitudinal_shape=0.5+2*tanh(y/3)^2".to_owned(), format!("D_T=6 D_L=1.5 {TENSOR}")];
     let [heun, euler] = ["heun", "euler"].map(|scheme| laws.clone().map(|law| format!("run.scheme={scheme} {law}")));
     // In the plane, Euler's terms of first order in ⟨y²⟩ nearly cancel, and Heun's bias takes more particles to see.
-    let cases = [(&*heun[0], 12, square_y, 2.0), (&*euler[0], 16, square_y, 1.0), (&*euler[1], 16, spread, 1.0)];
+    let cases = [(&*heun[0], 12, square_y, 2.0), (&*euler[0], 16, square_y, 1.0), (&*euler[1], 16, spread_h, 1.0)];
     assert_orders(&cases, 1 << 23);
     assert_orders(&[(&heun[1], 12, square_y, 2.0)], 1 << 26);
 }

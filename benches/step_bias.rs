@@ -2,6 +2,7 @@
 //!
 //! The bias at the default steps is too small to see, so each case takes steps for which the rule expects about
 //! 2 %, and prints the largest bias that is found over what is expected. A ratio below 1 means that the rule holds.
+//! The word `instant` or `finite` after `--` picks one regime.
 
 use rand::{RngExt, SeedableRng};
 use rdm_mc::monte_carlo::{Scheme, Stiffness};
@@ -10,12 +11,15 @@ use rdm_mc::{Config, simulate, solve};
 
 const CASES: u64 = 40;
 /// Further cases take these t, l and ρ in turn.
-const LAWS: [[&str; 3]; 5] = [
+const LAWS: [[&str; 3]; 8] = [
     ["mass/mt", "1", "0"],
     ["cosh(h)^-0.5", "1+0.5*tanh(y/3)^2/mt", "-0.6*tanh(h)*tanh(y)"],
     ["1", "1+0.2*y^3/(1+y^2)", "0.8*tanh(h)*y/(1+y)"],
     ["0.2+exp(-pt)", "0.3+pt/mt", "0"],
     ["1+sin(h)^2", "min(1,2/sqrt(energy))", "0"],
+    ["1/mt", "1", "0"],
+    ["0.05+exp(-(pt/0.7)^2)", "1", "0"],
+    ["(1+sin(h)^2)/cosh(y/3)", "1", "0"],
 ];
 
 /// One species from one source. Returns the settings too.
@@ -24,13 +28,14 @@ fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
     let mut between = |low: f64, high: f64| low * (high / low).powf(random.random());
     let origin = usize::from(!case.is_multiple_of(3));
     let [source, other] = [origin, 1 - origin].map(|origin| ["central", "fragmentation"][origin]);
+    let is_boltzmann = (case + case.saturating_sub(CASES) / LAWS.len() as u64).is_multiple_of(4);
     let settings = [
         ("collision.sqrt_s_nn".to_owned(), between(20.0, 1e5)),
         ("equilibrium.temperature".to_owned(), between(0.04, 0.4)),
         ("equilibrium.surface_velocity".to_owned(), between(1.0, 1.9).log2()),
         (
             "equilibrium.tail_exponent".to_owned(),
-            if case.is_multiple_of(4) { f64::NEG_INFINITY } else { -3.0 - between(0.5, 60.0) },
+            if is_boltzmann { f64::NEG_INFINITY } else { -3.0 - between(0.5, 60.0) },
         ),
         ("species.x.mass".to_owned(), between(0.12, 1.8)),
         (format!("{source}.longitudinal_diffusivity"), between(0.03, 5.0)),
@@ -51,20 +56,24 @@ fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
 }
 
 /// Beyond 3.5 errors, which noise seldom exceeds.
-fn largest_bias(config: &Config) -> f64 {
-    let (particles, grid) = (simulate(config).unwrap(), solve(config).unwrap());
+fn largest_bias(config: &Config) -> rdm_mc::Result<f64> {
+    let (grid, particles) = (solve(config)?, simulate(config)?);
     let largest = |(particles, grid): (rdm_mc::spectrum::Table, rdm_mc::spectrum::Table)| {
         let peak = grid.iter().map(|row| row.1.value).fold(0.0, f64::max);
         let rows = particles.iter().zip(&grid).map(|(a, b)| (&a.1, &b.1)).filter(|(_, b)| b.value > 0.01 * peak);
         rows.map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value).fold(0.0, f64::max)
     };
-    largest((particles.dndeta, grid.dndeta)).max(largest((particles.pt_eta, grid.pt_eta)))
+    Ok(largest((particles.dndeta, grid.dndeta)).max(largest((particles.pt_eta, grid.pt_eta))))
 }
 
 fn main() {
-    for finite in [false, true] {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    for (finite, regime) in [(false, "instant"), (true, "finite")] {
+        if !words.is_empty() && !words.iter().any(|word| word == regime) {
+            continue;
+        }
         let mut worst = 0.0_f64;
-        for case in 0..CASES + 4 * LAWS.len() as u64 {
+        for case in 0..CASES + 8 * LAWS.len() as u64 {
             let (mut config, origin, text) = random_config(case, finite);
             let process = config.model().unwrap().processes().remove(origin);
             let equilibrium = Equilibrium::new(&process);
@@ -72,10 +81,14 @@ fn main() {
             let steps = stiffness.steps_for(Scheme::Heun, 0.02);
             config.set("run.steps", steps).unwrap();
             config.set("run.particles", (1e9 / steps as f64).min(1e7).round()).unwrap();
-            let ratio = largest_bias(&config) / stiffness.bias(Scheme::Heun, steps);
-            println!("{ratio:5.2}  {steps:5} steps  {text}");
-            worst = worst.max(ratio);
+            match largest_bias(&config).map(|bias| bias / stiffness.bias(Scheme::Heun, steps)) {
+                Ok(ratio) => {
+                    println!("{ratio:5.2}  {steps:5} steps  {text}");
+                    worst = worst.max(ratio);
+                }
+                Err(error) => println!("    –  {steps:5} steps  {text}: {error}"),
+            }
         }
-        println!("{}: the largest ratio is {worst:.2}\n", if finite { "finite D_T" } else { "instant limit" });
+        println!("{regime}: the largest ratio is {worst:.2}\n");
     }
 }

@@ -3,8 +3,8 @@
 use rand::{RngExt, SeedableRng};
 use rdm_mc::commands::{self, Options};
 use rdm_mc::grid::Density;
-use rdm_mc::monte_carlo::{Block, Sampling};
-use rdm_mc::physics::Equilibrium;
+use rdm_mc::monte_carlo::{Block, Plan, Sampling};
+use rdm_mc::physics::{Equilibrium, Fireballs};
 use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
@@ -59,6 +59,20 @@ fn particles_agree_with_the_grid_for_other_laws() {
         let common = "data=[] run.particles=3e5 binning.joint_eta=0:8:4 binning.pt=0:3:6";
         assert_engines_agree(&config(&format!("{PIONS} {common} {settings}")), 2e-3);
     }
+}
+
+/// The core is quick and the tail slow, and a coarse step shifts their weights by 6 %.
+#[test]
+fn the_stated_step_bias_holds_where_a_core_trades_with_a_power_law() {
+    let source = "equilibrium.temperature=0.38 equilibrium.surface_velocity=0.2 equilibrium.tail_exponent=-4.56";
+    let law = "D_L=0.06 D_T=4.94 *.flow_rapidity=0.29 *.transverse_shape=0.05+exp(-(pt/0.7)^2)";
+    let run =
+        "data=[] fragmentation.multiplicity=0 binning.joint_eta=0:6:1 binning.pt=0:2:4 run.steps=80 run.particles=3e5";
+    let config = config(&format!(r#"species=[{{name="x",mass=1.05,fraction=1}}] {source} {law} {run}"#));
+    let model = config.model().unwrap();
+    let stated = Plan::new(&model, config.settings(), &Fireballs::default()).unwrap().step_bias(&model);
+    assert!(stated < 0.1, "{stated}");
+    assert_engines_agree(&config, stated);
 }
 
 #[test]

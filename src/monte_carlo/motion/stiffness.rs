@@ -18,7 +18,7 @@ pub struct Stiffness {
     /// Particles that drift in from far away form a front, narrow beside the way it has come, in which a small
     /// lag shows. This is D·|Φ″| · (D·Φ′²)^¼ at the end of that way.
     front: f64,
-    /// On `settled`. Two stages keep the width of a settled distribution to third order, and Heun's average to second.
+    /// On `settled`.
     heun_factor: f64,
 }
 
@@ -119,6 +119,16 @@ fn probes(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Vec<
     rapidities(y_max, 100.0).flat_map(column).collect()
 }
 
+/// Heun's average keeps the width of a settled Gaussian to second order, and two stages keep it to third. They gain less
+/// along h, and least where a power law's force levels off, since the core then trades particles with a long tail.
+fn heun_factor(process: &Process) -> f64 {
+    match (process.varies(), process.transport.is_instant()) {
+        (false, _) => 1.05,
+        (true, true) => 0.35,
+        (true, false) => (0.42 - 2.0 / process.thermal.tail_exponent).min(0.7),
+    }
+}
+
 impl Stiffness {
     pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Self {
         let probes = probes(process, equilibrium, survey);
@@ -140,7 +150,7 @@ impl Stiffness {
         Self {
             settled: largest(|probe| probe.curvature, |probe| probe.ln_equilibrium, 5.0).max(lingering).max(narrow),
             initial: largest(|probe| probe.curvature, |probe| probe.ln_initial, 9.0),
-            heun_factor: if process.varies() { 0.35 } else { 1.05 },
+            heun_factor: heun_factor(process),
             front: largest(front, |probe| probe.ln_initial, 5.0),
         }
     }

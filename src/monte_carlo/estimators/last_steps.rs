@@ -56,8 +56,9 @@ impl LastSteps {
 
     /// Moves the probabilities at the nodes.
     pub fn take(&self, lattice: &mut Vec<f64>) {
+        let mut next = lattice.clone();
         for _ in 0..self.count {
-            let mut next = vec![0.0; lattice.len()];
+            next.fill(0.0);
             widely(
                 #[inline(always)]
                 || {
@@ -70,7 +71,7 @@ impl LastSteps {
                     }
                 },
             );
-            *lattice = next;
+            std::mem::swap(lattice, &mut next);
         }
     }
 }

@@ -110,7 +110,7 @@ impl Plan {
         let cost = |(channel, fraction): (Channel, f64)| {
             let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
             let process = model.process(channel);
-            let weight = if process.varies() && self.settings.techniques.splitting { 28.0 } else { 9.0 };
+            let weight = if process.varies() && self.settings.techniques.splitting { 30.0 } else { 9.0 };
             fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 }
         };
         self.fractions(model).into_iter().map(cost).sum()
@@ -185,7 +185,10 @@ impl Plan {
             // channel that starts out empty.
             if !(techniques.allocation && model.is_instant()) {
                 let reserve = if techniques.smooth { 1e-3 * model.total_hadrons() } else { 0.0 };
-                return reserve + hadrons;
+                // Under friction the rare, heavy species fill the hardest bins, at a few GeV.
+                let favours_rare = techniques.allocation && techniques.splitting && model.process(channel).varies();
+                let rarity = model.species[channel.species].fraction.max(1e-4).powf(-0.25);
+                return reserve + hadrons * if favours_rare { rarity } else { 1.0 };
             }
             // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For its
             // yield, fragmentation has the larger variance by far, as its noise is not stratified by the free end.

@@ -258,7 +258,7 @@ impl Engine {
                 Plan::new(model, Settings { techniques: Techniques::BEST, ..config.settings() }, &self.fireballs)?;
             // A default run's noise would move the friction model's parameters by two thirds of their errors.
             let needs_more = self.guidance == Guidance::Freely && Guidance::WhereNeeded.applies(config, model);
-            let particles = plan.settings.particles.unwrap_or(plan.layout.particles() * if needs_more { 6 } else { 1 });
+            let particles = plan.settings.particles.unwrap_or(plan.layout.particles() * if needs_more { 8 } else { 1 });
             plan.share_out(model, particles, REPLICAS.max(particles >> 24))?;
             Plan { purpose: Purpose::Fit, ..plan }
         };

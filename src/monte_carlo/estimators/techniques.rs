@@ -8,7 +8,7 @@ pub struct Techniques {
     pub conditional: bool,
     /// Take gq from the particles of qg, and count those of gg at ±y.
     pub mirror: bool,
-    /// In the instant limit, share particles out by the channels' variances, not by their yields.
+    /// Share particles out by the channels' variances, where those do not follow their yields.
     pub allocation: bool,
     pub quasi_random: bool,
     /// At finite D_T, split particles that rise in h.

@@ -40,7 +40,7 @@ pub struct Splitting {
 /// the number of copies. A weighted start gets more of them, for the sake of narrow bins all along its tail.
 fn fractions(dynamics: &Dynamics) -> Vec<f64> {
     let (first, thinning, levels) =
-        if dynamics.process.varies() { (6.0, 3.35, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
+        if dynamics.process.varies() { (6.0, 3.3, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
     (0..levels).map(|level| 1.0 / first / thinning.powi(level as i32)).collect()
 }
 

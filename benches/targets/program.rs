@@ -35,7 +35,10 @@ impl Program {
                 .args(["clone", "--quiet", "--no-checkout", env!("CARGO_MANIFEST_DIR")])
                 .arg(&folder));
         }
-        run(Command::new("git").args(["checkout", "--quiet", commit]).current_dir(&folder));
+        run(Command::new("git").args(["checkout", "--quiet", "--force", commit]).current_dir(&folder));
+        // Cargo would otherwise take it for a member of the workspace that it lies in.
+        let manifest = folder.join("Cargo.toml");
+        std::fs::write(&manifest, std::fs::read_to_string(&manifest).unwrap() + "\n[workspace]\n").unwrap();
         let build = ["build", "--quiet", "--release", "--locked", "--target-dir", "target"];
         run(Command::new(env!("CARGO")).args(build).current_dir(&folder));
         Self { binary: folder.join("target/release/rdm-mc"), ..Self::present() }

@@ -1,7 +1,8 @@
 //! The instant limit's one line, with a constant diffusivity.
 //!
 //! An elimination is a chain in which each cell waits for the one before. So the line is folded at y = 0, about which Φ
-//! is even, and both halves are eliminated at once from their walls; and the pivots of several steps are found at once.
+//! is even, and both halves are eliminated at once from their walls; each link of the chain spans two cells; and the
+//! pivots of several steps are found at once.
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
@@ -38,20 +39,36 @@ fn factorise(rates: &[[f64; 2]], taus: [f64; STEPS], factors: &mut [Factors]) ->
 #[inline(always)]
 fn solve(factors: &[Factors], step: usize, [sum, across]: [f64; 2], halves: &mut [[f64; 2]]) {
     let (Some((middle, outer)), step, mut carried) = (halves.split_last_mut(), step % STEPS, [0.0; 2]) else { return };
-    for (values, factors) in outer.iter_mut().zip(factors) {
+    // An odd cell lies at the wall.
+    let ((odd, pairs), (odd_factors, factors)) = (outer.as_rchunks_mut::<2>(), factors.as_rchunks::<2>());
+    for (values, factors) in odd.iter_mut().zip(odd_factors) {
+        carried = values.map(|value| (value + FLOOR) * factors[0][step]);
+        *values = values.map(|value| (value + FLOOR) * factors[2][step]);
+    }
+    for (values, [first, second]) in pairs.iter_mut().zip(factors) {
+        let ([mut a, mut b], inward, inverses) =
+            (*values, [first[0][step], second[0][step]], [first[2][step], second[2][step]]);
         for k in 0..2 {
-            let value = values[k] + FLOOR + carried[k];
-            (values[k], carried[k]) = (value * factors[2][step], value * factors[0][step]);
+            let (own, before) = (a[k] + FLOOR, carried[k]);
+            let next = b[k] + FLOOR + inward[0] * own;
+            carried[k] = inward[1] * next + (inward[1] * inward[0]) * before;
+            (a[k], b[k]) = ((own + before) * inverses[0], (next + inward[0] * before) * inverses[1]);
         }
+        *values = [a, b];
     }
     let [a, b] = [middle[0] + carried[0], middle[1] + carried[1]];
     *middle = [a, b].map(|own| (sum * own + across * (a + b)) / (sum * (sum + 2.0 * across)));
     carried = *middle;
-    for (values, factors) in outer.iter_mut().zip(factors).rev() {
+    for (values, [first, second]) in pairs.iter_mut().zip(factors).rev() {
+        let ([mut a, mut b], outward) = (*values, [first[1][step], second[1][step]]);
         for k in 0..2 {
-            values[k] += factors[1][step] * carried[k];
+            a[k] = (a[k] + outward[0] * b[k]) + (outward[0] * outward[1]) * carried[k];
+            b[k] += outward[1] * carried[k];
         }
-        carried = *values;
+        (*values, carried) = ([a, b], a);
+    }
+    for (values, factors) in odd.iter_mut().zip(odd_factors) {
+        (0..2).for_each(|k| values[k] += factors[1][step] * carried[k]);
     }
 }
 

@@ -3,6 +3,7 @@
 use super::schedule::Schedule;
 use super::sobol::Points;
 use super::stream::{Draw, Key};
+use crate::vector::double::widely;
 use crate::vector::{BLOCK, Column, Generator, Memory, NORMAL, Pull, STRIDE, Scratch, Vector};
 
 /// The longitudinal noise is pinned at the ends of this many legs.
@@ -110,10 +111,15 @@ impl Block {
                 let (share, deviation) = (share as f32, (2.0 * diffusivity * early * share).sqrt() as f32);
                 self.draw_leg(vector, points, middle);
                 let (before, after) = self.legs.split_at_mut(middle);
-                for (sum, late) in before[middle - width][..count].iter_mut().zip(after[0].iter_mut()) {
-                    *late = *sum * share + *late * deviation;
-                    *sum -= *late;
-                }
+                widely(
+                    #[inline(always)]
+                    move || {
+                        for (sum, late) in before[middle - width][..count].iter_mut().zip(after[0].iter_mut()) {
+                            *late = *sum * share + *late * deviation;
+                            *sum -= *late;
+                        }
+                    },
+                );
             }
         }
     }

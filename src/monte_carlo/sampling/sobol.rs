@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use rand::Rng;
 
 use super::stream::{Draw, Key};
+use crate::vector::double::widely;
 use crate::vector::{BLOCK, Column};
 
 /// The inner coefficients of each primitive polynomial and its first direction numbers, after S. Joe and
@@ -68,16 +69,24 @@ impl Points {
     /// and its random bits place it there. Sobol's own are that even only if the count is a power of two.
     pub fn stratify(&self, count: u64, bits: &mut [u32]) {
         let width = u64::MAX / count.max(1);
-        for (index, bits) in (self.first..).zip(bits) {
-            *bits = (index.wrapping_mul(width).wrapping_add(u64::from(*bits) * (width >> 32)) >> 32) as u32;
-        }
+        widely(
+            #[inline(always)]
+            || {
+                for (index, bits) in (self.first..).zip(bits) {
+                    *bits = (index.wrapping_mul(width).wrapping_add(u64::from(*bits) * (width >> 32)) >> 32) as u32;
+                }
+            },
+        );
     }
 
     pub fn next_dimension(&mut self, out: &mut [u32]) {
         static TABLE: LazyLock<Vec<Dimension>> = LazyLock::new(|| (0..DIMENSIONS).map(dimension).collect());
         let Dimension { directions, first_points } = &TABLE[self.dimension];
         let shift = point(directions, self.first) ^ self.shifts.next_u32();
-        out.iter_mut().zip(first_points.iter()).for_each(|(out, point)| *out = point ^ shift);
+        widely(
+            #[inline(always)]
+            || out.iter_mut().zip(first_points.iter()).for_each(|(out, point)| *out = point ^ shift),
+        );
         self.dimension += 1;
     }
 }

@@ -33,6 +33,13 @@ fn at_most(what: &str, value: f64, target: f64) {
     println!("{what:<78} {value:>10.3}   target ≤ {target:<6} {}", if value <= target { "met" } else { "MISSED" });
 }
 
+/// Of seven pairs, that with the median ratio, since a shared machine's speed drifts.
+fn in_turns(pair: impl Fn() -> [f64; 2]) -> [f64; 2] {
+    let mut pairs: Vec<[f64; 2]> = (0..7).map(|_| pair()).collect();
+    pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    pairs[3]
+}
+
 fn kernel(bench: &Program, peer: f64) {
     let [step, default_step] = [HISTOGRAM, ""].map(|options| bench.step(options, 4e6));
     let (rest, default_rest) = (bench.drawing(HISTOGRAM, step), bench.drawing("", default_step));
@@ -46,12 +53,10 @@ fn kernel(bench: &Program, peer: f64) {
     at_most("drawing and binning, in steps (counting)", rest / step, 16.0);
     at_most("drawing and binning, in steps (default estimator)", default_rest / default_step, 16.0);
     let run = "simulate --no-figures --particles";
-    // In turns, and the median, since a shared machine's speed drifts.
-    let ratio =
-        |_| bench.together(&format!("{run} 2e7 --threads 1"), 2) / bench.together(&format!("{run} 4e7 --threads 2"), 1);
-    let mut ratios: Vec<f64> = (0..7).map(ratio).collect();
-    ratios.sort_by(f64::total_cmp);
-    at_least("two threads against two processes", ratios[3], 0.9);
+    let [processes, threads] = in_turns(|| {
+        [bench.together(&format!("{run} 2e7 --threads 1"), 2), bench.together(&format!("{run} 4e7 --threads 2"), 1)]
+    });
+    at_least("two threads against two processes", processes / threads, 0.9);
     let tables = ["", HISTOGRAM, FINITE].map(|options| bench.seconds(&format!("{run} 1e3 {options}")));
     at_most("seconds for all tables, the slowest of three modes", tables.into_iter().fold(0.0, f64::max), 0.3);
     at_most("MB for 10⁹ particles", bench.peak_memory(&format!("{run} 1e9 --steps 16")), 200.0);
@@ -94,10 +99,7 @@ fn commands(bench: &Program) {
 fn release(present: &mut Program) {
     let mut old = Program::of_commit(RELEASE);
     for arguments in ["fit", "fit --engine grid", &format!("solve {FINITE}")] {
-        // In turns, and the median, since a shared machine's speed drifts.
-        let mut pairs: Vec<[f64; 2]> = (0..5).map(|_| [old.cpu(arguments), present.cpu(arguments)]).collect();
-        pairs.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-        let [before, now] = pairs[2];
+        let [before, now] = in_turns(|| [old.cpu(arguments), present.cpu(arguments)]);
         at_least(&format!("`{arguments}`, {before:.2} against {now:.2} CPU-seconds"), before / now, 5.0);
     }
     for (preset, seeds, target) in [("pbpb2760", 16, 3.0), (FINITE, 6, 5.0)] {
@@ -107,7 +109,7 @@ fn release(present: &mut Program) {
     }
     if Vector::available().iter().any(|vector| vector.name == "avx2") {
         (old.vector, present.vector) = ("avx2", "avx2");
-        let [before, now] = [&old, &*present].map(|program| program.step("", 4e6));
+        let [before, now] = in_turns(|| [&old, &*present].map(|program| program.step("", 1e6)));
         at_least(&format!("a step with AVX2, {before:.2} against {now:.2} ns"), before / now, 1.3);
         present.vector = "";
     }

@@ -39,7 +39,10 @@ impl Solution {
             return Ok(Self { equilibrium, levels });
         }
         Err(Error::new(
-            format!("the grid is not stable with {}.correlation at such large diffusivities", process.origin.name()),
+            format!(
+                "the grid is not stable with {}.correlation at such large diffusivities, or in so steep a tail",
+                process.origin.name()
+            ),
             "raise --resolution, take the instant limit with a transverse_diffusivity of inf, or use `simulate`",
         ))
     }

@@ -114,10 +114,47 @@ impl Cubic {
                 index
             },
         );
-        for (i, value) in fractions.iter_mut().enumerate() {
-            *value = *polynomial(lookup.gather(simd, i)[0], load(simd, value));
+        Prepared { cells, registers, in_registers, lookup, fractions }
+    }
+
+    /// Moves each x a little, to `moved(vector, x, value at |x|)`, and gives the values there. Most x stay in their
+    /// pieces, which then need not be fetched again.
+    #[inline(always)]
+    pub(super) fn nudge<S: Simd>(
+        &self,
+        simd: S,
+        x: &mut [f32],
+        room: &mut Places,
+        values: &mut [f32],
+        moved: impl Fn(usize, f32x16<S>, f32x16<S>) -> f32x16<S>,
+    ) {
+        let cubic = self.prepare::<_, true>(simd, x, room);
+        let (x, values) = (lanes_mut(x), lanes_mut(values));
+        if cubic.in_registers {
+            for (i, x) in x.iter_mut().enumerate() {
+                *x = *moved(i, load(simd, x), cubic.at(i, load(simd, x).abs()));
+            }
+            for (i, (x, value)) in x.iter().zip(values).enumerate() {
+                *value = *cubic.at(i, load(simd, x).abs());
+            }
+            return;
         }
-        Prepared { cells, registers, in_registers, values: fractions }
+        for (i, ((x, value), fraction)) in x.iter_mut().zip(values).zip(cubic.fractions).enumerate() {
+            let ([piece], old) = (cubic.lookup.gather(simd, i), load(simd, x));
+            let new = moved(i, old, polynomial(piece, load(simd, fraction)));
+            let (index, t) = cubic.cells.locate(new.abs());
+            (*x, *value) = (*new, *polynomial(piece, t));
+            if !cubic.lookup.is_of(i, index) {
+                let mut room = [[0; LANES]];
+                let lookup = Lookup::new(
+                    self.pieces.as_chunks::<1>().0,
+                    &mut room,
+                    #[inline(always)]
+                    |_| index,
+                );
+                *value = *polynomial(lookup.gather(simd, 0)[0], t);
+            }
+        }
     }
 }
 
@@ -132,8 +169,9 @@ pub(super) struct Prepared<'a, S: Simd> {
     cells: Cells,
     registers: [[f32x16<S>; 2]; 4],
     in_registers: bool,
-    /// Unless it is in registers.
-    values: &'a [[f32; LANES]],
+    /// Both are empty if it is in registers.
+    lookup: Lookup<'a, 1>,
+    fractions: &'a [[f32; LANES]],
 }
 
 impl<S: Simd> Prepared<'_, S> {
@@ -144,7 +182,7 @@ impl<S: Simd> Prepared<'_, S> {
         let [a, b, c, d] = self.registers;
         match (permute(a, index), permute(b, index), permute(c, index), permute(d, index)) {
             (Some(a), Some(b), Some(c), Some(d)) if self.in_registers => polynomial([a, b, c, d], t),
-            _ => load(x.simd, &self.values[vector]),
+            _ => polynomial(self.lookup.gather(x.simd, vector)[0], load(x.simd, &self.fractions[vector])),
         }
     }
 }

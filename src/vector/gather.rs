@@ -37,6 +37,14 @@ impl<'a, const N: usize> Lookup<'a, N> {
         Self { table, offsets: room }
     }
 
+    /// Whether one vector has these indices.
+    #[inline(always)]
+    pub fn is_of<S: Simd>(&self, vector: usize, index: u32x16<S>) -> bool {
+        (index * size_of::<[Entry; N]>() as u32)
+            .simd_eq(u32x16::load_array_ref(index.simd, &self.offsets[vector]))
+            .all_true()
+    }
+
     /// The row of each lane of one vector, entry by entry and number by number.
     #[inline(always)]
     pub fn gather<S: Simd>(&self, simd: S, vector: usize) -> [[f32x16<S>; 4]; N] {

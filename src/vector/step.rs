@@ -16,6 +16,7 @@ use super::{Column, Cubic, Plane, Scheme, Vector, lanes, lanes_mut, load};
 #[derive(Debug, Clone, Default)]
 pub struct Scratch {
     first: [Column; 2],
+    /// In the instant limit, the speeds that one step leaves for the next.
     second: [Column; 2],
     /// The predicted vector's component along the old one.
     predicted: Column,
@@ -34,24 +35,29 @@ pub(super) fn length<S: Simd>(along: f32x16<S>, across: f32x16<S>) -> f32x16<S> 
 }
 
 impl Vector {
+    /// Comes before a run of [`Self::step_y`], each of which leaves the speeds for the next.
+    pub fn begin_y(self, speed: &Cubic, y: &[f32], scratch: &mut Scratch) {
+        self.values(speed, y, &mut scratch.places, &mut scratch.second[1]);
+    }
+
     pub fn step_y(self, scheme: Scheme, speed: &Cubic, dt: f32, y: &mut [f32], kicks: &[f32], scratch: &mut Scratch) {
         dispatch!(self.level, simd => {
             // A copy, which the compiler then knows that no store can change.
-            let (dt, firsts) = (dt, lanes_mut(&mut scratch.first[1]));
-            let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places);
-            for (i, ((out, kick), first_out)) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).enumerate() {
+            let (dt, firsts, speeds) = (dt, lanes_mut(&mut scratch.first[1]), &mut scratch.second[1]);
+            for (((out, kick), first_out), speed) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).zip(lanes(speeds)) {
                 let y = load(simd, out);
-                let first = tamed(speeds.at(i, y.abs()) * dt, y);
+                let first = tamed(load(simd, speed) * dt, y);
                 (*out, *first_out) = (*(y + load(simd, kick) - first), *first);
             }
             if scheme == Scheme::Heun {
-                let speeds = speed.prepare::<_, true>(simd, y, &mut scratch.places);
-                for (i, (out, first)) in lanes_mut(y).iter_mut().zip(&*firsts).enumerate() {
-                    let y = load(simd, out);
-                    *out = *tamed(speeds.at(i, y.abs()) * dt, y).mul_add(-0.5, load(simd, first).mul_add(0.5, y));
-                }
+                speed.nudge(simd, y, &mut scratch.places, speeds, #[inline(always)] |i, y, speed| {
+                    tamed(speed * dt, y).mul_add(-0.5, load(simd, &firsts[i]).mul_add(0.5, y))
+                });
             }
         });
+        if scheme == Scheme::Euler {
+            self.begin_y(speed, y, scratch);
+        }
     }
 
     /// The kicks are in y, along the transverse vector, and across it.

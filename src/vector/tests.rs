@@ -113,16 +113,20 @@ proptest! {
     }
 
     #[test]
-    fn a_longitudinal_step_is_that_of_the_scheme(
+    fn longitudinal_steps_are_those_of_the_scheme(
         scheme in scheme(), pieces in prop_oneof![Just(32_usize), Just(512)], strength in 0.1..30.0, dt in 1e-4_f32..0.2,
         y in column(-14.0..14.0), kicks in column(-1.0..1.0),
     ) {
         let speed = Cubic::new(0.0, 10.0, pieces, |y| strength * (y / 3.0).tanh());
         for vector in Vector::available() {
-            let mut moved = y.clone();
-            vector.step_y(scheme, &speed, dt, &mut moved[..LEN], &kicks, &mut Scratch::default());
-            for i in 0..LEN {
-                assert_close(moved[i], scheme.step_y(|y| speed.at(y), dt.into(), y[i].into(), kicks[i].into()), 1e-5, vector);
+            let (mut moved, mut scratch) = (y.clone(), Scratch::default());
+            vector.begin_y(&speed, &moved[..LEN], &mut scratch);
+            for _ in 0..3 {
+                let y = moved.clone();
+                vector.step_y(scheme, &speed, dt, &mut moved[..LEN], &kicks, &mut scratch);
+                for i in 0..LEN {
+                    assert_close(moved[i], scheme.step_y(|y| speed.at(y), dt.into(), y[i].into(), kicks[i].into()), 1e-5, vector);
+                }
             }
         }
     }

@@ -82,7 +82,7 @@ fn limited<S: Simd>(correction: f32x16<S>, inward: f32x16<S>, root: f32x16<S>, d
 }
 
 impl Vector {
-    fn values(self, cubic: &Cubic, x: &[f32], room: &mut Places, out: &mut [f32]) {
+    pub(super) fn values(self, cubic: &Cubic, x: &[f32], room: &mut Places, out: &mut [f32]) {
         dispatch!(self.level, simd => {
             let cubic = cubic.prepare::<_, true>(simd, x, room);
             for (i, (out, x)) in lanes_mut(out).iter_mut().zip(lanes(x)).enumerate() {

@@ -156,6 +156,9 @@ impl Dynamics {
     /// Takes a range of the schedule's steps.
     pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
         let (vector, scheme) = (self.vector, self.scheme);
+        if let Drift::Longitudinal(speed) = &self.drift {
+            vector.begin_y(speed, &block.y[..block.lanes], &mut block.scratch);
+        }
         for step in steps {
             self.kick(block, step);
             let Block { h, y, kicks, scratch, memory, lanes, .. } = block;

@@ -73,7 +73,7 @@ impl Row {
         let rapidity = self
             .rapidity
             .ok_or_else(|| on_line(self.line, Error::new("the pT spectrum has no window in η or y", GIVE_WINDOW)))?;
-        Ok(Bin { axis, rapidity, pt: self.pt, species: self.species.clone(), total: None })
+        Ok(Bin { species: self.species.clone(), ..Bin::new(axis, rapidity, self.pt) })
     }
 }
 

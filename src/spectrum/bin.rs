@@ -71,6 +71,36 @@ impl Total {
     }
 }
 
+/// Which of a species' particles and antiparticles a bin counts. In a bin without a species the charge decides, and
+/// the positive hadrons are the particles.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Sign {
+    /// Particles and antiparticles together.
+    #[default]
+    Sum,
+    /// Particles alone.
+    Particle,
+    /// Antiparticles alone.
+    Antiparticle,
+    /// Particles minus antiparticles.
+    Net,
+}
+
+#[doc(hidden)]
+impl Sign {
+    pub const ALL: [Self; 4] = [Self::Sum, Self::Particle, Self::Antiparticle, Self::Net];
+
+    /// The word for it in a table's column `sign`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sum => "sum",
+            Self::Particle => "particle",
+            Self::Antiparticle => "antiparticle",
+            Self::Net => "net",
+        }
+    }
+}
+
 /// A range in η or y, and perhaps one in pT, over which a spectrum is averaged.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -81,8 +111,10 @@ pub struct Bin {
     pub rapidity: Interval,
     /// The range in pT, in GeV. Without one the bin takes every pT, and holds dN/dη or dN/dy.
     pub pt: Option<Interval>,
-    /// The one species that counts. Without one, all do.
+    /// The one species that counts. Without one, all charged hadrons do.
     pub species: Option<String>,
+    /// Whether particles, antiparticles or both count.
+    pub sign: Sign,
     /// With one, it takes every hadron and holds that sum.
     #[doc(hidden)]
     pub total: Option<Total>,
@@ -91,7 +123,7 @@ pub struct Bin {
 #[doc(hidden)]
 impl Bin {
     pub fn new(axis: Axis, rapidity: Interval, pt: Option<Interval>) -> Self {
-        Self { axis, rapidity, pt, species: None, total: None }
+        Self { axis, rapidity, pt, species: None, sign: Sign::Sum, total: None }
     }
 
     pub fn of_total(total: Total, species: Option<String>) -> Self {
@@ -125,6 +157,7 @@ impl std::fmt::Display for Bin {
         let axis = if self.axis == Axis::Eta { "η" } else { "y" };
         write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
         self.pt.iter().try_for_each(|pt| write!(f, ", pT from {} to {} GeV", pt.low, pt.high))?;
-        self.species.iter().try_for_each(|species| write!(f, ", {species}"))
+        self.species.iter().try_for_each(|species| write!(f, ", {species}"))?;
+        if self.sign == Sign::Sum { Ok(()) } else { write!(f, ", {}", self.sign.name()) }
     }
 }

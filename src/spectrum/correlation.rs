@@ -38,7 +38,7 @@ impl Whitening {
 /// d² = Δη² + (Δ ln pT)². Bins of different species or kinds are infinitely far apart.
 fn distance(a: &Bin, b: &Bin) -> f64 {
     let transverse = match (a.pt, b.pt) {
-        _ if a.species != b.species => f64::INFINITY,
+        _ if a.species != b.species || a.sign != b.sign => f64::INFINITY,
         (None, None) => 0.0,
         (Some(a), Some(b)) if a.centre() == b.centre() => 0.0,
         (Some(a), Some(b)) => (a.centre() / b.centre()).ln(),

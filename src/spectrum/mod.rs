@@ -7,7 +7,7 @@ mod estimate;
 mod region;
 mod tally;
 
-pub use bin::{Axis, Bin, Interval, Total};
+pub use bin::{Axis, Bin, Interval, Sign, Total};
 pub use correlation::{Correlation, Whitening};
 pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollision};
 pub use estimate::{Estimate, Table};

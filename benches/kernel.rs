@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rdm_mc::Config;
 use rdm_mc::monte_carlo::{Block, Plan, Sampling};
-use rdm_mc::physics::Fireballs;
+use rdm_mc::physics::Cache;
 use rdm_mc::vector::{BLOCK, Vector};
 
 /// The nanoseconds for a particle in the quickest of many rounds, which other processes disturb least.
@@ -20,11 +20,11 @@ fn time(mut work: impl FnMut()) -> f64 {
 
 fn main() {
     for (preset, regime) in [("pbpb2760", "instant"), ("pbpb2760_finite", "finite"), ("friction2760", "friction")] {
-        let (config, fireballs) = (Config::preset(preset).unwrap(), Fireballs::default());
+        let (config, cache) = (Config::preset(preset).unwrap(), Cache::default());
         let model = config.model().unwrap();
         for vector in Vector::available() {
-            let plan = Plan { vector, ..Plan::new(&model, config.settings(), &fireballs).unwrap() };
-            let (dynamics, key) = (plan.all_dynamics(&model, &fireballs).remove(0), plan.key(model.channels()[0], 0));
+            let plan = Plan { vector, ..Plan::new(&model, config.settings(), &cache).unwrap() };
+            let (dynamics, key) = (plan.all_dynamics(&model, &cache).remove(0), plan.key(model.channels()[0], 0));
             let mut block = Block::new();
             let start = time(|| dynamics.start(&mut block, key, BLOCK, Sampling::Independent));
             let step = time(|| dynamics.advance(&mut block, 0..1));

@@ -6,7 +6,7 @@
 use std::time::Instant;
 
 use rdm_mc::monte_carlo::{Plan, Settings, Simulation, Techniques};
-use rdm_mc::physics::Fireballs;
+use rdm_mc::physics::Cache;
 use rdm_mc::progress::Monitor;
 use rdm_mc::{Bin, Config};
 
@@ -15,10 +15,10 @@ const SEEDS: u32 = 16;
 type Switch = (&'static str, fn(&mut Techniques));
 
 fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) -> f64 {
-    let (model, fireballs, mut seconds) = (config.model().unwrap(), Fireballs::default(), 0.0);
+    let (model, cache, mut seconds) = (config.model().unwrap(), Cache::default(), 0.0);
     let run = |seed: u32| {
         let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
-        let simulation = Simulation::new(&model, Plan::new(&model, settings, &fireballs).unwrap(), bins, &fireballs);
+        let simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins, &cache);
         let begun = Instant::now();
         let spectrum = simulation.spectrum(&Monitor::default()).unwrap();
         seconds += begun.elapsed().as_secs_f64();

@@ -25,6 +25,9 @@
 mod error;
 
 #[doc(hidden)]
+pub mod warning;
+
+#[doc(hidden)]
 pub mod progress;
 
 #[doc(hidden)]

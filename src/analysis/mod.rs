@@ -2,6 +2,7 @@
 
 mod comparison;
 mod curves;
+mod fields;
 pub mod fit;
 pub mod histories;
 mod lean;
@@ -13,6 +14,7 @@ mod totals;
 pub mod validation;
 
 pub use comparison::Comparison;
+pub use fields::{Forces, Snapshot};
 pub use prediction::{add_band, incomplete_covariance, predict, scaled_keys};
 pub use run::{Precision, Run, simulate};
 pub use solution::{solution, solve};

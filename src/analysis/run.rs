@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::spectra::{Spectra, all_bins, bins_of_format_1};
 use crate::config::Config;
 use crate::monte_carlo::{Layout, Plan, Shard, Simulation};
-use crate::physics::Fireballs;
+use crate::physics::Cache;
 use crate::progress::Monitor;
 use crate::spectrum::Tally;
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 /// What `run.precision` asked for, and what came of it.
@@ -33,8 +34,8 @@ impl Run {
     const PATIENCE: f64 = 200.0;
 
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
-        let (model, bins, fireballs) = (config.model()?, all_bins(config)?, Fireballs::default());
-        let mut plan = Plan::new(&model, config.settings(), &fireballs)?;
+        let (model, bins, cache) = (config.model()?, all_bins(config)?, Cache::default());
+        let mut plan = Plan::new(&model, config.settings(), &cache)?;
         let target = plan.settings.precision;
         if let Some(target) = target {
             if shard.count > 1 {
@@ -50,7 +51,7 @@ impl Run {
         }
         let replicas = shard.of(plan.layout.replicas);
         let goal = (replicas.end - replicas.start).min(if target.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX });
-        let simulation = Simulation::new(&model, plan, &bins, &fireballs);
+        let simulation = Simulation::new(&model, plan, &bins, &cache);
         Ok(Self { config: config.clone(), tally: simulation.empty_tally(), simulation, replicas, goal })
     }
 
@@ -59,7 +60,7 @@ impl Run {
         self.simulation.plan.layout = layout;
         if tally.scatter.len() < self.tally.scatter.len() {
             let (Simulation { model, plan, .. }, bins) = (&self.simulation, bins_of_format_1(&self.config)?);
-            self.simulation = Simulation::new(model, plan.clone(), &bins, &Fireballs::default());
+            self.simulation = Simulation::new(model, plan.clone(), &bins, &Cache::default());
         }
         self.tally = tally;
         Ok(())
@@ -105,14 +106,14 @@ impl Run {
     }
 
     /// Known before the first round.
-    pub fn step_warning(&self) -> Option<String> {
-        self.simulation.plan.warning(&self.simulation.model)
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.simulation.plan.warnings(&self.simulation.model)
     }
 
     /// It needs two replicas.
     pub fn spectra(&self) -> Result<Spectra> {
         let mut spectra = self.bare_spectra()?;
-        spectra.warnings.splice(..0, self.step_warning());
+        spectra.warnings.splice(..0, self.warnings().into_iter().map(|warning| warning.text));
         if let Some(Precision { target, reached }) = self.precision()?.filter(|p| p.reached > p.target) {
             let particles = self.simulation.plan.layout.particles();
             spectra.warnings.push(format!(

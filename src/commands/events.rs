@@ -48,7 +48,7 @@ fn work(mut job: Job) -> Result<Outcome> {
         Some(_) => return Err(job.other_command()),
         None => None,
     };
-    monitor.warn(stream.step_warning());
+    monitor.warn(stream.warnings());
     let Some(folder) = &mut job.session.draft.folder else {
         let hadrons = Some(stream.gather(&monitor)?);
         let summary = describe(&mut job.session, "events", &config, stream.effort, &stream.work);
@@ -88,7 +88,7 @@ pub fn stream_events(config: &Config, mut out: impl Write + Send, name: &str, op
     }
     let mut stream = EventStream::new(config, job::shard(options)?.unwrap_or(Shard::WHOLE))?;
     let mut session = Session::new(options, None);
-    session.monitor.warn(stream.step_warning());
+    session.monitor.warn(stream.warnings());
     let stop = stream.write(&mut out, |stream| session.monitor.done(stream.progress()).err());
     let stop = stop.and_then(|stop| out.flush().map(|()| stop));
     stop.map_err(|error| Error::writing(Path::new(name), &error))?.map_or(Ok(()), Err)?;

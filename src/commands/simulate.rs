@@ -22,7 +22,7 @@ fn state(run: &Run, config: &str, shard: Shard) -> State {
         replicas: tally.replicas,
         goal: run.goal,
         bins: tally.scatter.len(),
-        warning: run.step_warning(),
+        warning: run.warnings().into_iter().map(|warning| warning.text).reduce(|a, b| format!("{a}. Also, {b}")),
     };
     let numbers = [&tally.parts[..], &tally.scatter].concat();
     State { config: config.to_owned(), shard, effort: effort(run), work: Work::Simulate(work), numbers }
@@ -40,7 +40,8 @@ fn work(mut job: Job) -> Result<Outcome> {
     let (mut run, text, shard) = (Run::new(&job.config, job.shard)?, job.config.to_toml(), job.shard);
     restore(&mut run, &job)?;
     job.begin(&state(&run, &text, shard))?;
-    job.session.monitor.warn(job.config.warnings().into_iter().chain(run.step_warning()));
+    job.session.monitor.warn(job.config.warnings());
+    job.session.monitor.warn(run.warnings());
     while job.pause(run.advance(&job.session.monitor), || Ok(state(&run, &text, shard)))? {}
 
     let Job { config, mut session, is_shard, .. } = job;

@@ -64,7 +64,7 @@ pub fn validate(config: &Config, against: Option<&Path>, options: &Options) -> R
     let mut plans = plans(config, &["validation.json", "validation.csv"]);
     plans.reads.extend(against.map(Path::to_owned));
     let mut session = Session::start(options, &plans)?;
-    session.monitor.warn(validation.step_warning());
+    session.monitor.warn(validation.warnings());
     let verdict = validation.run(&session.monitor)?;
 
     let against = against.map(|path| path.file_name().unwrap_or_default().to_string_lossy());

@@ -2,7 +2,7 @@
 
 use super::Config;
 use super::keys::{self, Key};
-use crate::physics::{Collision, InitialState, Model, Process, Saturation, Species, Thermal, Transport};
+use crate::physics::{Collision, InitialState, Model, Process, Saturation, Source, Species, Thermal, Transport};
 use crate::{Error, Result};
 
 /// Each key of gq's own, and the one that it follows while it is `same`.
@@ -98,6 +98,14 @@ impl Config {
                 transport([keys::FRAGMENTATION_D_L, keys::FRAGMENTATION_D_T, keys::FRAGMENTATION_FLOW]),
                 transport([keys::BACKWARD_D_L, keys::BACKWARD_D_T, keys::BACKWARD_FLOW]),
             ],
+            sources: [("gg", "central", 1.0), ("qg", "fragmentation", 1.0), ("gq", "fragmentation", -1.0)]
+                .map(|(name, section, direction)| Source {
+                    name: name.into(),
+                    section: section.into(),
+                    direction,
+                    is_net: false,
+                })
+                .into(),
             shapes: self.shapes()?,
             starts: self.starts()?,
             multiplicity: self.multiplicities(),

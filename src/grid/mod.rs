@@ -23,7 +23,7 @@ pub use mesh::Mesh;
 pub use solution::{Refined, Solution};
 
 use crate::Result;
-use crate::physics::{Equilibrium, Fireballs, Model, Process, Survey};
+use crate::physics::{Cache, Equilibrium, Model, Process, Survey};
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate};
 
@@ -55,7 +55,7 @@ pub fn spectrum(
 ) -> Result<(Vec<Estimate>, Option<String>)> {
     let binning = Binning::new(bins, model, Binning::DENSITY_POINT);
     let processes = model.processes();
-    let equilibria = Fireballs::default().equilibria(&processes);
+    let equilibria = Cache::default().equilibria(&processes);
     let (meshes, warning) = meshes(&processes, &equilibria, resolution)?;
     let (monitor, work) = (monitor.counting(), meshes.iter().map(Mesh::work).sum::<f64>());
     let solve = |((process, equilibrium), mesh): ((&Process, Equilibrium), Mesh)| {

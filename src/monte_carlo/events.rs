@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::sampling::block::{Block, Sampling};
 use super::sampling::stream::{Draw, Key, Purpose};
 use crate::physics::kinematics::Momentum;
-use crate::physics::{Channel, Fireballs, Model, Source};
+use crate::physics::{Cache, Channel, Model};
 use crate::spectrum::Interval;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,15 +57,15 @@ pub struct Generator {
 }
 
 impl Generator {
-    pub fn new(model: &Model, plan: Plan, options: Options, fireballs: &Fireballs) -> Self {
+    pub fn new(model: &Model, plan: Plan, options: Options, cache: &Cache) -> Self {
         let plan = Plan { purpose: Purpose::Events, ..plan };
-        let dynamics = plan.all_dynamics(model, fireballs);
+        let dynamics = plan.all_dynamics(model, cache);
         Self { model: model.clone(), plan, options, dynamics }
     }
 
     /// The hadrons of each species from one source. A Poisson total that divides at random between the species is
     /// the same as a Poisson number of each.
-    fn multiplicities(&self, source: Source, number: u64) -> Vec<u64> {
+    fn multiplicities(&self, source: usize, number: u64) -> Vec<u64> {
         let channels = (0..self.model.species.len()).map(|species| Channel { source, species });
         let means: Vec<f64> = channels.map(|channel| self.model.hadrons(channel)).collect();
         let key = Key { block: u64::MAX, ..self.plan.key(Channel { source, species: 0 }, number) };
@@ -97,7 +97,7 @@ impl Generator {
     pub fn event(&self, number: u64) -> Event {
         let (mut event, mut block) = (Event { number, hadrons: Vec::new(), energy: 0.0 }, Block::new());
         let boost = [self.model.rapidity_shift.cosh(), self.model.rapidity_shift.sinh()];
-        let counts = Source::ALL.into_iter().flat_map(|source| self.multiplicities(source, number));
+        let counts = (0..self.model.sources.len()).flat_map(|source| self.multiplicities(source, number));
         for (channel, count) in self.model.channels().into_iter().zip(counts) {
             let species = &self.model.species[channel.species];
             let kinds = [(species.pdg, species.charge()), (species.antiparticle(), -species.charge())];
@@ -105,8 +105,10 @@ impl Generator {
                 self.dynamics[self.model.process_index(channel)].sample(&mut block, key, len, Sampling::Independent);
                 let (mut random, mut places) = (key.scalar(Draw::Dressing), key.scalar(Draw::Positions));
                 for (&h, &y) in block.h.iter().zip(&block.y[..len]) {
-                    let (mass, y) =
-                        (species.mass, channel.source.direction() * f64::from(y) + self.model.laboratory_centre());
+                    let (mass, y) = (
+                        species.mass,
+                        self.model.source(channel).direction * f64::from(y) + self.model.laboratory_centre(),
+                    );
                     let Momentum { pt, pl, energy } = Momentum::new(mass, f64::from(h), y);
                     let (sin, cos) = (TAU * random.random::<f64>()).sin_cos();
                     let ((pdg, charge), eta) = (kinds[usize::from(random.random::<bool>())], (pl / pt).asinh());

@@ -13,9 +13,10 @@ use super::motion::stiffness::Stiffness;
 use super::sampling::schedule::Schedule;
 use super::sampling::stream::{Key, Purpose};
 use crate::Result;
-use crate::physics::{Channel, Equilibrium, Fireballs, Model, Origin, Process, Source, Survey, Transport};
+use crate::physics::{Cache, Channel, Equilibrium, Model, Process, Survey, Transport};
 use crate::vector::Scheme;
 use crate::vector::Vector;
+use crate::warning::{Kind, Warning};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Settings {
@@ -69,7 +70,7 @@ impl Plan {
     /// By default a run has 10⁷ particles, or as many as this cost buys: a few seconds.
     const DEFAULT_COST: f64 = 1.5e10;
 
-    pub fn new(model: &Model, settings: Settings, fireballs: &Fireballs) -> Result<Self> {
+    pub fn new(model: &Model, settings: Settings, cache: &Cache) -> Result<Self> {
         let processes = model.processes();
         let numerics = |(process, equilibrium): (&Process, Equilibrium)| {
             let survey = Survey::new(process, &equilibrium)?;
@@ -93,7 +94,7 @@ impl Plan {
         };
         let numerics = processes
             .par_iter()
-            .zip(fireballs.equilibria(&processes))
+            .zip(cache.equilibria(&processes))
             .map(numerics)
             .collect::<Vec<_>>()
             .into_iter()
@@ -145,9 +146,10 @@ impl Plan {
     }
 
     /// What the user should know if the steps are too coarse, or the shapes too hard.
-    pub fn warning(&self, model: &Model) -> Option<String> {
-        let shapes = self.numerics.iter().find_map(|numerics| numerics.warning.clone());
-        shapes.into_iter().chain(self.step_warning(model)).reduce(|first, second| format!("{first}. Also, {second}"))
+    pub fn warnings(&self, model: &Model) -> Vec<Warning> {
+        let shapes = self.numerics.iter().filter_map(|numerics| numerics.warning.clone());
+        let steps = self.step_warning(model).map(|text| Warning::new(Kind::CoarseSteps, text));
+        shapes.map(|text| Warning::new(Kind::RoughShape, text)).chain(steps).collect()
     }
 
     fn step_warning(&self, model: &Model) -> Option<String> {
@@ -175,11 +177,10 @@ impl Plan {
     fn fractions(&self, model: &Model) -> Vec<(Channel, f64)> {
         let techniques = self.settings.techniques;
         let mirrors = techniques.mirror && model.is_mirrored();
-        let own = model.channels().into_iter().filter(|channel| !(mirrors && channel.source == Source::Gq));
+        let own = model.channels().into_iter().filter(|channel| !(mirrors && channel.source == 2));
         let weight = |channel: Channel| {
-            let fragment = channel.source.origin() == Origin::Fragmentation;
-            let image =
-                if mirrors && fragment { model.hadrons(Channel { source: Source::Gq, ..channel }) } else { 0.0 };
+            let fragment = channel.source > 0;
+            let image = if mirrors && fragment { model.hadrons(Channel { source: 2, ..channel }) } else { 0.0 };
             let hadrons = model.hadrons(channel) + image;
             // The variance of a count is its mean, so there the best shares are the yields. A fit may come to need a
             // channel that starts out empty.
@@ -224,13 +225,13 @@ impl Plan {
     }
 
     /// Every process, ready to give particles with their h.
-    pub fn all_dynamics(&self, model: &Model, fireballs: &Fireballs) -> Vec<Dynamics> {
+    pub fn all_dynamics(&self, model: &Model, cache: &Cache) -> Vec<Dynamics> {
         let processes = model.processes();
         let prepared = |(index, equilibrium)| {
             let dynamics = self.dynamics(index, &processes[index], equilibrium);
             dynamics.prepare();
             dynamics
         };
-        fireballs.equilibria(&processes).into_par_iter().enumerate().with_max_len(1).map(prepared).collect()
+        cache.equilibria(&processes).into_par_iter().enumerate().with_max_len(1).map(prepared).collect()
     }
 }

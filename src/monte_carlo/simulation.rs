@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::estimators::{Estimator, Techniques};
 use super::plan::Plan;
 use crate::Result;
-use crate::physics::{Equilibrium, Fireballs, Model};
+use crate::physics::{Cache, Equilibrium, Model};
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Probabilities, Tally};
 
@@ -38,9 +38,9 @@ impl Plan {
 
 impl Simulation {
     /// Makes every table.
-    pub fn new(model: &Model, plan: Plan, bins: &[Bin], fireballs: &Fireballs) -> Self {
+    pub fn new(model: &Model, plan: Plan, bins: &[Bin], cache: &Cache) -> Self {
         let (binning, equilibria) =
-            (plan.settings.techniques.binning(model, bins), fireballs.equilibria(&model.processes()));
+            (plan.settings.techniques.binning(model, bins), cache.equilibria(&model.processes()));
         let estimator = |(index, equilibrium)| plan.estimator(model, index, equilibrium, &binning);
         let estimators = equilibria.into_par_iter().enumerate().with_max_len(1).map(estimator).collect();
         Self { model: model.clone(), plan, binning, estimators }

@@ -144,9 +144,9 @@ impl<'a> Conditional<'a> {
 
 /// The fireballs last used. Sources share one, and so do most steps of a fit.
 #[derive(Debug, Default)]
-pub struct Fireballs(Mutex<Vec<(Thermal, f64, Arc<Fireball>)>>);
+pub struct Cache(Mutex<Vec<(Thermal, f64, Arc<Fireball>)>>);
 
-impl Fireballs {
+impl Cache {
     /// The equilibrium of each process.
     pub fn equilibria(&self, processes: &[Process]) -> Vec<Equilibrium> {
         let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();

@@ -17,7 +17,7 @@ mod start_survey;
 mod survey;
 
 pub use diffusivity::{AveragedShape, Shapes};
-pub use equilibrium::{Columns, Conditional, Equilibrium, Fireballs, Slice};
+pub use equilibrium::{Cache, Columns, Conditional, Equilibrium, Slice};
 pub use initial::InitialState;
 pub use interpolation::{interpolate, lagrange};
 pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};

@@ -106,39 +106,24 @@ impl Origin {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Source {
-    Gg,
-    Qg,
-    /// `Qg` of the exchanged nuclei, with y → −y.
-    Gq,
-}
-
-impl Source {
-    pub const ALL: [Self; 3] = [Self::Gg, Self::Qg, Self::Gq];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gg => "gg",
-            Self::Qg => "qg",
-            Self::Gq => "gq",
-        }
-    }
-
-    pub fn origin(self) -> Origin {
-        if self == Self::Gg { Origin::Central } else { Origin::Fragmentation }
-    }
-
-    /// Takes the rapidity of the source's [`Process`] to that of the source.
-    pub fn direction(self) -> f64 {
-        if self == Self::Gq { -1.0 } else { 1.0 }
-    }
+/// Where some of the hadrons come from.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Source {
+    /// Its name in the columns of a table, such as `gg`, `stopped` or `stopped_mirror`.
+    pub name: String,
+    /// Its section of the configuration, such as `central` or `source.stopped`.
+    pub section: String,
+    /// It is −1 for a mirror image, which has y → −y and the nuclei exchanged, and otherwise 1.
+    pub direction: f64,
+    /// Whether all its hadrons are particles. Otherwise half of them are antiparticles.
+    pub is_net: bool,
 }
 
 /// One species from one source.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Channel {
-    pub source: Source,
+    /// An index into [`Model::sources`].
+    pub source: usize,
     /// An index into [`Model::species`].
     pub species: usize,
 }
@@ -169,7 +154,8 @@ pub struct Model {
     pub collision: Collision,
     pub saturation: Saturation,
     pub thermal: Thermal,
-    /// By [`Source`].
+    /// The first three are gg, qg and gq.
+    pub sources: Vec<Source>,
     pub transport: [Transport; 3],
     pub multiplicity: [f64; 3],
     /// By [`Origin`], and then by species.
@@ -188,7 +174,11 @@ impl Model {
     /// Every channel, in the order of the tables' columns.
     pub fn channels(&self) -> Vec<Channel> {
         let of = |source| (0..self.species.len()).map(move |species| Channel { source, species });
-        Source::ALL.into_iter().flat_map(of).collect()
+        (0..self.sources.len()).flat_map(of).collect()
+    }
+
+    pub fn source(&self, channel: Channel) -> &Source {
+        &self.sources[channel.source]
     }
 
     /// The laboratory's rapidity at the equilibrium's centre.
@@ -213,22 +203,22 @@ impl Model {
 
     /// The distinct processes, in the order of the channels.
     pub fn processes(&self) -> Vec<Process> {
-        let own = self.channels().into_iter().filter(|channel| !(channel.source == Source::Gq && self.is_mirrored()));
+        let own = self.channels().into_iter().filter(|channel| !(channel.source == 2 && self.is_mirrored()));
         own.map(|channel| self.process(channel)).collect()
     }
 
     /// Where [`Self::processes`] has the process of a channel.
     pub fn process_index(&self, channel: Channel) -> usize {
-        let source = if self.is_mirrored() { channel.source.origin() as usize } else { channel.source as usize };
+        let source = if self.is_mirrored() { channel.source.min(1) } else { channel.source };
         source * self.species.len() + channel.species
     }
 
     pub fn process(&self, channel: Channel) -> Process {
-        let (origin, mut collision) = (channel.source.origin(), self.collision);
+        let (origin, mut collision) = ([Origin::Central, Origin::Fragmentation][channel.source.min(1)], self.collision);
         let law = origin as usize * self.species.len() + channel.species;
-        let (mut transport, mut shapes) = (self.transport[channel.source as usize], self.shapes[law].clone());
+        let (mut transport, mut shapes) = (self.transport[channel.source], self.shapes[law].clone());
         shapes.fold_into(&mut transport);
-        if channel.source == Source::Gq {
+        if channel.source == 2 {
             collision.mass_numbers.reverse();
         }
         let start = self.starts[law].clone();
@@ -240,7 +230,7 @@ impl Model {
             thermal: self.thermal,
             transport,
             shapes,
-            centre: channel.source.direction() * self.centre,
+            centre: self.source(channel).direction * self.centre,
             is_even: origin == Origin::Central && self.is_balanced() && start.as_ref().is_none_or(Formula::is_even),
             start,
         }
@@ -248,7 +238,7 @@ impl Model {
 
     /// N_source · fraction_species
     pub fn hadrons(&self, channel: Channel) -> f64 {
-        self.multiplicity[channel.source as usize] * self.species[channel.species].fraction
+        self.multiplicity[channel.source] * self.species[channel.species].fraction
     }
 
     /// Over every channel.
@@ -258,7 +248,7 @@ impl Model {
 
     /// For example `qg_proton`.
     pub fn channel_name(&self, channel: Channel) -> String {
-        format!("{}_{}", channel.source.name(), self.species[channel.species].name)
+        format!("{}_{}", self.source(channel).name, self.species[channel.species].name)
     }
 
     /// Whether all sources are in the instant limit.

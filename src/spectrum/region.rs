@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Axis, Bin, Interval, Total};
 use crate::physics::kinematics::transverse_rapidity;
-use crate::physics::{Channel, Model, Source};
+use crate::physics::{Channel, Model};
 
 /// A bin with a width. In a model that is centred, it is mirrored if need be so that its centre is not negative.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -121,7 +121,7 @@ impl Binning {
     /// The region of a bin, and which of its two images a channel's process must end in.
     pub fn locate(&self, bin: usize, channel: Channel) -> (usize, usize) {
         let Placement { region, mirrored, .. } = self.placements[bin];
-        (region, usize::from(mirrored != (channel.source == Source::Gq)))
+        (region, usize::from(mirrored != (channel.source == 2)))
     }
 
     /// What a channel would add to a bin if all its hadrons ended there.

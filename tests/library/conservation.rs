@@ -112,11 +112,8 @@ fn random_model(seed: u64) -> (String, Config) {
         if is_finite { 0.5 } else { 1.0 }
     );
     let mut config = config(&format!("{PIONS} {run} {settings}"));
-    let plan = rdm_mc::monte_carlo::Plan::new(
-        &config.model().unwrap(),
-        config.settings(),
-        &rdm_mc::physics::Fireballs::default(),
-    );
+    let plan =
+        rdm_mc::monte_carlo::Plan::new(&config.model().unwrap(), config.settings(), &rdm_mc::physics::Cache::default());
     if plan.unwrap().steps() > 20_000 {
         config.set("run.steps", 20_000).unwrap();
     }

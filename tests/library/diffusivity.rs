@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rdm_mc::commands::{self, Options};
 use rdm_mc::grid::Density;
 use rdm_mc::monte_carlo::{Block, Plan, Sampling};
-use rdm_mc::physics::{Equilibrium, Fireballs};
+use rdm_mc::physics::{Cache, Equilibrium};
 use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
@@ -70,7 +70,7 @@ fn the_stated_step_bias_holds_where_a_core_trades_with_a_power_law() {
         "data=[] fragmentation.multiplicity=0 binning.joint_eta=0:6:1 binning.pt=0:2:4 run.steps=80 run.particles=3e5";
     let config = config(&format!(r#"species=[{{name="x",mass=1.05,fraction=1}}] {source} {law} {run}"#));
     let model = config.model().unwrap();
-    let stated = Plan::new(&model, config.settings(), &Fireballs::default()).unwrap().step_bias(&model);
+    let stated = Plan::new(&model, config.settings(), &Cache::default()).unwrap().step_bias(&model);
     assert!(stated < 0.1, "{stated}");
     assert_engines_agree(&config, stated);
 }

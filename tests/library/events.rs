@@ -2,15 +2,14 @@
 
 use rdm_mc::monte_carlo::Plan;
 use rdm_mc::monte_carlo::events::{Event, Generator, Options};
-use rdm_mc::physics::{Fireballs, Source, Species};
+use rdm_mc::physics::{Cache, Species};
 
 use crate::{FEW_BINS, SIGMAS, assert_within, config, deviation, mean};
 
 fn events(settings: &str, options: Options, count: u64) -> Vec<Event> {
-    let (config, fireballs) = (config(settings), Fireballs::default());
+    let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
-    let generator =
-        Generator::new(&model, Plan::new(&model, config.settings(), &fireballs).unwrap(), options, &fireballs);
+    let generator = Generator::new(&model, Plan::new(&model, config.settings(), &cache).unwrap(), options, &cache);
     (0..count).map(|number| generator.event(number)).collect()
 }
 
@@ -45,7 +44,7 @@ fn multiplicities_are_poisson_or_fixed() {
             Options { fixed_multiplicity, ..Options::default() },
             2000,
         );
-        assert!(events.iter().flat_map(|event| &event.hadrons).all(|hadron| hadron.channel.source == Source::Gg));
+        assert!(events.iter().flat_map(|event| &event.hadrons).all(|hadron| hadron.channel.source == 0));
         events.iter().map(|event| event.hadrons.len() as f64).collect()
     };
     let counts = central(false);

@@ -16,7 +16,7 @@ fn watch(times: usize) -> Watch {
 
 fn central_paths(settings: &str, watch: &Watch, particles: u64) -> Vec<Path> {
     let (dynamics, key) = processes(&format!("{PIONS} {settings}")).remove(0);
-    Block::split(key, particles).flat_map(|(key, len)| trace(&dynamics, key, len, watch)).collect()
+    Block::split(key, particles).flat_map(|(key, len)| trace(&dynamics, key, len, 1.0, watch)).collect()
 }
 
 #[track_caller]
@@ -31,7 +31,8 @@ fn recording_changes_nothing() {
         let (dynamics, key) = processes(&format!("{PIONS} {settings}")).remove(1);
         let mut block = Block::new();
         dynamics.sample(&mut block, key, 500, Sampling::Independent);
-        let (sparse, dense) = (trace(&dynamics, key, 500, &watch(2)), trace(&dynamics, key, 500, &watch(334)));
+        let (sparse, dense) =
+            (trace(&dynamics, key, 500, 1.0, &watch(2)), trace(&dynamics, key, 500, 1.0, &watch(334)));
         for (lane, (sparse, dense)) in sparse.iter().zip(&dense).enumerate() {
             assert_eq!((dense.states[333].h, dense.states[333].y), (block.h[lane], block.y[lane]));
             assert_eq!((sparse.states[0], sparse.states[1]), (dense.states[0], dense.states[333]));

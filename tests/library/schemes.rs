@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rdm_mc::grid::Density;
 use rdm_mc::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
-use rdm_mc::physics::Fireballs;
+use rdm_mc::physics::Cache;
 
 use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, mesh, reference_rows, solved};
 
@@ -14,10 +14,10 @@ pub const REPLICAS: u64 = 32;
 
 /// Each process, and the name of its first particles.
 pub fn processes(settings: &str) -> Vec<(Dynamics, Key)> {
-    let (config, fireballs) = (config(settings), Fireballs::default());
+    let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
-    let plan = Plan::new(&model, config.settings(), &fireballs).unwrap();
-    plan.all_dynamics(&model, &fireballs)
+    let plan = Plan::new(&model, config.settings(), &cache).unwrap();
+    plan.all_dynamics(&model, &cache)
         .into_iter()
         .zip(model.channels().into_iter().map(|channel| plan.key(channel, 0)))
         .collect()

@@ -223,5 +223,5 @@ fn accuracy_that_is_out_of_reach_is_told() {
     let run =
         rdm_mc::analysis::Run::new(&config(&format!("{PIONS} {FEW_BINS} D_L=1e6")), rdm_mc::monte_carlo::Shard::WHOLE)
             .unwrap();
-    assert!(run.step_warning().unwrap().contains("out of reach"));
+    assert!(run.warnings()[0].text.contains("out of reach"));
 }

@@ -18,7 +18,7 @@ use crate::progress::Monitor;
 use crate::config::{Config, keys};
 use crate::grid::{self, Mesh, Solution};
 use crate::monte_carlo::{Plan, Purpose, Settings, Simulation, Techniques};
-use crate::physics::{Equilibrium, Fireballs, Model, Process, Survey, Transport};
+use crate::physics::{Cache, Equilibrium, Model, Process, Survey, Transport};
 use crate::spectrum::{Bin, Binning, Probabilities};
 
 /// Few and large, for the sake of the quasi-random points. They only have to show the size of the noise.
@@ -116,25 +116,25 @@ pub struct Engine {
     exploits_symmetry: bool,
     method: Method,
     binning: Binning,
-    fireballs: Fireballs,
+    cache: Cache,
     /// The last that were used.
     known: Vec<Known>,
     /// How many times a process had to be computed.
     pub computed: usize,
 }
 
-fn method(config: &Config, model: &Model, fireballs: &Fireballs, guidance: Guidance) -> Result<Method> {
+fn method(config: &Config, model: &Model, cache: &Cache, guidance: Guidance) -> Result<Method> {
     let (resolution, is_guided) = (config.real(keys::RESOLUTION), guidance.applies(config, model));
     if config.word(keys::ENGINE) != "grid" && !is_guided {
-        return smooth_plan(config, model, fireballs).map(Method::MonteCarlo);
+        return smooth_plan(config, model, cache).map(Method::MonteCarlo);
     }
     let (processes, resolution) =
         (model.processes(), if is_guided { (resolution / 2.0).max(0.25) } else { resolution });
-    Ok(Method::Grid(grid::meshes(&processes, &fireballs.equilibria(&processes), resolution)?.0))
+    Ok(Method::Grid(grid::meshes(&processes, &cache.equilibria(&processes), resolution)?.0))
 }
 
-fn smooth_plan(config: &Config, model: &Model, fireballs: &Fireballs) -> Result<Plan> {
-    let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, fireballs)?;
+fn smooth_plan(config: &Config, model: &Model, cache: &Cache) -> Result<Plan> {
+    let mut plan = Plan::new(model, Settings { techniques: Techniques::SMOOTH, ..config.settings() }, cache)?;
     // A start that needs many steps gets fewer particles, until the fit has left it.
     let (enough, effort) = if model.is_instant() { (5e5, 0.01) } else { (1e7, 0.25) };
     let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, enough, effort));
@@ -147,13 +147,13 @@ fn model_of(config: &Config) -> Result<Model> {
     Ok(Model { exploits_symmetry: !config.may_break_symmetry(), ..config.model()? })
 }
 
-fn common_method(members: &[Config], fireballs: &Fireballs, guidance: Guidance) -> Result<Method> {
+fn common_method(members: &[Config], cache: &Cache, guidance: Guidance) -> Result<Method> {
     let (mut seen, mut methods) = (Vec::new(), Vec::new());
     for config in members {
         let model = model_of(config)?;
         if !seen.contains(&model.processes()) {
             seen.push(model.processes());
-            methods.push(method(config, &model, fireballs, guidance)?);
+            methods.push(method(config, &model, cache, guidance)?);
         }
     }
     Ok(methods.into_iter().reduce(|a, b| a.finer(&b)).unwrap_or(Method::Grid(Vec::new())))
@@ -180,8 +180,8 @@ impl Engine {
 
     /// Fit for the parameters that its members, one or more, have now.
     pub fn new(members: &[Config], bins: &[Bin], guidance: Guidance) -> Result<Self> {
-        let fireballs = Fireballs::default();
-        let (method, anchors) = (common_method(members, &fireballs, guidance)?, members.iter().map(|_| None).collect());
+        let cache = Cache::default();
+        let (method, anchors) = (common_method(members, &cache, guidance)?, members.iter().map(|_| None).collect());
         // Blurred edges give a point its width, so it can be as narrow as for a density.
         let model = model_of(&members[0])?;
         let (binning, exploits_symmetry) =
@@ -193,7 +193,7 @@ impl Engine {
             anchors,
             method,
             binning,
-            fireballs,
+            cache,
             known: Vec::new(),
             computed: 0,
         })
@@ -201,7 +201,7 @@ impl Engine {
 
     /// The steps or meshes that the members would get, and for each process their cost over that of the present ones.
     fn wanted(&self, members: &[Config]) -> Result<(Method, Vec<f64>)> {
-        let wanted = common_method(members, &self.fireballs, self.guidance)?;
+        let wanted = common_method(members, &self.cache, self.guidance)?;
         let ratios = wanted.work().iter().zip(self.method.work()).map(|(&new, old)| new as f64 / old as f64).collect();
         Ok((wanted, ratios))
     }
@@ -252,17 +252,17 @@ impl Engine {
             return Ok(vec![estimates.into_iter().flat_map(|estimate| estimate.parts).collect()]);
         }
         let plan = if model.is_instant() {
-            smooth_plan(config, model, &self.fireballs)?
+            smooth_plan(config, model, &self.cache)?
         } else {
             let mut plan =
-                Plan::new(model, Settings { techniques: Techniques::BEST, ..config.settings() }, &self.fireballs)?;
+                Plan::new(model, Settings { techniques: Techniques::BEST, ..config.settings() }, &self.cache)?;
             // A default run's noise would move the friction model's parameters by two thirds of their errors.
             let needs_more = self.guidance == Guidance::Freely && Guidance::WhereNeeded.applies(config, model);
             let particles = plan.settings.particles.unwrap_or(plan.layout.particles() * if needs_more { 8 } else { 1 });
             plan.share_out(model, particles, REPLICAS.max(particles >> 24))?;
             Plan { purpose: Purpose::Fit, ..plan }
         };
-        let simulation = Simulation::new(model, plan, &self.bins, &self.fireballs);
+        let simulation = Simulation::new(model, plan, &self.bins, &self.cache);
         let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }
@@ -310,7 +310,7 @@ impl Engine {
                 |replicas| Known { index, shift, process: processes[index].clone(), replicas: Arc::new(replicas) };
             find(index).cloned().map_or_else(|| self.compute(model, index, equilibrium, monitor).map(new), Ok)
         };
-        let equilibria = self.fireballs.equilibria(&processes);
+        let equilibria = self.cache.equilibria(&processes);
         let current: Vec<_> =
             equilibria.into_par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
         let spectrum = |replica: usize| {

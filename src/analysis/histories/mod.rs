@@ -10,7 +10,7 @@ use crate::config::{Config, keys};
 use crate::monte_carlo::motion::paths::{Path, Watch, trace};
 use crate::monte_carlo::{Block, Dynamics, Layout, Plan, Scheme, Settings, Techniques};
 use crate::physics::kinematics::pseudorapidity;
-use crate::physics::{Channel, Fireballs, Model};
+use crate::physics::{Cache, Channel, Model};
 use crate::progress::Monitor;
 use crate::spectrum::Interval;
 use crate::{Error, Result};
@@ -18,10 +18,10 @@ use crate::{Error, Result};
 /// The channels that a list of sources, species and channels names. An empty list names all.
 fn chosen_channels(model: &Model, names: &[&str]) -> Result<Vec<Channel>> {
     let aliases = |channel: Channel| {
-        let origin = channel.source.origin().name().to_owned();
+        let origin = model.source(channel).section.clone();
         [
             model.channel_name(channel),
-            channel.source.name().to_owned(),
+            model.source(channel).name.clone(),
             model.species[channel.species].name.clone(),
             origin,
         ]
@@ -73,7 +73,7 @@ impl Histories {
     const MOST_AUTOMATIC_ROWS: u64 = 5_000_000;
 
     pub fn new(config: &Config) -> Result<Self> {
-        let (model, fireballs) = (config.model()?, Fireballs::default());
+        let (model, cache) = (config.model()?, Cache::default());
         let channels = chosen_channels(&model, &config.words(keys::CHANNELS))?;
         let count = config.count(keys::TIMES).unwrap_or_default();
         let watch = Watch {
@@ -84,11 +84,11 @@ impl Histories {
             in_momentum_space: config.word(keys::SPACE) == "momentum",
         };
         let settings = Settings { techniques: Techniques::PLAIN, ..config.settings() };
-        let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, &fireballs)?;
-        let mut warnings = Vec::from_iter(plan.warning(&model));
+        let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, &cache)?;
+        let mut warnings = Vec::from_iter(plan.warnings(&model).into_iter().map(|warning| warning.text));
         if watch.in_momentum_space {
             let steps = momentum_steps(&model, &plan, &channels)?.max(plan.steps());
-            plan = Plan::new(&model, Settings { steps: settings.steps.or(Some(steps)), ..plan.settings }, &fireballs)?;
+            plan = Plan::new(&model, Settings { steps: settings.steps.or(Some(steps)), ..plan.settings }, &cache)?;
             if settings.scheme == Scheme::Euler {
                 warnings.push(
                     "Euler in momentum space is the Itô reading, which is not this model; Heun is right".to_owned(),
@@ -108,7 +108,7 @@ impl Histories {
             settings.particles.map_or(Self::DEFAULT_PATHS, |asked| asked.min(Self::MOST_AUTOMATIC_ROWS / count));
         let paths = config.count(keys::PATHS).unwrap_or(automatic).min(particles);
         let ends = [keys::END_Y, keys::END_ETA, keys::END_PT].map(|key| config.window(key));
-        let dynamics = plan.all_dynamics(&model, &fireballs);
+        let dynamics = plan.all_dynamics(&model, &cache);
         Ok(Self { model, plan, channels, watch, paths, ends, dynamics, warnings })
     }
 
@@ -141,7 +141,11 @@ impl Histories {
                 let batch: Vec<_> = blocks.by_ref().take(batch).collect();
                 let traced: Vec<Vec<Path>> = batch
                     .into_par_iter()
-                    .map(|(key, len)| monitor.working().map(|()| trace(dynamics, key, len, &self.watch)))
+                    .map(|(key, len)| {
+                        monitor
+                            .working()
+                            .map(|()| trace(dynamics, key, len, self.model.source(channel).direction, &self.watch))
+                    })
                     .collect::<Result<_>>()?;
                 for path in traced.iter().flatten() {
                     if self.is_selected(channel, path) {

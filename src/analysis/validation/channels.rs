@@ -6,7 +6,7 @@ use super::statistics::{Counts, Test, z_test};
 use crate::Result;
 use crate::grid::{Mesh, Solution};
 use crate::monte_carlo::{Block, Dynamics, Key, Plan, Purpose, Sampling};
-use crate::physics::{Channel, Equilibrium, Model, Source};
+use crate::physics::{Channel, Equilibrium, Model};
 use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Binning, Interval};
 
@@ -76,7 +76,7 @@ fn expectations(
     let mesh = Mesh::new(process, &dynamics.equilibrium, &dynamics.survey, resolution);
     // The classes are in the process's own rapidity.
     let (unshifted, channel) =
-        (Model { rapidity_shift: -model.centre, ..model.clone() }, Channel { source: Source::Gg, ..channel });
+        (Model { rapidity_shift: -model.centre, ..model.clone() }, Channel { source: 0, ..channel });
     let at = |step: usize| {
         let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step], monitor)?;
         let expectation = |&variable: &Variable| {

@@ -15,8 +15,9 @@ use super::solution::solution;
 use crate::config::{Config, check_species, keys};
 use crate::measurements::read_model_table;
 use crate::monte_carlo::{Plan, Settings, Techniques};
-use crate::physics::{Fireballs, Model};
+use crate::physics::{Cache, Model};
 use crate::progress::Monitor;
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 const FEWEST_PARTICLES: u64 = 10_000;
@@ -62,7 +63,7 @@ impl Validation {
         let model = config.model()?;
         config.bins()?;
         let mut plan =
-            Plan::new(&model, Settings { techniques: Techniques::PLAIN, ..config.settings() }, &Fireballs::default())?;
+            Plan::new(&model, Settings { techniques: Techniques::PLAIN, ..config.settings() }, &Cache::default())?;
         let particles = plan.settings.particles.unwrap_or_else(|| plan.affordable(&model, 5e7, 1.0));
         if particles < FEWEST_PARTICLES {
             let cause = format!("{particles} particles are too few for a verdict");
@@ -83,8 +84,8 @@ impl Validation {
         Ok(Self { config: config.clone(), model, plan, against })
     }
 
-    pub fn step_warning(&self) -> Option<String> {
-        self.plan.warning(&self.model)
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.plan.warnings(&self.model)
     }
 
     /// Fixed by the regime, a little above the step bias that the default steps allow.
@@ -117,7 +118,7 @@ impl Validation {
             // Where gq is qg mirrored, it is so in the grid as in the particles, and the tables suffice to test it.
             let processes = model.processes();
             let particles = plan.layout.particles() / (3 * processes.len() as u64);
-            for process in Fireballs::default().equilibria(&processes).into_iter().enumerate() {
+            for process in Cache::default().equilibria(&processes).into_iter().enumerate() {
                 monitor.part(share, 1.0).done(process.0 as f64 / processes.len() as f64)?;
                 tests.extend(channels::test(
                     model,

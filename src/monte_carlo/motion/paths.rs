@@ -126,9 +126,8 @@ fn redraw_h(dynamics: &Dynamics, key: Key, block: &mut Block, paths: &mut [Path]
 }
 
 /// The paths of the block that `key` names, with the rapidities of its channel.
-pub fn trace(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Path> {
-    let (mut block, direction, transport) =
-        (Block::new(), key.channel.source.direction() as f32, dynamics.process.transport);
+pub fn trace(dynamics: &Dynamics, key: Key, len: usize, direction: f64, watch: &Watch) -> Vec<Path> {
+    let (mut block, direction, transport) = (Block::new(), direction as f32, dynamics.process.transport);
     dynamics.start(&mut block, key, len, Sampling::Independent);
     dynamics.draw_initial_h(&mut block, key);
     let [mut between, mut extremes, mut dressing] =

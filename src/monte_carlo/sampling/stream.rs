@@ -81,14 +81,13 @@ mod tests {
     use std::collections::HashSet;
 
     use super::*;
-    use crate::physics::Source;
 
     #[test]
     fn neighbouring_names_share_no_word_of_state() {
         let mut words = HashSet::new();
         for n in 0..3 * 3 * 3 * 3 * 3 * 2 * 2 * 9 {
             let digit = |place: u64, base: u64| n / place % base;
-            let channel = Channel { source: Source::ALL[digit(1, 3) as usize], species: digit(3, 3) as usize };
+            let channel = Channel { source: digit(1, 3) as usize, species: digit(3, 3) as usize };
             let purpose = [Purpose::Spectra, Purpose::Events][digit(243, 2) as usize];
             // The replicas lie 2³² apart: nothing may be cut to 32 bits.
             let key = Key { seed: digit(9, 3), purpose, channel, replica: digit(27, 3) << 32, block: digit(81, 3) };

@@ -12,7 +12,7 @@ use parquet::schema::parser::parse_message_type;
 
 use super::table;
 use crate::monte_carlo::events::{Event, Hadron};
-use crate::physics::{Model, Source};
+use crate::physics::Model;
 
 /// A row group ends with the event that takes it past this many rows.
 const GROUP_ROWS: usize = 200_000;
@@ -26,6 +26,7 @@ const SCHEMA: &str = "message events {
 pub struct ParquetWriter<W: Write + Send> {
     file: SerializedFileWriter<W>,
     species: Vec<ByteArray>,
+    sources: Vec<ByteArray>,
     rows: Vec<(u64, Hadron)>,
 }
 
@@ -59,6 +60,7 @@ impl<W: Write + Send> ParquetWriter<W> {
         Ok(Self {
             file,
             species: model.species.iter().map(|species| species.name.as_str().into()).collect(),
+            sources: model.sources.iter().map(|source| source.name.as_str().into()).collect(),
             rows: Vec::new(),
         })
     }
@@ -70,11 +72,10 @@ impl<W: Write + Send> ParquetWriter<W> {
 
     fn write_group(&mut self) -> Result<(), ParquetError> {
         let (mut group, hadrons) = (self.file.next_row_group()?, self.rows.iter().map(|row| &row.1));
-        let sources = Source::ALL.map(|source| ByteArray::from(source.name()));
         column::<Int64Type, W>(&mut group, self.rows.iter().map(|row| row.0 as i64))?;
         column::<ByteArrayType, W>(
             &mut group,
-            hadrons.clone().map(|hadron| sources[hadron.channel.source as usize].clone()),
+            hadrons.clone().map(|hadron| self.sources[hadron.channel.source].clone()),
         )?;
         column::<ByteArrayType, W>(
             &mut group,

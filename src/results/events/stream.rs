@@ -13,12 +13,13 @@ use super::{ParquetWriter, Printer, Text};
 use crate::config::{Config, keys};
 use crate::monte_carlo::events::{Event, Generator, Options};
 use crate::monte_carlo::{Plan, Settings, Shard, Techniques};
-use crate::physics::{Fireballs, Model};
+use crate::physics::{Cache, Model};
 use crate::progress::Monitor;
 use crate::results::files::too_much;
 use crate::results::state::{EventWork, State};
 use crate::results::summary::Effort;
 use crate::results::tables::Columns;
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 /// An event is held in memory whole.
@@ -89,7 +90,7 @@ impl EventStream {
     }
 
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
-        let (model, fireballs, printer) = (config.model()?, Fireballs::default(), printer(config)?);
+        let (model, cache, printer) = (config.model()?, Cache::default(), printer(config)?);
         if let Some(species) = model.species.iter().find(|species| species.pdg == 0) {
             let remedy = format!("set species.{}.pdg", species.name);
             return Err(Error::new(format!("events need a PDG code for the {}", species.name), remedy));
@@ -104,7 +105,7 @@ impl EventStream {
         let plan = Plan::new(
             &model,
             Settings { particles: None, techniques: Techniques::PLAIN, ..config.settings() },
-            &fireballs,
+            &cache,
         )?;
         let (eta, pt) = (config.window(keys::EVENT_ETA), config.window(keys::EVENT_PT));
         let options = Options {
@@ -116,7 +117,7 @@ impl EventStream {
         let file = Self::file_name(config)?;
         Ok(Self {
             effort: Effort::new(&plan, &model, 0),
-            generator: Generator::new(&model, plan, options, &fireballs),
+            generator: Generator::new(&model, plan, options, &cache),
             numbers: shard.of(config.count(keys::EVENTS).unwrap_or_default()),
             work: EventWork { file, ..EventWork::default() },
             model,
@@ -124,8 +125,8 @@ impl EventStream {
         })
     }
 
-    pub fn step_warning(&self) -> Option<String> {
-        self.generator.plan.warning(&self.model)
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.generator.plan.warnings(&self.model)
     }
 
     pub fn progress(&self) -> f64 {

@@ -2,7 +2,7 @@
 
 use super::Lines;
 use crate::monte_carlo::events::{Event, Hadron};
-use crate::physics::{Model, Source};
+use crate::physics::Model;
 use crate::results::tables::{Column, Columns};
 
 pub const HEAD: &str = "event,source,species,pdg,charge,mass,energy,px,py,pz,pt,eta,y\n";
@@ -16,7 +16,7 @@ pub fn event(lines: &mut Lines, event: &Event, model: &Model) {
     for hadron in &event.hadrons {
         lines
             .integer(event.number)
-            .field(hadron.channel.source.name())
+            .field(&model.source(hadron.channel).name)
             .field(&model.species[hadron.channel.species].name);
         lines.integer(hadron.pdg).integer(hadron.charge).reals(reals(hadron)).end();
     }
@@ -45,7 +45,7 @@ impl Hadrons {
 
     pub fn into_columns(self, model: &Model) -> Columns {
         let ([event, pdg, charge], [source, species]) = (self.integers.map(Column::Integers), self.names);
-        let source = Column::Names(Source::ALL.map(|source| source.name().to_owned()).into(), source);
+        let source = Column::Names(model.sources.iter().map(|source| source.name.clone()).collect(), source);
         let species = Column::Names(model.species.iter().map(|species| species.name.clone()).collect(), species);
         let columns = [event, source, species, pdg, charge].into_iter().chain(self.reals.map(Column::Reals));
         HEAD.trim_end().split(',').map(str::to_owned).zip(columns).collect()

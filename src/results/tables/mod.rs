@@ -45,5 +45,5 @@ fn names(names: &str) -> Vec<String> {
 }
 
 fn channel_cells(model: &Model, channel: Channel) -> Vec<String> {
-    vec![channel.source.name().to_owned(), model.species[channel.species].name.clone()]
+    vec![model.source(channel).name.clone(), model.species[channel.species].name.clone()]
 }

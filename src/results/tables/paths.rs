@@ -62,7 +62,7 @@ impl PathRows<'_> {
                 }
             }
             // Writing to a string cannot fail.
-            _ = write!(text, "{id},{},{},{delta}", channel.source.name(), species.name);
+            _ = write!(text, "{id},{},{},{delta}", self.histories.model.source(channel).name, species.name);
             for number in numbers {
                 text.extend([",", ryu::Buffer::new().format(number as f32)]);
             }

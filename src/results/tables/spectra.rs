@@ -3,8 +3,8 @@
 use super::fields::drift;
 use super::{csv, error, flag, names, value};
 use crate::Result;
-use crate::analysis::Spectra;
 use crate::analysis::validation::Verdict;
+use crate::analysis::{Forces, Spectra};
 use crate::config::{Config, Data};
 use crate::measurements::ModelRow;
 use crate::physics::Model;
@@ -114,7 +114,7 @@ pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> R
     for (name, text) in export::hepdata(&exported, model.collision.sqrt_s_nn) {
         draft.write(&format!("hepdata/{name}"), text)?;
     }
-    draft.write("drift.csv", drift(&model))
+    draft.write("drift.csv", drift(&model, &Forces::new(&model)?))
 }
 
 pub fn validation(verdict: &Verdict) -> Vec<u8> {

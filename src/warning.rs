@@ -1,0 +1,65 @@
+//! What limits a result, or was probably not meant.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// The cause of a warning.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    /// The particles take too few steps.
+    CoarseSteps,
+    /// A shape of the diffusivity changes faster than an engine can follow.
+    RoughShape,
+    /// A start has a feature that is narrower than an engine can resolve.
+    RoughStart,
+    /// An equilibrium has a feature that is narrower than an engine can resolve.
+    RoughEquilibrium,
+    /// The correlation of the noise is too near to ±1.
+    DegenerateNoise,
+    /// The grid's own error is large.
+    CoarseGrid,
+    /// A run ended before it had the precision that was asked for.
+    Precision,
+    /// The spectra do not add up to the multiplicities.
+    LostHadrons,
+    /// The hadrons' energy is infinite, or more than the collision has.
+    Energy,
+    /// A setting is allowed, but probably not meant.
+    Configuration,
+    /// A data set may not be what it is taken for.
+    Data,
+    /// A fit's numbers, or a band from them, may not hold.
+    Fit,
+    /// Stored files are incomplete, or older than this release.
+    Stored,
+    /// The machine or a folder limits the run.
+    Environment,
+}
+
+/// A sentence for the user, and its cause for the program.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Warning {
+    pub kind: Kind,
+    pub text: String,
+}
+
+impl Warning {
+    /// The text is a lower-case clause without a full stop, and names the remedy if there is one.
+    pub fn new(kind: Kind, text: impl Into<String>) -> Self {
+        Self { kind, text: text.into() }
+    }
+}
+
+impl AsRef<str> for Warning {
+    fn as_ref(&self) -> &str {
+        &self.text
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -62,11 +62,16 @@ impl Data {
         self.mirrored.is_none() && self.forward_is_heavier.is_some()
     }
 
-    fn new(name: &str, Reading { mut data, notices }: Reading) -> Self {
+    fn new(name: &str, Reading { mut data, notices }: Reading) -> Result<Self> {
+        // A data set becomes one table in `compare/`, and one curve in a figure.
+        if data.points.windows(2).any(|pair| pair[0].bin.axis != pair[1].bin.axis) {
+            let error = Error::new("the table has bins in both η and y", "put each in a data set of its own");
+            return Err(error.within(name));
+        }
         for species in data.points.iter_mut().filter_map(|point| point.bin.species.as_mut()) {
             *species = species.to_lowercase();
         }
-        Self {
+        Ok(Self {
             name: file_stem(name),
             label: name.to_owned(),
             normalisation_error: 0.0,
@@ -78,12 +83,12 @@ impl Data {
             notices,
             files: Aside::default(),
             builtin: None,
-        }
+        })
     }
 
     fn builtin(name: &str, choices: &Choices) -> Result<Self> {
         let builtin = presets::data(name)?;
-        let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?);
+        let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?)?;
         data.set.collision.sqrt_s_nn = Some(builtin.sqrt_s_nn);
         Ok(Self {
             mirrored: builtin.forward_is_heavier.map_or(Some(false), |_| None),
@@ -98,7 +103,7 @@ impl Data {
         let unpacked =
             if path.extension().is_some_and(|end| end == "gz") { path.with_extension("") } else { path.into() };
         let data =
-            Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?);
+            Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?)?;
         Ok(Self { files: Aside(path.canonicalize().into_iter().collect()), ..data })
     }
 
@@ -255,7 +260,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
     let mut data = match (text("file")?, text("builtin")?, text("rows")?) {
         (Some(file), None, None) => Data::file(&folder.join(file), &choices)?,
         (None, Some(name), None) => Data::builtin(&name, &choices)?,
-        (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?),
+        (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?)?,
         _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),
     };
     data.name = text("name")?.map_or(data.name, |name| file_stem(&name));

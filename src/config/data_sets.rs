@@ -77,9 +77,9 @@ impl Config {
                 let alike = measured().filter(|other| other.set.collision == data.set.collision);
                 warnings.extend(self.other_collision(data.set.collision, &names(alike)));
             }
-            let bins = data.set.points.iter().filter_map(|point| point.measured.and(Some(point.bin.rapidity)));
+            let bins = data.set.points.iter().filter_map(|point| point.measured.and(Some(&point.bin)));
             let energy = data.set.collision.sqrt_s_nn.unwrap_or(self.real(keys::SQRT_S_NN));
-            let doubt = beyond_the_beam(bins, data.set.points[0].bin.axis, energy);
+            let doubt = beyond_the_beam(bins.map(|bin| (bin.axis, bin.rapidity)), energy);
             warnings.extend(doubt.map(|doubt| format!("{}: {doubt}", data.name)));
         }
         warnings.extend(repeated_rows(self.data.iter().map(|data| (data.name.clone(), data))));

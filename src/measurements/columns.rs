@@ -9,7 +9,7 @@ use super::on_line;
 use crate::{Error, Result};
 
 const BINS: [&str; 9] = ["eta_low", "eta_high", "eta", "y_low", "y_high", "y", "pt_low", "pt_high", "pt"];
-const CONTENTS: [&str; 8] = ["species", "value", "stat", "sys", "total", "error", "model", "model_error"];
+const CONTENTS: [&str; 9] = ["species", "sign", "value", "stat", "sys", "total", "error", "model", "model_error"];
 
 /// Other spellings of the end of a name.
 const SYNONYMS: [(&str, &str); 6] =
@@ -112,6 +112,7 @@ impl Header {
         let is_misspelt = |name: &&str| name.len() > 4 && !self.has(name) && strsim::osa_distance(&key, name) <= 2;
         let is_error = ["stat", "sys", "err", "unc"].iter().any(|start| key.starts_with(start));
         CONTENTS.iter().any(is_misspelt)
+            || (key == "charge" && !self.has("sign"))
             || (is_error && !self.has("total"))
             || (key.starts_with("pt") && !self.has("pt_low") && !self.has("pt"))
     }

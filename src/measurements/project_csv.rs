@@ -10,7 +10,7 @@ use super::project_labels::{name_species, take_collision};
 use super::sheet::{Row, Sheet};
 use super::uncertainty::{self, Listed, Source};
 use super::{counted, on_line, summary_rows};
-use crate::spectrum::{Axis, Interval, StatedCollision};
+use crate::spectrum::{Axis, Interval, Sign, StatedCollision};
 use crate::{Error, Result};
 
 /// Which of a table's numbers are wanted.
@@ -23,7 +23,9 @@ pub(super) enum Numbers {
 pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Sheet> {
     let mut layout = Layout::new(header, numbers).map_err(|error| on_line(header.line, error))?;
     let mut records = header.records(text)?;
-    let mut notices = summary_rows::remove(&mut records, &layout.numeric_columns(), layout.species);
+    // `sum` is also a sign.
+    let labels = layout.species.into_iter().chain([0]).filter(|&column| Some(column) != layout.sign).collect();
+    let mut notices = summary_rows::remove(&mut records, &layout.numeric_columns(), labels);
     if records.is_empty() {
         return Err(on_line(header.line, Error::new("no rows follow the header", "add one row for each bin")));
     }
@@ -49,7 +51,6 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
         comments: comments.filter(|comment| !comment.is_empty()).collect(),
         collision: StatedCollision::default(),
         notices,
-        axis: layout.axis,
         is_species_inferred: !header.has("species"),
         rows,
     };
@@ -65,10 +66,11 @@ type Edges = [usize; 2];
 
 /// Where each part of a row stands.
 struct Layout {
-    axis: Axis,
-    rapidity: Option<Edges>,
+    eta: Option<Edges>,
+    y: Option<Edges>,
     pt: Option<Edges>,
     species: Option<usize>,
+    sign: Option<usize>,
     value: Option<usize>,
     total: Option<usize>,
     parts: Vec<ErrorColumn>,
@@ -77,13 +79,11 @@ struct Layout {
 impl Layout {
     fn new(header: &Header, numbers: Numbers) -> Result<Self> {
         header.check()?;
-        let (axis, rapidity) = match (edges(header, "eta")?, edges(header, "y")?) {
-            (eta, None) => (Axis::Eta, eta),
-            (None, y) => (Axis::Y, y),
+        let (eta, y) = match (edges(header, "eta")?, edges(header, "y")?) {
             // A lone column beside a pair of edges is only for information.
-            (Some(eta), Some(y)) if eta[0] != eta[1] && y[0] == y[1] => (Axis::Eta, Some(eta)),
-            (Some(eta), Some(y)) if eta[0] == eta[1] && y[0] != y[1] => (Axis::Y, Some(y)),
-            _ => return Err(Error::new("the table has columns for both η and y", "put each in a file of its own")),
+            (Some(eta), Some(y)) if eta[0] != eta[1] && y[0] == y[1] => (Some(eta), None),
+            (Some(eta), Some(y)) if eta[0] == eta[1] && y[0] != y[1] => (None, Some(y)),
+            both => both,
         };
         let (value, total) = match numbers {
             Numbers::Model => (header.column("model"), header.column("model_error")),
@@ -99,11 +99,12 @@ impl Layout {
             |heading: &str| heading.len() < 20 && is_among(heading, &VOCABULARY.sheets.particle_columns);
         let particle = || header.ignored().find(|(_, heading)| names_particle(heading)).map(|(column, _)| column);
         let species = header.column("species").or_else(particle);
-        Ok(Self { axis, rapidity, pt: edges(header, "pt")?, species, value, total, parts: Vec::new() })
+        let sign = header.column("sign");
+        Ok(Self { eta, y, pt: edges(header, "pt")?, species, sign, value, total, parts: Vec::new() })
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
-        let edges = self.rapidity.into_iter().chain(self.pt).flatten();
+        let edges = [self.eta, self.y, self.pt].into_iter().flatten().flatten();
         edges.chain(self.value).chain(self.total).chain(self.parts.iter().flat_map(|part| part.sides)).collect()
     }
 
@@ -120,7 +121,8 @@ impl Layout {
             }
         }
         let of_errors = if self.total.is_some() { " as parts of the given total" } else { " as parts of the error" };
-        let read = ": besides the bins, only the columns `species`, `value`, `stat`, `sys` and `total` are read";
+        let read =
+            ": besides the bins, only the columns `species`, `sign`, `value`, `stat`, `sys` and `total` are read";
         let groups =
             [("reading", particles, " as the species"), ("reading", errors, of_errors), ("ignoring", doubtful, read)];
         let groups = groups.into_iter().filter(|(_, headings, _)| !headings.is_empty());
@@ -143,14 +145,20 @@ impl Layout {
     }
 
     fn row(&self, cells: &Cells) -> Result<(Row, Listed)> {
-        let (rapidity, pt) = (cells.interval(self.rapidity)?, cells.interval(self.pt)?);
+        let (axis, rapidity) = match (cells.interval(self.eta)?, cells.interval(self.y)?) {
+            (Some(_), Some(_)) => return Err(Error::new("the row has a bin in both η and y", "leave one empty")),
+            (None, y) if y.is_some() || (self.y.is_some() && self.eta.is_none()) => (Axis::Y, y),
+            (eta, _) => (Axis::Eta, eta),
+        };
+        let pt = cells.interval(self.pt)?;
         if rapidity.is_none() && pt.is_none() {
             return Err(Error::new("the row has no bin", "fill in its edges, or remove it"));
         }
         let value = cells.filled(self.value).map(|column| cells.number(column)).transpose()?;
         let errors = value.map(|value| self.errors(cells, value)).transpose()?.unwrap_or_default();
         let species = cells.filled(self.species).map(|column| cells.record.cells[column].clone());
-        Ok((Row { line: cells.record.line, rapidity, pt, species, value, error: None, parts: None }, errors))
+        let sign = self.sign.map_or(Ok(Sign::Sum), |column| cells.sign(column))?;
+        Ok((Row { species, sign, value, ..Row::new(cells.record.line, axis, rapidity, pt) }, errors))
     }
 
     fn errors(&self, cells: &Cells, value: f64) -> Result<Listed> {
@@ -213,6 +221,14 @@ impl Cells<'_> {
             Err(error) => Err(error),
         }
         .map_err(|error| self.in_column(column, error))
+    }
+
+    /// A dash is no empty cell here, since it may be meant as the negative charge.
+    fn sign(&self, column: usize) -> Result<Sign> {
+        let cell = &self.record.cells[column];
+        let sign = Sign::ALL.into_iter().find(|sign| cell.is_empty() || sign.name().eq_ignore_ascii_case(cell));
+        let remedy = "write sum, particle, antiparticle or net; without a species, the particles are the positive ones";
+        sign.ok_or_else(|| self.in_column(column, Error::new(format!("{} is not a sign", quoted(cell)), remedy)))
     }
 
     fn interval(&self, edges: Option<Edges>) -> Result<Option<Interval>> {

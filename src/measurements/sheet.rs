@@ -7,24 +7,27 @@ use super::limits::{clipped, quoted};
 use super::number::{is_blank, shortest};
 use super::{Choices, ModelRow, Observable, counted, delimited, on_line};
 use crate::physics::kinematics::beam_rapidity;
-use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, StatedCollision};
+use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, Sign, StatedCollision};
 use crate::{Error, Result};
 
+#[derive(Clone)]
 pub(super) struct Row {
     pub line: usize,
+    pub axis: Axis,
     pub rapidity: Option<Interval>,
     pub pt: Option<Interval>,
     pub species: Option<String>,
+    pub sign: Sign,
     pub value: Option<f64>,
     pub error: Option<f64>,
     pub parts: Option<ErrorParts>,
 }
 
+#[derive(Default)]
 pub(super) struct Sheet {
     pub comments: Vec<String>,
     pub collision: StatedCollision,
     pub notices: Vec<String>,
-    pub axis: Axis,
     /// Whether the rows' species was worked out from labels, so that `--species` may replace it.
     pub is_species_inferred: bool,
     pub rows: Vec<Row>,
@@ -33,6 +36,11 @@ pub(super) struct Sheet {
 const GIVE_WINDOW: &str = "give the one it was measured in with --eta=LOW:HIGH or --y=LOW:HIGH";
 
 impl Row {
+    /// A bin of all charged hadrons, without a value.
+    pub fn new(line: usize, axis: Axis, rapidity: Option<Interval>, pt: Option<Interval>) -> Self {
+        Self { line, axis, rapidity, pt, species: None, sign: Sign::Sum, value: None, error: None, parts: None }
+    }
+
     fn lacks_error(&self) -> bool {
         self.value.is_some() && self.error.is_none_or(|error| error == 0.0)
     }
@@ -45,15 +53,15 @@ impl Row {
     }
 
     /// The bin in words, such as `eta -0.8 to 0.8, pT 1.5`.
-    fn place(&self, axis: Axis) -> String {
-        let ranges = [(axis.name(), self.rapidity), ("pT", self.pt)].into_iter().filter_map(|(name, range)| {
+    fn place(&self) -> String {
+        let ranges = [(self.axis.name(), self.rapidity), ("pT", self.pt)].into_iter().filter_map(|(name, range)| {
             let [low, high] = [range?.low, range?.high].map(shortest);
             Some(if low == high { format!("{name} {low}") } else { format!("{name} {low} to {high}") })
         });
         ranges.collect::<Vec<_>>().join(", ")
     }
 
-    fn check(&self, axis: Axis) -> Result<()> {
+    fn check(&self) -> Result<()> {
         let ranges = || self.rapidity.iter().chain(&self.pt);
         let parts = self.parts.into_iter().flat_map(|parts| [parts.stat, parts.sys]);
         let mut numbers = ranges().map(|range| range.width()).chain(self.value).chain(self.error).chain(parts);
@@ -66,14 +74,34 @@ impl Row {
         } else {
             return self.species.as_deref().map_or(Ok(()), check_species);
         };
-        Err(Error::new(format!("the bin at {} {fault}", self.place(axis)), remedy))
+        Err(Error::new(format!("the bin at {} {fault}", self.place()), remedy))
     }
 
-    fn bin(&self, axis: Axis) -> Result<Bin> {
+    /// The row's cells under each group of the CSV's headings, and whether the row needs that group.
+    fn cells(&self) -> [(bool, String); 7] {
+        let pair = |numbers: [Option<f64>; 2]| numbers.map(|number| number.map(shortest).unwrap_or_default()).join(",");
+        let edges = |range: Option<Interval>| pair([range.map(|range| range.low), range.map(|range| range.high)]);
+        let along = |axis| (self.axis == axis, edges(self.rapidity.filter(|_| self.axis == axis)));
+        let species = match self.species.as_deref().unwrap_or_default() {
+            name if name.contains([',', '"']) => format!("\"{}\"", name.replace('"', "\"\"")),
+            name => name.to_owned(),
+        };
+        [
+            along(Axis::Eta),
+            along(Axis::Y),
+            (self.pt.is_some(), edges(self.pt)),
+            (self.value.is_some(), pair([self.value, self.error.filter(|&error| error > 0.0)])),
+            (self.parts.is_some(), pair([self.parts.map(|parts| parts.stat), self.parts.map(|parts| parts.sys)])),
+            (self.species.is_some(), species),
+            (self.sign != Sign::Sum, self.sign.name().to_owned()),
+        ]
+    }
+
+    fn bin(&self) -> Result<Bin> {
         let rapidity = self
             .rapidity
             .ok_or_else(|| on_line(self.line, Error::new("the pT spectrum has no window in η or y", GIVE_WINDOW)))?;
-        Ok(Bin { species: self.species.clone(), ..Bin::new(axis, rapidity, self.pt) })
+        Ok(Bin { species: self.species.clone(), sign: self.sign, ..Bin::new(self.axis, rapidity, self.pt) })
     }
 }
 
@@ -86,11 +114,12 @@ fn check_species(name: &str) -> Result<()> {
 }
 
 /// A doubt about bins that reach far beyond the beams' rapidity, where there is nothing to measure.
-pub fn beyond_the_beam(bins: impl Iterator<Item = Interval>, axis: Axis, sqrt_s_nn: f64) -> Option<String> {
+pub fn beyond_the_beam(bins: impl Iterator<Item = (Axis, Interval)>, sqrt_s_nn: f64) -> Option<String> {
     /// Slow particles have a larger η than y.
     const MARGIN: f64 = 3.0;
-    let reach = bins.map(|bin| bin.low.abs().max(bin.high.abs())).fold(0.0, f64::max);
-    let (beam, axis) = (beam_rapidity(sqrt_s_nn), axis.name());
+    let reaches = bins.map(|(axis, bin)| (axis.name(), bin.low.abs().max(bin.high.abs())));
+    let (axis, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let beam = beam_rapidity(sqrt_s_nn);
     (reach > beam + MARGIN).then(|| {
         format!(
             "the bins reach |{axis}| = {}, far beyond the beam's rapidity of {beam:.1} at {sqrt_s_nn} GeV; \
@@ -107,7 +136,7 @@ impl Sheet {
     pub const COLLISION: &str = "collision:";
 
     pub fn check(&self) -> Result<()> {
-        self.rows.iter().try_for_each(|row| row.check(self.axis).map_err(|error| on_line(row.line, error)))
+        self.rows.iter().try_for_each(|row| row.check().map_err(|error| on_line(row.line, error)))
     }
 
     pub fn with(mut self, choices: &Choices) -> Result<Self> {
@@ -131,9 +160,9 @@ impl Sheet {
     }
 
     fn read_as(&mut self, observable: Observable) -> Result<()> {
-        let is_other_axis = observable == Observable::Dndy && self.axis == Axis::Eta;
-        if let Some(row) = self.rows.iter().find(|row| row.pt.is_some() != observable.has_pt() || is_other_axis) {
-            let cause = format!("--as {observable} does not apply to the bin at {}", row.place(self.axis));
+        let is_other_axis = |row: &Row| observable == Observable::Dndy && row.axis == Axis::Eta;
+        if let Some(row) = self.rows.iter().find(|row| row.pt.is_some() != observable.has_pt() || is_other_axis(row)) {
+            let cause = format!("--as {observable} does not apply to the bin at {}", row.place());
             return Err(on_line(row.line, Error::new(cause, "leave it out: the columns say what the rows are")));
         }
         if observable == Observable::InvariantPt {
@@ -147,11 +176,11 @@ impl Sheet {
 
     fn set_window(&mut self, axis: Axis, window: Interval) -> Result<()> {
         if let Some(row) = self.rows.iter().find(|row| row.rapidity.is_some()) {
-            let cause = format!("--{} does not apply: the table has its own bins in {}", axis.name(), self.axis.name());
+            let cause = format!("--{} does not apply: the table has its own bins in {}", axis.name(), row.axis.name());
             return Err(on_line(row.line, Error::new(cause, "leave it out: it gives a pT spectrum its window")));
         }
-        self.axis = axis;
         for row in &mut self.rows {
+            row.axis = axis;
             row.rapidity = Some(window);
         }
         Ok(())
@@ -190,8 +219,8 @@ impl Sheet {
     pub fn note_gaps(&mut self) {
         /// That of the LHC, in GeV.
         const HIGHEST_ENERGY: f64 = 14_000.0;
-        let measured = self.rows.iter().filter_map(|row| row.value.and(row.rapidity));
-        self.notices.extend(beyond_the_beam(measured, self.axis, self.collision.sqrt_s_nn.unwrap_or(HIGHEST_ENERGY)));
+        let measured = self.rows.iter().filter_map(|row| Some((row.axis, row.value.and(row.rapidity)?)));
+        self.notices.extend(beyond_the_beam(measured, self.collision.sqrt_s_nn.unwrap_or(HIGHEST_ENERGY)));
         if self.rows.iter().any(|row| row.rapidity.is_none()) {
             self.notices.push(format!("the pT spectrum has no window in η or y, which a fit needs; {GIVE_WINDOW}"));
         }
@@ -201,7 +230,7 @@ impl Sheet {
                 "no error for {} (first on line {}, at {}); fill in `total` or remove such rows before a fit",
                 counted(lacking.count() + 1, "point"),
                 first.line,
-                first.place(self.axis)
+                first.place()
             ));
         }
     }
@@ -209,12 +238,12 @@ impl Sheet {
     pub fn into_data_set(self) -> Result<DataSet> {
         let points = self.rows.iter().map(|row| {
             if row.lacks_error() {
-                let cause = format!("the point at {} has no error, so it cannot enter a χ²", row.place(self.axis));
+                let cause = format!("the point at {} has no error, so it cannot enter a χ²", row.place());
                 let remedy = "give it a positive error or remove it (`rdm-mc import` prints any table as CSV to edit)";
                 return Err(on_line(row.line, Error::new(cause, remedy)));
             }
             let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error, parts: row.parts });
-            Ok(Point { bin: row.bin(self.axis)?, measured })
+            Ok(Point { bin: row.bin()?, measured })
         });
         Ok(DataSet { points: points.collect::<Result<_>>()?, comments: self.comments, collision: self.collision })
     }
@@ -222,7 +251,7 @@ impl Sheet {
     pub fn into_model_rows(self) -> Result<Vec<ModelRow>> {
         let rows = self.rows.iter().map(|row| {
             let lacks = |what| on_line(row.line, Error::new(format!("the row has no {what}"), "fill it in"));
-            let bin = row.bin(self.axis).map_err(|_| lacks("range in η or y"))?;
+            let bin = row.bin().map_err(|_| lacks("range in η or y"))?;
             Ok(ModelRow { bin, model: row.value.ok_or_else(|| lacks("`model`"))?, model_error: row.error, band: None })
         });
         rows.collect()
@@ -230,54 +259,30 @@ impl Sheet {
 
     /// Columns that no row fills are left out.
     pub fn to_csv(&self) -> String {
-        let has_pt = self.rows.iter().any(|row| row.pt.is_some());
-        let has_values = self.rows.iter().any(|row| row.value.is_some());
-        let has_parts = self.rows.iter().any(|row| row.parts.is_some());
-        let has_species = self.rows.iter().any(|row| row.species.is_some());
-        let line = |cells: [String; 5]| {
-            let present = cells.into_iter().zip([true, has_pt, has_values, has_parts, has_species]);
-            present.filter_map(|(cell, is_present)| is_present.then_some(cell)).collect::<Vec<_>>().join(",") + "\n"
-        };
-        let pair = |numbers: [Option<f64>; 2]| numbers.map(|number| number.map(shortest).unwrap_or_default()).join(",");
-        let edges = |range: Option<Interval>| pair([range.map(|range| range.low), range.map(|range| range.high)]);
+        const HEADINGS: [&str; 7] =
+            ["eta_low,eta_high", "y_low,y_high", "pt_low,pt_high", "value,total", "stat,sys", "species", "sign"];
+        let rows: Vec<_> = self.rows.iter().map(Row::cells).collect();
+        let columns: Vec<usize> = (0..HEADINGS.len()).filter(|&at| rows.iter().any(|row| row[at].0)).collect();
+        let line = |cells: [&str; 7]| columns.iter().map(|&at| cells[at]).collect::<Vec<_>>().join(",") + "\n";
+        let rows = rows.iter().map(|row| line(row.each_ref().map(|(_, cells)| cells.as_str())));
 
         let is_stated = self.collision != StatedCollision::default();
         let collision = is_stated.then(|| format!("{} {}", Self::COLLISION, self.collision));
         let comments = self.comments.iter().chain(&collision).map(|text| format!("# {}\n", delimited::remark(text)));
-        let rapidity = format!("{0}_low,{0}_high", self.axis.name());
-        let header =
-            line([rapidity.as_str(), "pt_low,pt_high", "value,total", "stat,sys", "species"].map(str::to_owned));
-        let rows = self.rows.iter().map(|row| {
-            let species = match row.species.as_deref().unwrap_or_default() {
-                name if name.contains([',', '"']) => format!("\"{}\"", name.replace('"', "\"\"")),
-                name => name.to_owned(),
-            };
-            let parts = pair([row.parts.map(|parts| parts.stat), row.parts.map(|parts| parts.sys)]);
-            line([
-                edges(row.rapidity),
-                edges(row.pt),
-                pair([row.value, row.error.filter(|&e| e > 0.0)]),
-                parts,
-                species,
-            ])
-        });
-        comments.chain([header]).chain(rows).collect()
+        comments.chain([line(HEADINGS)]).chain(rows).collect()
     }
 }
 
 impl From<&DataSet> for Sheet {
     fn from(data: &DataSet) -> Self {
         let rows = data.points.iter().map(|Point { bin, measured }| Row {
-            line: 0,
-            rapidity: Some(bin.rapidity),
-            pt: bin.pt,
             species: bin.species.clone(),
+            sign: bin.sign,
             value: measured.map(|measured| measured.value),
             error: measured.map(|measured| measured.error),
             parts: measured.and_then(|measured| measured.parts),
+            ..Row::new(0, bin.axis, Some(bin.rapidity), bin.pt)
         });
-        let axis = data.points.first().map_or(Axis::Eta, |point| point.bin.axis);
-        let (comments, collision) = (data.comments.clone(), data.collision);
-        Self { comments, collision, notices: Vec::new(), axis, is_species_inferred: false, rows: rows.collect() }
+        Self { comments: data.comments.clone(), collision: data.collision, rows: rows.collect(), ..Self::default() }
     }
 }

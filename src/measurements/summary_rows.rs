@@ -4,19 +4,16 @@ use super::delimited::Record;
 use super::labels::{VOCABULARY, is_among};
 use super::number::{Notation, is_blank, is_numeric};
 
-/// Removes them, and returns a notice for each. `numeric` are the columns that should hold numbers.
-pub(super) fn remove(records: &mut Vec<Record>, numeric: &[usize], species: Option<usize>) -> Vec<String> {
+/// Removes them, and returns a notice for each. `numeric` are the columns that should hold numbers, and `labels` are
+/// those in which such a row may have its name.
+pub(super) fn remove(records: &mut Vec<Record>, numeric: &[usize], mut labels: Vec<usize>) -> Vec<String> {
     let is_label = |record: &Record, column: usize| {
         let cell = record.cells[column].trim_end_matches(':');
         cell.len() < 20 && !is_blank(cell) && !is_numeric(cell) && is_among(cell, &VOCABULARY.sheets.summary_rows)
     };
     let mut lines: Vec<usize> = Vec::new();
     // A column that says `total` from its first row on means something else.
-    let labels: Vec<usize> = species
-        .into_iter()
-        .chain([0])
-        .filter(|&at| records.first().is_some_and(|first| !is_label(first, at)))
-        .collect();
+    labels.retain(|&at| records.first().is_some_and(|first| !is_label(first, at)));
     let mut may_be_unlabelled = true;
     while let [above @ .., last] = &records[..] {
         let is_labelled = labels.iter().any(|&column| is_label(last, column));

@@ -1,6 +1,6 @@
 //! What a run says about data from another collision, and what it keeps of them.
 
-use rdm_mc::Config;
+use rdm_mc::{Config, Sign};
 
 use crate::{Desk, SMALL};
 
@@ -53,4 +53,13 @@ fn a_saved_configuration_keeps_the_parts_of_the_error() {
     // A checkpoint that holds only the totals is of the same run.
     let totals = config("# Totals\neta_low,eta_high,value,total\n0,1,600,5\n");
     assert_eq!(saved.with_bare_data().to_toml(), totals.with_bare_data().to_toml());
+}
+
+#[test]
+fn a_saved_configuration_keeps_the_sign() {
+    let config = |rows: &str| Config::from_toml(&format!("data = [{{ rows = {rows:?} }}]"), "".as_ref());
+    let net = config("species,sign,y_low,y_high,value,total\nproton,net,0,1,7,1").unwrap();
+    let saved = Config::from_toml(&net.to_toml(), "".as_ref()).unwrap();
+    assert_eq!(saved.data()[0].set.points[0].bin.sign, Sign::Net);
+    assert!(config("eta,y\n0,\n,0").unwrap_err().to_string().contains("a data set of its own"));
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rdm_mc::Result;
 use rdm_mc::measurements::{self, Choices, Observable, Reading};
-use rdm_mc::spectrum::{Axis, Interval};
+use rdm_mc::spectrum::{Axis, Interval, Sign};
 
 use crate::gzip;
 
@@ -34,6 +34,29 @@ fn rows_mix_pt_and_species_and_errors_add_in_quadrature() {
         -1.5,-0.5,,,1640.5,5,3,4,\n-0.5,0.5,,,1601,10,6,8,\n-0.8,0.8,0.125,0.25,148.25,1.25,0.75,1,kaon\n";
     assert!(measurements::to_csv(&reading.data).starts_with(expected));
     assert_eq!(reading.notices, [""; 0]);
+}
+
+#[test]
+fn a_sign_is_read_and_written_where_it_is_not_the_sum() {
+    let table = "Sign,y,value,total\nNet,0,7,1\nparticle,0,26,2\nantiparticle,0,19,2\n,0,45,3\nsum,1,44,3\n";
+    let data = parse(table).unwrap().data;
+    let signs: Vec<Sign> = data.points.iter().map(|point| point.bin.sign).collect();
+    assert_eq!(signs, [Sign::Net, Sign::Particle, Sign::Antiparticle, Sign::Sum, Sign::Sum]);
+    assert!(measurements::to_csv(&data).starts_with("y_low,y_high,value,total,sign\n0,0,7,1,net\n"));
+    assert_eq!(parse(&measurements::to_csv(&data)).unwrap().data, data);
+    assert_eq!(measurements::to_csv(&parse("y,sign\n0,sum").unwrap().data), "y_low,y_high\n0,0\n");
+}
+
+#[test]
+fn each_row_of_a_model_may_have_its_own_axis() {
+    let table = "species,sign,eta_low,eta_high,y_low,y_high,pt_low,pt_high,model\n\
+        proton,net,,,-6,-5.5,,,0.7\nproton,net,,,-0.5,0.5,0.1,0.3,0.8\n,,0,1,,,,,5.5\n";
+    let rows = in_file(table.as_bytes(), measurements::read_model_table).unwrap();
+    let bins: Vec<String> = rows.iter().map(|row| format!("{}: {}", row.bin, row.model)).collect();
+    let spectrum = "y from -0.5 to 0.5, pT from 0.1 to 0.3 GeV, proton, net: 0.8";
+    assert_eq!(bins, ["y from -6 to -5.5, proton, net: 0.7", spectrum, "η from 0 to 1: 5.5"]);
+    let data = parse(table).unwrap().data;
+    assert_eq!(parse(&measurements::to_csv(&data)).unwrap().data, data);
 }
 
 #[test]
@@ -110,6 +133,8 @@ fn bad_tables_are_refused_with_their_cause() {
         ("eta_low,eta_high,y_low,y_high\n0,1,0,1", "both"),
         ("eta_low,eta_high,pt_low,pt_high\n0,1,-1,1", "negative pT"),
         ("eta_low,eta_high,pt_low [MeV],pt_high\n0,1,0,1", "another unit"),
+        ("eta,value,total,sign\n0,1,1,-", "`-` is not a sign"),
+        ("eta,value,total,sign\n0,1,1,plus", "write sum, particle"),
         ("pt_low,pt_high\n0,1", "--eta=LOW:HIGH"),
         ("0,1\neta_low,eta_high\n1,2", "above the header"),
         ("eta_low eta_high value stat sys\n0 1 5 1", "does not line up"),
@@ -129,6 +154,7 @@ fn doubtful_columns_and_cells_get_a_notice() {
         ("eta_low,eta_high,yield\n0,1,2", "ignoring `yield`"),
         ("eta_low,eta_high,value,stat,sys +\n0,1,2,1,1", "ignoring `sys +`"),
         ("eta_low,eta_high,value,stat,sys\n0,1,2,1,", "`sys` is empty in 1 row"),
+        ("eta_low,eta_high,value,total,charge\n0,1,2,1,+", "ignoring `charge`"),
         ("eta,value,total\n0,2,1", "no bin edges for 1 point"),
     ];
     for (table, notice) in tables {

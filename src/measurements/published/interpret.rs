@@ -30,12 +30,13 @@ pub(super) fn sheet(about: &About, entries: &[Entry], request: Request) -> Resul
         comments: comments(about),
         collision,
         notices: [roles.notices(about, entries, observable), statements.notices(collision), subject.notices].concat(),
-        axis: if observable == Observable::Dndy { Axis::Y } else { Axis::Eta },
         is_species_inferred: true,
         rows: Vec::new(),
     };
     note_quantity(&mut sheet, about, &quantity, origin, observable);
-    add_rows(&mut sheet, entries, &roles, subject.species.as_deref())?;
+    let axis = if observable == Observable::Dndy { Axis::Y } else { Axis::Eta };
+    let kind = Row { species: subject.species, sign: subject.sign, ..Row::new(0, axis, None, None) };
+    add_rows(&mut sheet, entries, &roles, &kind)?;
     let is_folded = set_rapidity(&mut sheet, &statements, &roles, &quantity, choices);
     match roles.pt {
         Some(pt) => transverse::convert(&mut sheet, &about.variables[pt], &quantity, observable, request)?,
@@ -92,7 +93,8 @@ fn note_quantity(sheet: &mut Sheet, about: &About, quantity: &Quantity, origin: 
     }
 }
 
-fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles, species: Option<&str>) -> Result<()> {
+/// `kind` has what all rows share.
+fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles, kind: &Row) -> Result<()> {
     let (errors, notice) = uncertainty::combine(entries.iter().map(|entry| &entry.errors));
     let mut skipped = Vec::new();
     for (entry, error) in entries.iter().zip(errors) {
@@ -105,9 +107,8 @@ fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles, species: Option
         if entry.value.is_none() || overflows {
             skipped.push(entry.line);
         } else {
-            let (Entry { line, value, .. }, species) = (entry, species.map(str::to_owned));
-            let (error, parts) = (Some(error.total), error.parts);
-            sheet.rows.push(Row { line: *line, rapidity, pt, species, value: *value, error, parts });
+            let bin = Row { line: entry.line, rapidity, pt, ..kind.clone() };
+            sheet.rows.push(Row { value: entry.value, error: Some(error.total), parts: error.parts, ..bin });
         }
     }
     if sheet.rows.is_empty() {
@@ -136,7 +137,8 @@ fn set_rapidity(
     let mut is_folded = quantity.is_folded;
     if let Some(index) = roles.rapidity {
         if let Variable::Rapidity { axis, folded } = Variable::of(&statements.about.variables[index]) {
-            sheet.axis = if choices.observable == Some(Observable::Dndy) { Axis::Y } else { axis };
+            let axis = if choices.observable == Some(Observable::Dndy) { Axis::Y } else { axis };
+            sheet.rows.iter_mut().for_each(|row| row.axis = axis);
             is_folded |= folded;
         }
     } else if let Some((window, is_described)) = statements.window(per) {
@@ -149,16 +151,16 @@ fn set_rapidity(
             // A yield per unit y in a detector's range of η has no window in y.
             sheet.notices.push(format!("{stated} is not used, since the values are per unit {}", per.name()));
         } else {
-            sheet.axis = window.axis;
             is_folded |= window.folded;
             for row in &mut sheet.rows {
+                row.axis = window.axis;
                 row.rapidity = Some(window.range);
             }
             sheet.notices.extend(is_described.then(|| format!("{stated} is taken from its description")));
         }
     }
 
-    let axis = choices.rapidity.map_or(sheet.axis, |(axis, _)| axis);
+    let axis = choices.rapidity.map_or(sheet.rows[0].axis, |(axis, _)| axis);
     let has_rapidity = choices.rapidity.is_some() || sheet.rows.iter().any(|row| row.rapidity.is_some());
     if let Some(per) = per.filter(|&per| has_rapidity && per != axis) {
         let (per, axis) = (per.name(), axis.name());

@@ -4,7 +4,7 @@ use super::{About, window};
 use crate::measurements::labels::collision::{self, Reactions};
 use crate::measurements::labels::{Measure, Quantity, Term, Token, Window, Word, tokens, unanimous};
 use crate::measurements::limits::quoted;
-use crate::spectrum::{Axis, Interval, Nucleus, StatedCollision};
+use crate::spectrum::{Axis, Interval, Nucleus, Sign, StatedCollision};
 
 pub(super) struct Qualifier<'a> {
     pub written: &'a (String, String),
@@ -29,6 +29,11 @@ impl<'a> Qualifier<'a> {
 
     pub fn quoted(&self) -> String {
         quoted(&format!("{}: {}", self.written.0, self.written.1))
+    }
+
+    /// The sign of the bins, as this program's exports write it.
+    pub fn exported_sign(&self) -> Option<Sign> {
+        Sign::ALL.into_iter().find(|sign| self.written.0 == "SIGN" && self.written.1 == sign.name())
     }
 
     /// The class of centrality, in percent.
@@ -74,6 +79,7 @@ impl<'a> Qualifier<'a> {
             _ => true,
         };
         window::of(self).is_some()
+            || self.exported_sign().is_some()
             || self.name.iter().chain(&self.value).any(tells)
             || self.value.iter().all(|token| token.is(Term::Filler) || token.is(Term::Barn))
     }

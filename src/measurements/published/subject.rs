@@ -5,11 +5,13 @@ use crate::measurements::labels::particle::{self, ALL, Charges, Mention};
 use crate::measurements::labels::{Term, Token, VOCABULARY, Word, tokens};
 use crate::measurements::limits::quoted;
 use crate::measurements::scaling::Need;
+use crate::spectrum::Sign;
 
 #[derive(Default)]
 pub(super) struct Subject {
     /// Nothing stands for all charged hadrons.
     pub species: Option<String>,
+    pub sign: Sign,
     pub need: Option<Need>,
     pub notices: Vec<String>,
 }
@@ -107,8 +109,10 @@ fn called(name: &str) -> &'static str {
 impl Subject {
     /// `chosen` is the user's `--species`, which the caller puts in place of this one.
     pub fn of(statements: &Statements, chosen: Option<&str>) -> Self {
-        if let Some(name) = own_species(statements) {
-            return Self { species: Some(name.to_owned()), ..Self::default() };
+        let species = own_species(statements).map(str::to_owned);
+        let sign = statements.qualifiers.iter().find_map(Qualifier::exported_sign);
+        if species.is_some() || sign.is_some() {
+            return Self { species, sign: sign.unwrap_or_default(), ..Self::default() };
         }
         let (witnesses, mut subject) = (Witnesses::of(statements), Self::default());
         let names = witnesses.names();

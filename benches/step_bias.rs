@@ -5,8 +5,8 @@
 //! The word `instant` or `finite` after `--` picks one regime.
 
 use rand::{RngExt, SeedableRng};
-use rdm_mc::monte_carlo::{Scheme, Stiffness};
-use rdm_mc::physics::{Equilibrium, Shapes, Survey};
+use rdm_mc::monte_carlo::{Plan, Settings};
+use rdm_mc::physics::{Cache, Shapes};
 use rdm_mc::{Config, simulate, solve};
 
 const CASES: u64 = 40;
@@ -23,7 +23,7 @@ const LAWS: [[&str; 3]; 8] = [
 ];
 
 /// One species from one source. Returns the settings too.
-fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
+fn random_config(case: u64, finite: bool) -> (Config, String) {
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(2 * case + u64::from(finite));
     let mut between = |low: f64, high: f64| low * (high / low).powf(random.random());
     let origin = usize::from(!case.is_multiple_of(3));
@@ -52,7 +52,7 @@ fn random_config(case: u64, finite: bool) -> (Config, usize, String) {
     let law = case.checked_sub(CASES).map_or(["1", "1", "0"], |case| LAWS[case as usize % LAWS.len()]);
     Shapes::NAMES.iter().zip(law).for_each(|(name, text)| config.set(&format!("{source}.{name}"), text).unwrap());
     let text = format!("{text} {}", law.join(" "));
-    (config, origin, format!("{source} {text}"))
+    (config, format!("{source} {text}"))
 }
 
 /// Beyond 3.5 errors, which noise seldom exceeds.
@@ -74,14 +74,15 @@ fn main() {
         }
         let mut worst = 0.0_f64;
         for case in 0..CASES + 8 * LAWS.len() as u64 {
-            let (mut config, origin, text) = random_config(case, finite);
-            let process = config.model().unwrap().processes().remove(origin);
-            let equilibrium = Equilibrium::new(&process);
-            let stiffness = Stiffness::new(&process, &equilibrium, &Survey::new(&process, &equilibrium).unwrap());
-            let steps = stiffness.steps_for(Scheme::Heun, 0.02);
+            let (mut config, text) = random_config(case, finite);
+            let model = config.model().unwrap();
+            let plan = |steps| Plan::new(&model, Settings { steps, ..config.settings() }, &Cache::default()).unwrap();
+            let usual = plan(None);
+            let steps = ((usual.steps() as f64 * (usual.numerics[0].step_bias / 0.02).sqrt()) as usize).max(16);
+            let expected = plan(Some(steps)).step_bias(&model);
             config.set("run.steps", steps).unwrap();
             config.set("run.particles", (1e9 / steps as f64).min(1e7).round()).unwrap();
-            match largest_bias(&config).map(|bias| bias / stiffness.bias(Scheme::Heun, steps)) {
+            match largest_bias(&config).map(|bias| bias / expected) {
                 Ok(ratio) => {
                     println!("{ratio:5.2}  {steps:5} steps  {text}");
                     worst = worst.max(ratio);

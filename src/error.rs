@@ -70,19 +70,40 @@ impl Error {
     }
 }
 
-/// An error for a name that is not among the known ones, with the nearest of them.
-pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    let last = |name: &str| name.rsplit('.').next().unwrap_or_default().to_owned();
-    let name: String = name.chars().take(100).collect();
-    let likeness = |other: &str| {
-        let lacks_only_its_end =
-            f64::from(u8::from(other.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.'))));
-        lacks_only_its_end
-            + strsim::normalized_damerau_levenshtein(&name, other)
-            + strsim::jaro_winkler(&last(&name), &last(other))
+/// Whether one name could be a slip for another: by a few letters, or as a part of it.
+fn is_near(name: &str, other: &str) -> bool {
+    let is_close = |a: &str, b: &str| {
+        let shorter = a.chars().count().min(b.chars().count());
+        let is_part = shorter >= 3 && (a.contains(b) || b.contains(a));
+        is_part || strsim::damerau_levenshtein(a, b) <= (shorter + 1) / 3
     };
-    let nearest = known.map(|other| (likeness(other), other)).reduce(|a, b| if b.0 > a.0 { b } else { a });
-    let remedy = nearest.map_or("there is none".to_owned(), |(_, nearest)| format!("did you mean `{nearest}`?"));
+    is_close(last_part(name), last_part(other))
+        || other.starts_with(name)
+        || strsim::damerau_levenshtein(name, other) <= 1
+}
+
+fn last_part(name: &str) -> &str {
+    name.rsplit('.').next().unwrap_or_default()
+}
+
+/// An error for a name that is not among the known ones. It offers the nearest of them, if one is near.
+pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    const MOST_LISTED: usize = 12;
+    let name: String = name.chars().take(100).collect();
+    let known: Vec<&str> = known.collect();
+    let likeness = |other: &str| {
+        let lacks_only_its_end = other.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.'));
+        f64::from(lacks_only_its_end)
+            + strsim::normalized_damerau_levenshtein(&name, other)
+            + strsim::jaro_winkler(last_part(&name), last_part(other))
+    };
+    let near = known.iter().filter(|other| is_near(&name, other)).map(|other| (likeness(other), other));
+    let remedy = match near.reduce(|a, b| if b.0 > a.0 { b } else { a }) {
+        Some((_, nearest)) => format!("did you mean `{nearest}`?"),
+        None if known.is_empty() => "there is none.".to_owned(),
+        None if known.len() <= MOST_LISTED => format!("choose from `{}`.", known.join("`, `")),
+        None => "the manual lists those that exist.".to_owned(),
+    };
     Error::new(format!("unknown {what} `{name}`"), remedy)
 }
 

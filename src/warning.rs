@@ -50,6 +50,17 @@ impl Warning {
     pub fn new(kind: Kind, text: impl Into<String>) -> Self {
         Self { kind, text: text.into() }
     }
+
+    /// Each warning once, in the order in which they first come.
+    pub fn distinct(warnings: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut distinct = Vec::new();
+        for warning in warnings {
+            if !distinct.contains(&warning) {
+                distinct.push(warning);
+            }
+        }
+        distinct
+    }
 }
 
 impl AsRef<str> for Warning {

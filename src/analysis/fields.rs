@@ -1,10 +1,12 @@
 //! Functions of (h, y) that a result shows: the force of an equilibrium, and the density of a channel.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use crate::Result;
 use crate::grid::{Mesh, Solution};
-use crate::physics::{Cache, Channel, Equilibrium, InitialState, Model, Survey};
+use crate::physics::{Cache, Channel, Model, Relaxation};
 use crate::progress::Monitor;
 
 /// The force −∇Φ of one channel's equilibrium.
@@ -16,17 +18,22 @@ pub struct Forces {
 }
 
 impl Forces {
-    /// Takes the first species of the central source.
+    /// Takes the first channel that has hadrons.
     pub fn new(model: &Model) -> Result<Self> {
-        let channel = Channel { source: 0, species: 0 };
-        let equilibrium = Equilibrium::new(&model.process(channel));
-        let reach = 10 * (equilibrium.flow_rapidity.round() as i32 + 4);
-        let places = (1..=4).flat_map(|h| (-reach..=reach).map(move |y| (f64::from(h), f64::from(y) / 10.0)));
+        let channel = model.leaders()[0];
+        let relaxation = Cache::default().relaxation(model.process(channel))?;
+        let (setting, direction) = (relaxation.process.setting, model.source(channel).direction);
+        let reach = setting.flow_rapidity.round() + 4.0;
+        let [low, high] =
+            if relaxation.equilibrium.is_thermal() { [-reach, reach] } else { relaxation.rapidity_range(5.0) };
+        let tenths = (10.0 * low).round() as i32..=(10.0 * high).round() as i32;
+        let places = (1..=4).flat_map(|h| tenths.clone().map(move |y| (f64::from(h), f64::from(y) / 10.0)));
         let point = |(h, y): (f64, f64)| {
-            let [along_h, along_y] = equilibrium.force(h, y);
-            [h, y + model.laboratory_centre(), along_h, along_y]
+            let [along_h, along_y] = relaxation.equilibrium.force(h, y);
+            [h, direction * y + model.laboratory_centre(), along_h, direction * along_y]
         };
-        Ok(Self { channel, points: places.map(point).collect() })
+        // Where the equilibrium is zero there is no force.
+        Ok(Self { channel, points: places.map(point).filter(|point| point.iter().all(|x| x.is_finite())).collect() })
     }
 }
 
@@ -40,42 +47,43 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    /// Solves for every channel at the time `delta`.
+    /// Solves for every channel that has hadrons, at the time `delta`.
     pub fn all(model: &Model, delta: f64, resolution: f64, monitor: &Monitor) -> Result<Vec<Self>> {
-        let equilibria = Cache::default().equilibria(&model.processes());
-        let one =
-            |channel| Self::new(model, channel, &equilibria[model.process_index(channel)], delta, resolution, monitor);
-        model.channels().into_par_iter().with_max_len(1).map(one).collect()
+        let relaxations = Cache::default().relaxations(model)?;
+        let filled = model.channels().into_iter().filter_map(|channel| Some((channel, model.process_index(channel)?)));
+        let one = |(channel, process): (Channel, usize)| {
+            Self::new(model, channel, &relaxations[process], delta, resolution, monitor)
+        };
+        filled.collect::<Vec<_>>().into_par_iter().with_max_len(1).map(one).collect()
     }
 
     fn new(
         model: &Model,
         channel: Channel,
-        equilibrium: &Equilibrium,
+        relaxation: &Arc<Relaxation>,
         delta: f64,
         resolution: f64,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let process = model.process(channel);
-        let state = InitialState::new(&process);
-        let width = if equilibrium.fireball.thermal_width < 0.2 { 0.05 } else { 0.1 };
+        /// The table ends where the density has fallen by e to minus this.
+        const FALL: f64 = 12.0;
+        let Relaxation { start, equilibrium, .. } = &**relaxation;
+        let width = if equilibrium.widths()[0] < 0.2 { 0.05 } else { 0.1 };
         let centres = |low: f64, high: f64| {
             ((low / width).floor() as i32..(high / width).ceil() as i32).map(move |i| (f64::from(i) + 0.5) * width)
         };
-        let (y_max, shift, norm) =
-            (equilibrium.rapidity_reach(&process, 12.0), model.laboratory_centre(), state.norm());
-        let rapidities = centres(shift - y_max, shift + y_max);
-        let ys: Vec<f64> = rapidities.clone().map(|y| (y - shift) * model.source(channel).direction).collect();
+        let (shift, direction) = (model.laboratory_centre(), model.source(channel).direction);
+        let [a, b] = relaxation.rapidity_range(FALL).map(|y| shift + direction * y);
+        let rapidities = centres(a.min(b), a.max(b));
+        let own: Vec<f64> = rapidities.clone().map(|y| (y - shift) * direction).collect();
         // In the instant limit H jumps to equilibrium just after δ = 0.
-        let mesh = Mesh::new(&process, equilibrium, &Survey::new(&process, equilibrium)?, resolution);
-        let solution =
-            (delta > 0.0).then(|| Solution::new(&process, equilibrium.clone(), mesh, delta, monitor)).transpose()?;
+        let solve = || Solution::new(relaxation.clone(), Mesh::new(relaxation, resolution), delta, monitor);
+        let solution = (delta > 0.0).then(solve).transpose()?;
+        let (initial, norm) = (start.rows(&own), start.norm());
         let mut points = Vec::new();
-        for h in centres(0.0, state.central_limit().max(equilibrium.transverse_reach(12.0, 20.0))) {
-            let values = solution.as_ref().map_or_else(
-                || ys.iter().map(|&y| state.density(h, y) / norm).collect(),
-                |solution| solution.density(h, &ys),
-            );
+        for h in centres(0.0, start.highest_at_centre.max(relaxation.transverse_reach(FALL, 20.0))) {
+            let at_start = || initial.at(h).into_iter().map(|f| f / norm).collect();
+            let values = solution.as_ref().map_or_else(at_start, |solution| solution.density(h, &own));
             points.extend(rapidities.clone().zip(values).map(|(y, f)| [h, y, f]));
         }
         Ok(Self { channel, delta, points })

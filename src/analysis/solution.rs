@@ -12,9 +12,9 @@ pub fn solve(config: &Config) -> Result<Spectra> {
 
 pub fn solution(config: &Config, monitor: &Monitor) -> Result<Spectra> {
     let resolution = config.real(keys::RESOLUTION);
-    let (estimates, warning) = grid::spectrum(&config.model()?, &all_bins(config)?, resolution, monitor)?;
+    let (estimates, warnings) = grid::spectrum(&config.model()?, &all_bins(config)?, resolution, monitor)?;
     let mut spectra = Spectra::new(config, estimates)?;
-    spectra.warnings.splice(..0, warning);
+    spectra.warnings.splice(..0, warnings.into_iter().map(|warning| warning.text));
     let error = largest_error(&spectra.bulk());
     if error > 2e-3 {
         let percent = 100.0 * error;

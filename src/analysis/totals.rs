@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::physics::{Model, Transport};
+use crate::physics::{Cache, Model};
 use crate::spectrum::{Bin, Estimate, Total};
 
 /// The relative error of the integrals over h, which the scatter between replicas does not show.
@@ -45,10 +45,8 @@ impl Totals {
 
     /// From the estimates for [`Self::bins`].
     pub fn new(model: &Model, estimates: &[Estimate]) -> Option<Self> {
-        // In equilibrium the density falls as e^((n + 3) h), and pT grows as eʰ.
-        let settles = |(transport, &hadrons): (&Transport, &f64)| transport.is_instant() && hadrons > 0.0;
-        let is_finite =
-            model.thermal.tail_exponent < -4.0 || !model.transport.iter().zip(&model.multiplicity).any(settles);
+        let cache = Cache::default();
+        let is_finite = model.processes().into_iter().all(|process| cache.has_mean_pt(process));
         let sums = |estimates: &[Estimate], expected: f64| {
             let error = |index: usize| estimates[index].error.hypot(QUADRATURE_ERROR * estimates[index].value);
             let over = |sum: f64, unit: f64| Some(if unit > 0.0 { sum / unit } else { 0.0 }).filter(|_| is_finite);
@@ -62,9 +60,8 @@ impl Totals {
             }
         };
         let (all, each) = estimates.split_at_checked(Total::ALL.len())?;
-        let sources: f64 = model.multiplicity.iter().sum();
-        let species = model.species.iter().zip(each.chunks(Total::ALL.len()));
-        let species = species.map(|(species, own)| (species.name.clone(), sums(own, sources * species.fraction)));
+        let species = model.species.iter().enumerate().zip(each.chunks(Total::ALL.len()));
+        let species = species.map(|((index, species), own)| (species.name.clone(), sums(own, model.hadrons_of(index))));
         Some(Self { all: sums(all, model.total_hadrons()), species: species.collect() })
     }
 

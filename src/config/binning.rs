@@ -4,8 +4,10 @@
 
 use toml::Value;
 
-use super::Config;
 use super::keys::{self, Key};
+use super::store::Config;
+use super::value;
+use crate::physics::kinematics::beam_rapidity;
 use crate::spectrum::{Axis, Bin, Interval};
 use crate::{Error, Result};
 
@@ -28,7 +30,7 @@ impl Config {
         let edges = match self.value(key) {
             Value::Array(_) => self.reals(key),
             Value::Table(table) => {
-                let field = |name: &str| super::real(&table[name]).unwrap_or_default();
+                let field = |name: &str| value::real(&table[name]).unwrap_or_default();
                 equal_edges(field("low"), field("high"), field("count") as usize)
             }
             _ => automatic(),
@@ -38,7 +40,8 @@ impl Config {
 
     /// Those of dN/dη, of d²N/dpT dη and of dN/dy. Automatic ones move with the laboratory, by whole bins.
     pub fn bins(&self) -> Result<[Vec<Bin>; 3]> {
-        let (reach, shift) = (self.collision().beam_rapidity().round(), self.real(keys::RAPIDITY_SHIFT));
+        let reach = beam_rapidity(self.number(keys::SQRT_S_NN.name)?).round();
+        let shift = self.number(keys::RAPIDITY_SHIFT.name)?;
         let automatic = |reach: f64, width: f64| {
             let middle = (shift / width).round() * width;
             equal_edges(middle - reach, middle + reach, (2.0 * reach / width) as usize)
@@ -47,10 +50,14 @@ impl Config {
         let joint_eta = self.intervals(keys::JOINT_ETA, || automatic(reach, 0.5));
         let pt = self.intervals(keys::PT, automatic_pt);
         let measured: usize = self.data.iter().map(|data| data.set.points.len()).sum();
-        let (bins, most) = (eta.len() + joint_eta.len() * pt.len() + measured, MOST_VALUES / (3 * self.species.len()));
+        let bins = eta.len() + joint_eta.len() * pt.len() + measured;
+        let sources = 3 + self.sources.iter().map(|own| 1 + usize::from(own.flag("mirror"))).sum::<usize>();
+        let most = MOST_VALUES / (sources * self.species.len());
         if bins.max(y.len()) > most {
             let bins = bins.max(y.len());
-            let cause = format!("{bins} bins would not fit in memory, which is kept to {most} bins for these species");
+            let cause = format!(
+                "{bins} bins would not fit in memory, which is kept to {most} bins for these sources and species"
+            );
             return Err(Error::new(
                 cause,
                 "give fewer in binning.eta, binning.y, binning.joint_eta, binning.pt or the data sets",

@@ -5,7 +5,12 @@ use std::path::Path;
 use toml::{Table, Value};
 
 use super::aside::Aside;
-use super::{Config, Covariance, Data, keys, presets, species, value};
+use super::covariance::Covariance;
+use super::data::Data;
+use super::sources::OwnSource;
+use super::species::Entry;
+use super::store::Config;
+use super::{keys, presets, value};
 use crate::{Error, Result};
 
 /// The version of everything that is stored: configurations, results, shards and checkpoints.
@@ -53,11 +58,42 @@ fn lower_case(value: Value) -> Result<Value> {
 }
 
 impl Config {
+    /// A configuration that is compiled in, such as `pbpb2760` or `pbpb5020`.
+    pub fn preset(name: &str) -> Result<Self> {
+        Self::from_toml(presets::text(name)?, Path::new(""))
+    }
+
+    /// Reads a TOML file, which may give only what differs from a preset.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = crate::measurements::text::read(path)?;
+        Self::from_toml(&text, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
+    }
+
+    /// What the command line takes as CONFIG: a TOML file, a result folder or a preset.
+    pub fn find(name: impl AsRef<Path>) -> Result<Self> {
+        let name = name.as_ref();
+        let is_a_word = name.extension().is_none() && name.components().count() == 1;
+        match name.to_str() {
+            Some(word) if is_a_word && !name.is_file() && (presets::text(word).is_ok() || !name.exists()) => {
+                Self::preset(word)
+            }
+            _ if name.is_dir() && name.join("config.toml").is_file() => Self::load(name.join("config.toml")),
+            _ if name.join("fit.json").is_file() => Err(Error::new(
+                format!("{} holds a joint fit, which has several configurations", name.display()),
+                "name the folder of one of its parts",
+            )),
+            _ => Self::load(name),
+        }
+    }
+
     fn defaults() -> Result<Self> {
         let mut config = Self {
             values: [].into(),
             parameters: [].into(),
+            spellings: Aside::default(),
             species: Vec::new(),
+            sources: Vec::new(),
             data: Vec::new(),
             covariance: None,
             basis: Aside::default(),
@@ -71,7 +107,11 @@ impl Config {
     /// Files that it names are found from `folder`.
     #[doc(hidden)]
     pub fn from_toml(text: &str, folder: &Path) -> Result<Self> {
-        let Value::Table(mut table) = lower_case(parse(text)?.into())? else { unreachable!("a table stays a table") };
+        let written = parse(text)?;
+        let parameters = written.iter().filter(|(key, _)| key.trim().eq_ignore_ascii_case("parameters"));
+        let spellings: Vec<String> =
+            parameters.filter_map(|(_, own)| own.as_table()).flat_map(Table::keys).cloned().collect();
+        let Value::Table(mut table) = lower_case(written.into())? else { unreachable!("a table stays a table") };
         if let Some(version) =
             table.remove("format_version").filter(|v| value::count(v).is_none_or(|v| v > FORMAT_VERSION))
         {
@@ -86,12 +126,15 @@ impl Config {
         };
         let covariance = table.remove("covariance");
         config.assign_all("", &table, folder)?;
+        config.spellings.0.extend(spellings);
         if config.multiplicities() != config.basis.0.1 {
             config.basis = Aside((config.mass_numbers(), config.multiplicities()));
         }
         if let Some(covariance) = covariance {
-            config.covariance =
-                Some(Covariance::from_toml(covariance, &config).map_err(|error| error.within("covariance"))?);
+            let checked = Covariance::from_toml(covariance).and_then(|covariance| {
+                covariance.keys.iter().try_for_each(|key| config.free_number(key).map(drop)).map(|()| covariance)
+            });
+            config.covariance = Some(checked.map_err(|error| error.within("covariance"))?);
         }
         Ok(config)
     }
@@ -105,7 +148,9 @@ impl Config {
                         .iter()
                         .any(|key| key.name.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.')))
             };
-            match value.as_table().filter(|table| keys::find(&name).is_err() && (!table.is_empty() || is_section())) {
+            let is_key =
+                keys::ALL.iter().any(|key| key.name == name) || (prefix.starts_with("source.") && key == "species");
+            match value.as_table().filter(|table| !is_key && (!table.is_empty() || is_section())) {
                 Some(table) => self.assign_all(&format!("{name}."), table, folder)?,
                 None => self.assign(&name, value, folder)?,
             }
@@ -126,7 +171,10 @@ impl Config {
         if !self.parameters.is_empty() {
             table.insert("parameters".to_owned(), self.parameters.clone().into());
         }
-        table.insert("species".to_owned(), self.species.iter().map(species::to_toml).collect::<Vec<_>>().into());
+        table.insert("species".to_owned(), self.species.iter().map(Entry::to_toml).collect::<Vec<_>>().into());
+        if !self.sources.is_empty() {
+            table.insert("source".to_owned(), self.sources.iter().map(OwnSource::to_toml).collect::<Vec<_>>().into());
+        }
         table.insert("data".to_owned(), self.data.iter().map(Data::to_toml).collect::<Vec<_>>().into());
         table.extend(self.covariance.iter().map(|covariance| ("covariance".to_owned(), covariance.to_toml())));
         table.to_string()

@@ -1,12 +1,9 @@
-//! The parameters as a fit sees them: free or not, bounded, tied, and with a covariance afterwards.
+//! The parameters as a fit sees them: free or not, bounded or tied.
 
-use std::path::Path;
-
-use serde::{Deserialize, Serialize};
-use toml::Value;
-
+use super::keys;
+use super::store::Config;
 use super::value::{Kind, Limits, interval};
-use super::{Config, formulas, keys, species};
+use crate::physics::Savings;
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -30,35 +27,6 @@ impl Free {
             return Err(Error::new(cause, "give them bounds that overlap"));
         }
         Ok(())
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Covariance {
-    pub keys: Vec<String>,
-    pub matrix: Vec<Vec<f64>>,
-}
-
-impl Covariance {
-    pub(super) fn from_toml(value: Value, config: &Config) -> Result<Self> {
-        let remedy = "restore the section as the fit wrote it, or delete it";
-        let covariance: Self =
-            value.try_into().map_err(|error: toml::de::Error| Error::new(error.message(), remedy))?;
-        let size = covariance.keys.len();
-        let is_row =
-            |(i, row): (usize, &Vec<f64>)| row.len() == size && row.iter().all(|x| x.is_finite()) && row[i] >= 0.0;
-        if covariance.matrix.len() != size || !covariance.matrix.iter().enumerate().all(is_row) {
-            return Err(Error::new(format!("the matrix is not a covariance of {size} parameters"), remedy));
-        }
-        covariance.keys.iter().try_for_each(|key| config.number(key).map(drop))?;
-        Ok(covariance)
-    }
-
-    pub(super) fn to_toml(&self) -> Value {
-        let entries =
-            [("keys".to_owned(), self.keys.clone().into()), ("matrix".to_owned(), self.matrix.clone().into())];
-        Value::Table(entries.into_iter().collect())
     }
 }
 
@@ -86,7 +54,7 @@ impl Config {
     /// Takes a key out of the free, the tied and the profiled parameters.
     pub fn fix(&mut self, name: &str) -> Result<()> {
         let name = name.trim().to_lowercase();
-        self.parameter(&name)?;
+        self.numeric(&name)?;
         for list in [keys::FREE, keys::TIED, keys::PROFILE] {
             let kept: Vec<String> =
                 self.words(list).into_iter().filter(|entry| split(entry).0 != name).map(str::to_owned).collect();
@@ -115,52 +83,39 @@ impl Config {
 
 #[doc(hidden)]
 impl Config {
-    fn parameter(&self, name: &str) -> Result<(f64, Limits)> {
-        if let Some(own) = name.strip_prefix(formulas::PREFIX) {
-            return self.own_parameter(own);
+    /// The value and the limits of a parameter that a fit may set. It refuses one that is a formula.
+    pub(super) fn free_number(&self, name: &str) -> Result<(f64, Limits)> {
+        let numeric = self.numeric(name)?;
+        if let Some(formula) = numeric.formula() {
+            let cause = format!("{name} is derived from \"{formula}\", so a fit cannot set it");
+            return Err(Error::new(cause, "free what its formula uses, or give it a number"));
         }
-        let found = if name.starts_with("species.") {
-            match species::locate(&self.species, name)? {
-                (index, "mass") => Some((self.species[index].mass, keys::MASS)),
-                (index, "fraction") => Some((self.species[index].fraction, keys::FRACTION)),
-                _ => None,
-            }
-        } else {
-            let key = keys::find_parameter(name)?;
-            match key.kind {
-                Kind::Real(limits) if limits.size > 0.0 => Some((self.resolved(key), limits)),
-                _ => None,
-            }
-        };
-        found.ok_or_else(|| {
-            Error::new(
-                format!("`{name}` is not a continuous parameter of the model"),
-                "name one such as equilibrium.temperature",
-            )
-        })
+        Ok((self.number(name)?, numeric.limits))
     }
 
-    /// The value of a parameter of the model.
-    pub fn number(&self, name: &str) -> Result<f64> {
-        Ok(self.parameter(name)?.0)
-    }
-
-    pub fn set_number(&mut self, name: &str, number: f64) -> Result<()> {
-        self.assign(name, &Value::Float(number), Path::new(""))
-    }
-
-    pub fn covariance(&self) -> Option<&Covariance> {
-        self.covariance.as_ref()
-    }
-
-    pub fn set_covariance(&mut self, covariance: Option<Covariance>) {
-        self.covariance = covariance;
+    /// What a fit, or a band, can save wherever it moves the parameters. A symmetry or an empty channel counts if it
+    /// survives a small move of all of them, each by another amount.
+    pub fn lasting_savings(&self) -> Result<Savings> {
+        let fitted = self.covariance.iter().flat_map(|covariance| covariance.keys.iter().cloned());
+        let listed = [keys::FREE, keys::TIED].into_iter().flat_map(|list| self.words(list)).map(|entry| split(entry).0);
+        let mut moved = self.clone();
+        for (index, key) in (7_u32..).zip(listed.chain(fitted)) {
+            let (value, limits) = self.free_number(&key)?;
+            let step = 1e-5 * f64::from(index).sqrt() * value.abs().max(limits.size);
+            // An infinite parameter, or one on the edge of what the model allows, may have to stay or go back.
+            let tries = [value + step, value - step].into_iter().filter_map(|number| {
+                let mut config = moved.clone();
+                config.set_number(&key, number).and_then(|()| config.model()).is_ok().then_some(config)
+            });
+            moved = { tries }.next().unwrap_or_else(|| moved.clone());
+        }
+        Ok(Savings::common(&[&self.model()?, &moved.model()?]))
     }
 
     /// `KEY` or `KEY=LOW:HIGH`. An end that is left out is that of the key's own range.
     pub fn bounded(&self, entry: &str) -> Result<Free> {
         let (key, bounds) = split(entry);
-        let (_, limits) = self.parameter(&key)?;
+        let (_, limits) = self.free_number(&key)?;
         let asked = interval(&bounds.unwrap_or(":").replace('−', "-").into()).map(|asked| {
             let own = |end: f64, limit: f64| if end.is_infinite() { limit } else { end };
             Interval::new(own(asked.low, limits.low), own(asked.high, limits.high))
@@ -188,7 +143,7 @@ impl Config {
                     "give them one value with --share",
                 ));
             }
-            self.parameter(&follower).and(self.parameter(&leader))?;
+            self.free_number(&follower).and(self.number(&leader))?;
             Ok((follower, leader))
         };
         let ties: Vec<(String, String)> = self.words(keys::TIED).into_iter().map(tie).collect::<Result<_>>()?;

@@ -1,8 +1,8 @@
 //! Every key, declared once. Parsing, checking, `--set`, the fit and the manual's table all read this list.
 
 use super::value::{Kind, Limits};
-use crate::Result;
 pub use crate::error::unknown;
+use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Key {
@@ -39,8 +39,14 @@ const MULTIPLICITY: Limits = parameter(0.0, 1e9, 100.0);
 const D_L: Limits = parameter(0.0, 1e6, 0.3);
 const D_T: Limits = Limits { also: Some(f64::INFINITY), ..parameter(0.0, 1e6, 1.0) };
 const FLOW: Limits = or(&["beam"], parameter(0.0, 20.0, 1.0));
+const TEMPERATURES: Limits = parameter(1e-3, 1e4, 0.05);
+const VELOCITIES: Limits = parameter(0.0, 0.999, 0.3);
+const FLOW_EXPONENTS: Limits = parameter(0.0, 10.0, 0.5);
+const TAIL_EXPONENTS: Limits =
+    Limits { also: Some(f64::NEG_INFINITY), ..parameter(f64::MIN, (-3.0_f64).next_down(), 1.0) };
 const SAME: &[&str] = &["same"];
 pub(super) const MASS: Limits = parameter(1e-6, 100.0, 0.1);
+pub(super) const PARAMETER: Limits = parameter(-1e12, 1e12, 0.1);
 pub(super) const FRACTION: Limits = parameter(0.0, 1.0, 0.05);
 
 keys! {
@@ -49,14 +55,14 @@ keys! {
     CHARGE_NUMBER "collision.charge_number" = "82", Count(real(0.0, 400.0)), "Z, for the beams in event files";
     TARGET_MASS "collision.target_mass_number" = "same", Count(or(SAME, real(1.0, 400.0))), "A′ of the target, which moves toward −y";
     TARGET_CHARGE "collision.target_charge_number" = "same", Count(or(SAME, real(0.0, 400.0))), "Z′";
+    PARTICIPANTS "collision.participants" = "all", Real(or(&["all"], parameter(2.0, 800.0, 10.0))), "N_part; `all` is A + A′";
     RAPIDITY_SHIFT "collision.rapidity_shift" = "0", Real(parameter(-15.0, 15.0, 0.3)), "Δy, the rapidity of the nucleon–nucleon frame in the laboratory";
     SATURATION_EXPONENT "saturation.exponent" = "0.2", Real(parameter(0.0, 1.0, 0.1)), "λ";
     SATURATION_SCALE "saturation.scale" = "0.2025", Real(parameter(1e-3, 100.0, 0.1)), "Q0² x0^λ in GeV²";
-    TEMPERATURE "equilibrium.temperature" = "0.1", Real(parameter(1e-3, 1e4, 0.05)), "T in GeV";
-    SURFACE_VELOCITY "equilibrium.surface_velocity" = "0.6405", Real(parameter(0.0, 0.999, 0.3)), "β_s";
-    FLOW_EXPONENT "equilibrium.flow_exponent" = "0.7", Real(parameter(0.0, 10.0, 0.5)), "ν";
-    TAIL_EXPONENT "equilibrium.tail_exponent" = "-8",
-        Real(Limits { also: Some(f64::NEG_INFINITY), ..parameter(f64::MIN, (-3.0_f64).next_down(), 1.0) }), "n";
+    TEMPERATURE "equilibrium.temperature" = "0.1", Real(TEMPERATURES), "T in GeV";
+    SURFACE_VELOCITY "equilibrium.surface_velocity" = "0.6405", Real(VELOCITIES), "β_s";
+    FLOW_EXPONENT "equilibrium.flow_exponent" = "0.7", Real(FLOW_EXPONENTS), "ν";
+    TAIL_EXPONENT "equilibrium.tail_exponent" = "-8", Real(TAIL_EXPONENTS), "n";
     CENTRE "equilibrium.centre" = "0", Real(parameter(-10.0, 10.0, 0.3)), "y₀, its rapidity in the nucleon–nucleon frame";
     CENTRAL_N "central.multiplicity" = "15860", Real(MULTIPLICITY), "N_gg";
     CENTRAL_D_L "central.longitudinal_diffusivity" = "0.59", Real(D_L), "D_L Δt of gg";
@@ -66,6 +72,11 @@ keys! {
     CENTRAL_L "central.longitudinal_shape" = "1", Formula, "l, the factor on D_L of gg";
     CENTRAL_RHO "central.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of gg";
     CENTRAL_START "central.initial" = "cgc", Formula, "The start of gg, per dh dy";
+    CENTRAL_EQUILIBRIUM "central.equilibrium" = "thermal", Formula, "The equilibrium of gg, per dh dy";
+    CENTRAL_TEMPERATURE "central.temperature" = "same", Real(or(SAME, TEMPERATURES)), "Its own T";
+    CENTRAL_VELOCITY "central.surface_velocity" = "same", Real(or(SAME, VELOCITIES)), "Its own β_s";
+    CENTRAL_FLOW_EXPONENT "central.flow_exponent" = "same", Real(or(SAME, FLOW_EXPONENTS)), "Its own ν";
+    CENTRAL_TAIL_EXPONENT "central.tail_exponent" = "same", Real(or(SAME, TAIL_EXPONENTS)), "Its own n";
     FRAGMENTATION_N "fragmentation.multiplicity" = "440", Real(MULTIPLICITY), "N_qg, for each of qg and gq";
     FRAGMENTATION_D_L "fragmentation.longitudinal_diffusivity" = "0.769", Real(D_L), "D_L Δt of qg and gq";
     FRAGMENTATION_D_T "fragmentation.transverse_diffusivity" = "inf", Real(D_T), "D_T Δt of qg and gq";
@@ -74,6 +85,11 @@ keys! {
     FRAGMENTATION_L "fragmentation.longitudinal_shape" = "1", Formula, "l, the factor on D_L of qg and gq";
     FRAGMENTATION_RHO "fragmentation.correlation" = "0", Formula, "ρ, the correlation of the noise in h and y of qg and gq";
     FRAGMENTATION_START "fragmentation.initial" = "cgc", Formula, "The start of qg, which gq mirrors";
+    FRAGMENTATION_EQUILIBRIUM "fragmentation.equilibrium" = "thermal", Formula, "The equilibrium of qg, which gq mirrors";
+    FRAGMENTATION_TEMPERATURE "fragmentation.temperature" = "same", Real(or(SAME, TEMPERATURES)), "Its own T";
+    FRAGMENTATION_VELOCITY "fragmentation.surface_velocity" = "same", Real(or(SAME, VELOCITIES)), "Its own β_s";
+    FRAGMENTATION_FLOW_EXPONENT "fragmentation.flow_exponent" = "same", Real(or(SAME, FLOW_EXPONENTS)), "Its own ν";
+    FRAGMENTATION_TAIL_EXPONENT "fragmentation.tail_exponent" = "same", Real(or(SAME, TAIL_EXPONENTS)), "Its own n";
     BACKWARD_N "backward.multiplicity" = "same", Real(or(SAME, MULTIPLICITY)), "N_gq, in place of N_qg";
     BACKWARD_D_L "backward.longitudinal_diffusivity" = "same", Real(or(SAME, D_L)), "The own D_L Δt of gq";
     BACKWARD_D_T "backward.transverse_diffusivity" = "same", Real(or(SAME, D_T)), "The own D_T Δt of gq";
@@ -125,16 +141,16 @@ keys! {
 }
 
 pub fn find(name: &str) -> Result<Key> {
-    let known = ALL.iter().map(|key| key.name).chain(["species", "data", "preset"]);
+    let known = ALL.iter().map(|key| key.name).chain(["species", "source", "data", "preset"]);
     ALL.iter().copied().find(|key| key.name == name).ok_or_else(|| unknown("key", name, known))
 }
 
 /// A parameter of the model. One that is unknown may have been called by its symbol.
 pub fn find_parameter(name: &str) -> Result<Key> {
-    let parameters = || ALL.iter().filter(|key| matches!(key.kind, Real(limits) if limits.size > 0.0));
+    let parameters = || ALL.iter().filter(|key| matches!(key.kind, Real(limits) if limits.is_parameter()));
     let has_symbol = |key: &&Key| key.meaning.split([' ', ',']).next().is_some_and(|s| s.to_lowercase() == name);
     find(name).map_err(|_| match parameters().find(has_symbol) {
-        Some(key) => unknown("key", name, [key.name].into_iter()),
+        Some(key) => Error::new(format!("unknown key `{name}`"), format!("did you mean `{}`?", key.name)),
         None => unknown("key", name, parameters().map(|key| key.name)),
     })
 }

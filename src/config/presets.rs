@@ -9,8 +9,16 @@ macro_rules! presets {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../configs/", $name, ".toml")))),*] };
 }
 
-const PRESETS: [(&str, &str); 7] =
-    presets!("pbpb2760", "pbpb5020", "pbpb5360", "pbpb2760_finite", "friction2760", "friction5020", "ppb5020");
+const PRESETS: [(&str, &str); 8] = presets!(
+    "pbpb2760",
+    "pbpb5020",
+    "pbpb5360",
+    "pbpb2760_finite",
+    "friction2760",
+    "friction5020",
+    "ppb5020",
+    "stopping200"
+);
 
 pub fn text(name: &str) -> Result<&'static str> {
     PRESETS.iter().find(|preset| preset.0 == name).map(|preset| preset.1).ok_or_else(|| {
@@ -35,7 +43,7 @@ macro_rules! builtin {
     };
 }
 
-static DATA: [Builtin; 18] = builtin! {
+static DATA: [Builtin; 19] = builtin! {
     "alice_pbpb2760_dndeta" 2760.0 "ALICE, PLB 726 (2013) 610",
     "alice_pbpb2760_pt" 2760.0 "ALICE, JHEP 11 (2018) 013",
     "atlas_pbpb2760_pt_eta" 2760.0 "ATLAS, JHEP 09 (2015) 050",
@@ -45,6 +53,7 @@ static DATA: [Builtin; 18] = builtin! {
     "alice_pbpb5020_pt_kaon" 5020.0 "ALICE kaons, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_proton" 5020.0 "ALICE protons, PRC 101 (2020) 044907",
     "star_auau200_pt" 200.0 "STAR, PRL 91 (2003) 172302",
+    "brahms_auau200_netproton_dndy" 200.0 "BRAHMS, PRL 93 (2004) 102301",
     "alice_ppb5020_dndeta_nsd" 5020.0 "ALICE NSD, PRL 110 (2013) 032301" true,
     "atlas_ppb5020_dndeta_c00-01" 5020.0 "ATLAS 0–1 %, EPJC 76 (2016) 199" false,
     "atlas_ppb5020_dndeta_c01-05" 5020.0 "ATLAS 1–5 %, EPJC 76 (2016) 199" false,

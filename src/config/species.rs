@@ -4,18 +4,37 @@ use toml::{Table, Value};
 
 use super::keys::{FRACTION, MASS, unknown};
 use super::value::Kind;
-use crate::physics::Species;
 use crate::{Error, Result};
 
 const MOST_SPECIES: usize = 64;
 const EXAMPLE: &str = r#"write entries such as { name = "pion", mass = 0.13957, fraction = 0.83, pdg = 211 }"#;
 
-fn set(species: &mut Species, field: &str, value: &Value) -> Result<()> {
-    let real = |limits| Kind::Real(limits).canonical(value).map(|value| value.as_float().unwrap_or_default());
+/// A species as it was given. Its mass and its fraction are numbers or formulas.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    pub name: String,
+    pub mass: Value,
+    pub fraction: Value,
+    pub pdg: i32,
+}
+
+impl Entry {
+    pub fn to_toml(&self) -> Table {
+        let entries = [
+            ("name", self.name.as_str().into()),
+            ("mass", self.mass.clone()),
+            ("fraction", self.fraction.clone()),
+            ("pdg", self.pdg.into()),
+        ];
+        entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
+    }
+}
+
+fn set(species: &mut Entry, field: &str, value: &Value) -> Result<()> {
     let mut assign = || {
         match field {
-            "mass" => species.mass = real(MASS)?,
-            "fraction" => species.fraction = real(FRACTION)?,
+            "mass" => species.mass = Kind::Real(MASS).canonical(value)?,
+            "fraction" => species.fraction = Kind::Real(FRACTION).canonical(value)?,
             "pdg" => {
                 let code =
                     value.as_integer().and_then(|code| i32::try_from(code).ok()).filter(|&code| code != i32::MIN);
@@ -29,7 +48,7 @@ fn set(species: &mut Species, field: &str, value: &Value) -> Result<()> {
     assign().map_err(|error| error.within(format_args!("species.{}.{field}", species.name)))
 }
 
-fn entry(value: &Value) -> Result<Species> {
+fn entry(value: &Value) -> Result<Entry> {
     let table = value.as_table().ok_or_else(|| Error::new(format!("species: {value} is not a table"), EXAMPLE))?;
     let missing = |field: &str| Error::new(format!("species: {value} has no {field}"), EXAMPLE);
     let name = table.get("name").and_then(Value::as_str).ok_or_else(|| missing("name"))?.trim().to_lowercase();
@@ -38,7 +57,7 @@ fn entry(value: &Value) -> Result<Species> {
         let remedy = "start with a letter, and go on with letters, digits, _, + and -";
         return Err(Error::new(format!("species: {name:?} cannot be a name"), remedy));
     }
-    let mut species = Species { name, mass: 0.0, fraction: 0.0, pdg: 0 };
+    let mut species = Entry { name, mass: 0.0.into(), fraction: 0.0.into(), pdg: 0 };
     table
         .iter()
         .filter(|(field, _)| *field != "name")
@@ -49,11 +68,11 @@ fn entry(value: &Value) -> Result<Species> {
         .map_or(Ok(species), |field| Err(missing(field)))
 }
 
-pub fn list(value: &Value) -> Result<Vec<Species>> {
+pub fn list(value: &Value) -> Result<Vec<Entry>> {
     let entries = value.as_array().filter(|entries| (1..=MOST_SPECIES).contains(&entries.len()));
     let entries = entries
         .ok_or_else(|| Error::new(format!("species: must be a list of 1 to {MOST_SPECIES} entries"), EXAMPLE))?;
-    let list: Vec<Species> = entries.iter().map(entry).collect::<Result<_>>()?;
+    let list: Vec<Entry> = entries.iter().map(entry).collect::<Result<_>>()?;
     match list.iter().enumerate().find(|(i, species)| list[..*i].iter().any(|other| other.name == species.name)) {
         Some((_, twice)) => {
             Err(Error::new(format!("species: `{}` is listed twice", twice.name), "give each its own name"))
@@ -63,7 +82,7 @@ pub fn list(value: &Value) -> Result<Vec<Species>> {
 }
 
 /// The species and the field that `species.NAME.FIELD` names.
-pub fn locate<'a>(list: &[Species], key: &'a str) -> Result<(usize, &'a str)> {
+pub fn locate<'a>(list: &[Entry], key: &'a str) -> Result<(usize, &'a str)> {
     let (name, field) = key.strip_prefix("species.").unwrap_or(key).split_once('.').ok_or_else(|| {
         Error::new(
             format!("`{key}` is not a key"),
@@ -74,17 +93,7 @@ pub fn locate<'a>(list: &[Species], key: &'a str) -> Result<(usize, &'a str)> {
     Ok((index.ok_or_else(|| unknown("species", name, list.iter().map(|species| species.name.as_str())))?, field))
 }
 
-pub fn assign(list: &mut [Species], key: &str, value: &Value) -> Result<()> {
+pub fn assign(list: &mut [Entry], key: &str, value: &Value) -> Result<()> {
     let (index, field) = locate(list, key)?;
     set(&mut list[index], field, value)
-}
-
-pub fn to_toml(Species { name, mass, fraction, pdg }: &Species) -> Table {
-    let entries = [
-        ("name", name.as_str().into()),
-        ("mass", (*mass).into()),
-        ("fraction", (*fraction).into()),
-        ("pdg", (*pdg).into()),
-    ];
-    entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
 }

@@ -39,7 +39,13 @@ pub enum Kind {
 /// What follows `KEY=` on the command line: TOML if it is that, and otherwise text.
 pub fn from_text(text: &str) -> Value {
     let text = text.trim().replace('−', "-");
-    text.parse().unwrap_or(Value::String(text))
+    // A range such as 10:20 looks like a time of day to TOML.
+    text.parse().ok().filter(|value: &Value| !value.is_datetime()).unwrap_or(Value::String(text))
+}
+
+/// Whether a formula can spell this name.
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
 /// Anything but NaN.
@@ -86,6 +92,17 @@ fn number_text(number: f64) -> String {
 }
 
 impl Limits {
+    /// Whether it belongs to a parameter of the model, which a fit can free and a formula can give.
+    pub fn is_parameter(self) -> bool {
+        self.size > 0.0
+    }
+
+    /// The text of a formula for a parameter. It is an error if the text is neither a number nor a formula.
+    fn formula(self, value: &Value) -> Result<Option<Value>> {
+        let is_formula = |text: &&str| self.is_parameter() && text.parse::<f64>().is_err();
+        value.as_str().map(str::trim).filter(is_formula).map(|text| Text::parse(text).map(|_| text.into())).transpose()
+    }
+
     pub fn admit(self, value: &Value) -> Option<f64> {
         real(value).filter(|&x| (self.low..=self.high).contains(&x) || Some(x) == self.also)
     }
@@ -130,7 +147,9 @@ impl Kind {
             |word: &str| value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case(word)).then(|| word.into());
         let canonical = match self {
             Self::Real(limits) => {
-                limits.words.iter().copied().find_map(word).or_else(|| limits.admit(value).map(Value::Float))
+                let plain =
+                    limits.words.iter().copied().find_map(word).or_else(|| limits.admit(value).map(Value::Float));
+                if plain.is_some() { plain } else { limits.formula(value)? }
             }
             Self::Count(limits) => limits.words.iter().copied().find_map(word).or_else(|| {
                 let count = count(value).filter(|_| limits.admit(value).is_some())?;

@@ -1,15 +1,13 @@
 //! A channel's density on one mesh, and its evolution.
 
-use std::iter::repeat;
-
 use super::flux::hopping;
 use super::lines::{Layout, Lines, WIDE};
-use super::mesh::Mesh;
+use super::marginal;
+use super::mesh::{Mesh, needs_third_order};
 use super::sweep::{DAMPING_STEPS, FLOOR};
 use super::tensor::{Tensor, marginal_line};
-use super::{marginal, start};
 use crate::Result;
-use crate::physics::{Columns, Equilibrium, InitialState, Process, lagrange};
+use crate::physics::{Equilibrium, Relaxation, lagrange};
 use crate::progress::Monitor;
 
 #[derive(Debug, Clone)]
@@ -31,15 +29,19 @@ fn unfolded(halves: &[f64], length: usize) -> Vec<f64> {
 
 /// Φ of the marginal in the instant limit. Otherwise Φ + ln h, which is smooth at h = 0.
 fn potential(mesh: Mesh, equilibrium: &Equilibrium) -> Vec<f64> {
-    let upper = (mesh.y_cells / 2..mesh.y_cells).map(|cell| mesh.y(cell));
-    let halves: Vec<f64> = if mesh.is_instant() {
-        upper.map(|y| -equilibrium.marginal().ln_density(y)).collect()
+    let columns = if equilibrium.is_thermal() { mesh.y_cells / 2 } else { mesh.y_cells };
+    let rapidities = mesh.centres(columns);
+    let rows: Vec<f64> = if mesh.is_instant() {
+        rapidities.iter().map(|&y| -equilibrium.ln_marginal(y)).collect()
     } else {
-        let columns = Columns::new(equilibrium, upper);
-        let row = |h: f64| columns.ln_densities(h).into_iter().zip(repeat(h.ln())).map(|(ln_f, ln_h)| ln_h - ln_f);
+        let columns = equilibrium.columns(&rapidities);
+        let row = |h: f64| {
+            let ln_h = h.ln();
+            columns.at(h).into_iter().map(move |ln_f| ln_h - ln_f)
+        };
         (0..mesh.h_cells).flat_map(|cell| row(mesh.h(cell as f64))).collect()
     };
-    unfolded(&halves, mesh.y_cells / 2)
+    if equilibrium.is_thermal() { unfolded(&rows, columns) } else { rows }
 }
 
 /// Advances by `duration`. In two dimensions, steps in h and y alternate (Strang splitting): each keeps the
@@ -65,17 +67,10 @@ fn alternate<const N: usize, const K: usize>(
     Ok(())
 }
 
-/// With a constant diffusivity, at finite D_T. `mass` has the last so many columns of the mesh.
-fn hop(
-    mesh: Mesh,
-    process: &Process,
-    equilibrium: &Equilibrium,
-    duration: f64,
-    mass: &mut [f64],
-    monitor: &Monitor,
-) -> Result<()> {
-    let (rows, columns, transport) = (mesh.h_cells, mass.len() / mesh.h_cells, process.transport);
-    let potential = potential(mesh, equilibrium);
+/// Advances a thermal process with a constant diffusivity, at finite D_T. `mass` has the last so many columns of the mesh.
+fn hop(mesh: Mesh, relaxation: &Relaxation, duration: f64, mass: &mut [f64], monitor: &Monitor) -> Result<()> {
+    let (rows, columns, transport) = (mesh.h_cells, mass.len() / mesh.h_cells, relaxation.process.transport);
+    let potential = potential(mesh, &relaxation.equilibrium);
     let line = |row: usize| &potential[(row + 1) * mesh.y_cells - columns..][..columns];
     let rate = transport.longitudinal_diffusivity / mesh.y_width().powi(2);
     let mut along_y = Lines::<WIDE, 2>::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
@@ -94,16 +89,15 @@ fn hop(
     alternate(mesh, (Some(&mut along_h), &mut along_y), duration, mass, monitor)
 }
 
-/// The same with a diffusivity that depends on the state.
+/// Advances any other process at finite D_T.
 fn follow_tensor(
     mesh: Mesh,
-    process: &Process,
-    equilibrium: &Equilibrium,
+    relaxation: &Relaxation,
     duration: f64,
     mass: &mut [f64],
     monitor: &Monitor,
 ) -> Result<()> {
-    let mut tensor = Tensor::new(process, equilibrium, mesh, mass.len() / mesh.h_cells);
+    let mut tensor = Tensor::new(relaxation, mesh, mass.len() / mesh.h_cells);
     if tensor.is_diagonal() {
         return alternate(mesh, (Some(&mut tensor.along_h), &mut tensor.along_y), duration, mass, monitor);
     }
@@ -113,17 +107,16 @@ fn follow_tensor(
 }
 
 impl Density {
-    pub fn initial(process: &Process, mesh: Mesh) -> Self {
-        let state = &InitialState::new(process);
+    pub fn initial(Relaxation { process, start, .. }: &Relaxation, mesh: Mesh) -> Self {
         if mesh.is_instant() {
-            return Self::normalised(mesh, start::marginal(state, (0..mesh.y_cells).map(|cell| mesh.y(cell))));
+            return Self::normalised(mesh, start.many_marginals(&mesh.centres(mesh.y_cells)));
         }
         let columns = if process.is_even { mesh.y_cells / 2 } else { mesh.y_cells };
-        let boosts: Vec<_> = (mesh.y_cells - columns..mesh.y_cells).map(|cell| state.boost(mesh.y(cell))).collect();
+        let rows = start.rows(&mesh.centres(columns));
         let mut mass = Vec::with_capacity(mesh.h_cells * columns);
         for (cell, h) in (0..mesh.h_cells).map(|cell| (cell, mesh.h(cell as f64))) {
-            let (width, density) = (mesh.ring(cell) / h, state.densities(h));
-            mass.extend(boosts.iter().map(|&boost| width * density(boost)));
+            let width = mesh.ring(cell) / h;
+            mass.extend(rows.at(h).into_iter().map(|density| width * density));
         }
         let mass = if process.is_even { unfolded(&mass, columns) } else { mass };
         Self::normalised(mesh, mass)
@@ -131,9 +124,12 @@ impl Density {
 
     pub fn in_equilibrium(equilibrium: &Equilibrium, mesh: Mesh) -> Self {
         let ring = |cell: usize| if mesh.is_instant() { 1.0 } else { mesh.ring(cell / mesh.y_cells) };
-        let mass =
-            potential(mesh, equilibrium).iter().enumerate().map(|(cell, phi)| ring(cell) * (-phi).exp()).collect();
-        Self::normalised(mesh, mass)
+        let potential = potential(mesh, equilibrium);
+        let lowest = potential.iter().copied().fold(f64::INFINITY, f64::min);
+        Self::normalised(
+            mesh,
+            potential.iter().enumerate().map(|(cell, phi)| ring(cell) * (lowest - phi).exp()).collect(),
+        )
     }
 
     fn normalised(mesh: Mesh, mut mass: Vec<f64>) -> Self {
@@ -145,30 +141,25 @@ impl Density {
     }
 
     /// Advances by `duration` in δ, and says whether the steps were stable. Only a correlation can keep them from it.
-    pub fn evolve(
-        &mut self,
-        process: &Process,
-        equilibrium: &Equilibrium,
-        duration: f64,
-        monitor: &Monitor,
-    ) -> Result<bool> {
+    pub fn evolve(&mut self, relaxation: &Relaxation, duration: f64, monitor: &Monitor) -> Result<bool> {
+        let Relaxation { process, equilibrium, .. } = relaxation;
         let mesh = self.mesh;
-        if mesh.is_instant() && process.varies() {
-            let mut line = marginal_line(process, equilibrium, mesh);
+        if mesh.is_instant() && needs_third_order(relaxation) {
+            let mut line = marginal_line(relaxation, mesh);
             alternate(mesh, (None, &mut line), duration, &mut self.mass, monitor)?;
         } else if mesh.is_instant() {
             let spread = duration * process.transport.longitudinal_diffusivity;
             marginal::evolve(mesh, equilibrium, spread, &mut self.mass, monitor)?;
         } else {
-            let advance = if process.varies() { follow_tensor } else { hop };
+            let advance = if needs_third_order(relaxation) { follow_tensor } else { hop };
             if process.is_even {
                 // Half the plane is enough.
                 let columns = mesh.y_cells / 2;
                 let mut half = self.mass.chunks(columns).skip(1).step_by(2).collect::<Vec<_>>().concat();
-                advance(mesh, process, equilibrium, duration, &mut half, monitor)?;
+                advance(mesh, relaxation, duration, &mut half, monitor)?;
                 self.mass = unfolded(&half, columns);
             } else {
-                advance(mesh, process, equilibrium, duration, &mut self.mass, monitor)?;
+                advance(mesh, relaxation, duration, &mut self.mass, monitor)?;
             }
         }
         self.mass.iter_mut().filter(|mass| mass.abs() < 1e20 * FLOOR).for_each(|mass| *mass = 0.0);

@@ -1,4 +1,4 @@
-//! The instant limit's one line, with a constant diffusivity.
+//! The instant limit's one line, with a constant diffusivity and the thermal equilibrium.
 //!
 //! An elimination is a chain in which each cell waits for the one before. So the line is folded at y = 0, about which Φ
 //! is even, and both halves are eliminated at once from their walls; each link of the chain spans two cells; and the
@@ -74,8 +74,8 @@ fn solve(factors: &[Factors], step: usize, [sum, across]: [f64; 2], halves: &mut
 
 /// The steps are those of [`Sweep::step`](super::sweep::Sweep::step). `spread` is D_L times the duration.
 pub fn evolve(mesh: Mesh, equilibrium: &Equilibrium, spread: f64, mass: &mut [f64], monitor: &Monitor) -> Result<()> {
-    let (half, marginal, rate) = (mesh.y_cells / 2, equilibrium.marginal(), spread / mesh.y_width().powi(2));
-    let potential: Vec<f64> = (0..half).map(|cell| -marginal.ln_density(mesh.y(cell))).collect();
+    let (half, rate) = (mesh.y_cells / 2, spread / mesh.y_width().powi(2));
+    let potential: Vec<f64> = (0..half).map(|cell| -equilibrium.ln_marginal(mesh.y(cell))).collect();
     let rates: Vec<[f64; 2]> = hopping(&potential).into_iter().map(|rates| rates.map(|own| rate * own)).collect();
     let mut halves: Vec<[f64; 2]> = (0..half).map(|cell| [mass[cell], mass[mesh.y_cells - 1 - cell]]).collect();
     let (mut factors, mut stage) = (vec![[[0.0; STEPS]; 3]; half - 1], halves.clone());

@@ -1,12 +1,15 @@
 //! Cells and time steps. The domain follows from the parameters, and its walls reflect.
 
-use crate::physics::{Equilibrium, InitialState, Process, Survey, Transport};
+use crate::physics::{Relaxation, Transport};
 
 /// The domain ends where the density can be no more than e⁻²⁵ of its peak.
 const FALL: f64 = 25.0;
-
 /// The coarsest two-dimensional mesh has no more cells than this. The finest has 16 times as many.
 const MOST_CELLS: f64 = 6e4;
+/// A start gets so many cells across the width of its narrowest hump.
+const CELLS_IN_A_HUMP: f64 = 1.5;
+/// A force is steep from these sizes on, in h and in y.
+const STEEP: [f64; 2] = [100.0, 14.0];
 
 fn count(cells: f64) -> usize {
     (cells.ceil() as usize).max(8)
@@ -14,96 +17,177 @@ fn count(cells: f64) -> usize {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Mesh {
-    /// The domain is |y| ≤ `y_max`.
-    pub y_max: f64,
+    /// The domain in y. It is symmetric if the equilibrium is thermal, or the process even.
+    pub rapidities: [f64; 2],
     pub y_cells: usize,
     /// Cells in h are equal in u, where h = stretch · sinh(u / stretch), so that a long tail costs few of them.
     stretch: f64,
     u_max: f64,
-    /// 1 in the instant limit.
+    /// It is 1 in the instant limit.
     pub h_cells: usize,
     pub steps: usize,
     /// The length on which the diffusivity is smooth.
     pub smooth_length: f64,
-    /// The width in h of a user's start.
-    pub start_width: f64,
 }
 
-/// The widths of the cells in h and y, and the steps, for a diffusivity that depends on the state. Its fluxes do not
-/// smear, so a steep potential only counts where particles start.
-fn varying_widths(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> ([f64; 2], f64) {
-    let initial = InitialState::new(process);
-    let last_above = |density: &dyn Fn(f64) -> f64, range: f64, fall: f64| {
-        let samples = (1..64).map(|i| range * f64::from(i) / 64.0).map(|x| (x, density(x))).collect::<Vec<_>>();
-        let level = samples.iter().map(|sample| sample.1).fold(0.0, f64::max) * (-fall).exp();
-        samples.iter().rfind(|sample| sample.1 > level).map_or(range, |sample| sample.0)
+/// Whether a process takes the fluxes of third order. Those of Scharfetter and Gummel are quicker, and are enough for
+/// a constant diffusivity and the thermal equilibrium.
+pub fn needs_third_order(relaxation: &Relaxation) -> bool {
+    relaxation.process.has_varying_noise() || !relaxation.equilibrium.is_thermal()
+}
+
+/// The cells in a unit of length, and the steps, at a resolution of 1.
+struct Fineness {
+    /// The cells along h and along y.
+    cells: [f64; 2],
+    steps: f64,
+}
+
+/// A factor on the cells for Scharfetter–Gummel fluxes. Cells must be narrow beside the thermal `width`, and beside
+/// 1/|∇Φ|, or the fluxes smear what drifts in. Where |∇Φ| is far above 1/D, a steep tail has lost its particles long
+/// before the end.
+fn against_smearing(width: f64, force: f64, diffusivity: f64, [least, most]: [f64; 2]) -> f64 {
+    let steepness = if diffusivity > 0.0 { force.abs().min(2.0 / diffusivity) / 7.0 } else { 0.0 };
+    (0.3 / width).max(steepness.powi(2).clamp(least, most))
+}
+
+/// Extrapolation gains most where everything is smooth, and there fewer cells will do.
+fn gentlest(relaxation: &Relaxation) -> f64 {
+    if relaxation.process.has_varying_noise() || !relaxation.start.is_colour_glass() { 1.0 } else { 0.7 }
+}
+
+/// The largest force in y where the start's marginal is above e⁻³ of its peak, and the largest in h where its tail is
+/// above e⁻²⁰.
+fn forces_at_start(relaxation: &Relaxation) -> [f64; 2] {
+    let Relaxation { process, start, equilibrium, .. } = relaxation;
+    let sampled = |[low, high]: [f64; 2]| (1..64).map(|i| low + (high - low) * f64::from(i) / 64.0).collect::<Vec<_>>();
+    let above = |places: &[f64], values: &[f64], fall: f64| -> Vec<f64> {
+        let level = values.iter().copied().fold(0.0, f64::max) * (-fall).exp();
+        places.iter().zip(values).filter(|(_, value)| **value > level).map(|(place, _)| *place).collect()
     };
-    let h_tail = last_above(&|h| initial.density(h, -process.centre), initial.central_limit(), 20.0);
-    let y_edge = last_above(&|y| initial.either_side(y, |y| initial.marginal(y)), initial.rapidity_limit(), 3.0);
-    let steep = [equilibrium.force(h_tail, 0.0)[0] < -100.0, equilibrium.marginal().force(y_edge) < -14.0];
-    let fireball = &equilibrium.fireball;
-    let smooth = [fireball.thermal_width, fireball.rapidity_width].map(|width| width.min(2.0 * survey.length));
-    let (h_width, y_width, steps) = match steep {
-        [true, true] => (0.06, 0.14, 48.0),
-        [true, false] => (0.06, 0.3, 48.0),
-        [false, true] => (0.15, 0.14, 32.0),
-        [false, false] => (0.15, 0.3, 20.0),
+    let heights = sampled([0.0, start.highest_at_centre]);
+    let tail_at = |y: f64| {
+        let rows = start.rows(&[y]);
+        let filled = above(&heights, &heights.iter().map(|&h| rows.at(h)[0]).collect::<Vec<_>>(), 20.0);
+        filled.last().copied().unwrap_or(start.highest_at_centre)
     };
+    if equilibrium.is_thermal() {
+        let distances = sampled([0.0, start.rapidity_limit()]);
+        let filled = above(&distances, &start.either_side(&distances, |side| start.marginals(side)), 3.0);
+        let edge = filled.last().copied().unwrap_or(start.rapidity_limit());
+        return [equilibrium.force(tail_at(-process.setting.centre), 0.0)[0], equilibrium.marginal_force(edge)]
+            .map(f64::abs);
+    }
+    let rapidities = sampled(start.support);
+    let forces = |y: f64| {
+        if relaxation.is_instant() {
+            return [0.0, equilibrium.marginal_force(y)];
+        }
+        [equilibrium.force(tail_at(y), y)[0], equilibrium.force(1.0, y)[1]]
+    };
+    let filled = above(&rapidities, &start.marginals(&rapidities), 3.0);
+    filled.into_iter().map(forces).fold([0.0; 2], |[h, y], own| [own[0].abs().max(h), own[1].abs().max(y)])
+}
+
+fn instant(relaxation: &Relaxation) -> Fineness {
+    let Relaxation { process, start, equilibrium, survey } = relaxation;
+    let diffusivity = process.transport.longitudinal_diffusivity * survey.typical[1];
+    let width = equilibrium.widths()[1];
+    let force = if equilibrium.is_thermal() {
+        equilibrium.marginal_force(start.rapidity_limit() - 1.0)
+    } else {
+        forces_at_start(relaxation)[1]
+    };
+    let factor = against_smearing(width, force, diffusivity, [gentlest(relaxation), 12.0])
+        .max((8.0 * relaxation.smooth_length()).max(0.125).recip())
+        .max(CELLS_IN_A_HUMP / start.widths[1] / 8.0);
+    let mut steps = 32.0 * factor.sqrt();
+    if !equilibrium.is_thermal() {
+        // Particles that drift as a narrow packet must not move by much of its width in a step.
+        let packet = width.min(start.widths[1].hypot(diffusivity.sqrt()));
+        let [low, high] = relaxation.rapidity_range(5.0);
+        steps = steps.max(48.0).max((4.0 * (force * diffusivity).min(high - low) / packet).min(1024.0));
+    }
+    Fineness { cells: [0.0, 16.0 * factor], steps }
+}
+
+/// Fluxes of third order do not smear, so a steep potential only counts where particles start.
+fn third_order(relaxation: &Relaxation) -> Fineness {
+    let Relaxation { process, equilibrium, survey, .. } = relaxation;
+    let forces = forces_at_start(relaxation);
+    let is_steep = [0, 1].map(|axis| forces[axis] > STEEP[axis]);
+    let smooth = equilibrium.widths().map(|width| width.min(2.0 * relaxation.smooth_length()));
+    let mut widths = [
+        (smooth[0] / 3.0).min(if is_steep[0] { 0.06 } else { 0.15 }),
+        smooth[1].min(if is_steep[1] { 0.14 } else { 0.3 }),
+    ];
+    let mut steps = match is_steep {
+        [true, _] => 48.0,
+        [false, true] => 32.0,
+        [false, false] => 20.0,
+    };
+    if !equilibrium.is_thermal() {
+        // A formula's width is that of a Gaussian, and the thermal one is the scale of a soft edge.
+        widths[1] = widths[1].min(equilibrium.widths()[1] / 2.0).min(0.2);
+        steps = f64::max(steps, 32.0);
+    }
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
-    let Transport { longitudinal_diffusivity, transverse_diffusivity, .. } = process.transport;
+    let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
     let mixed = survey.mixing * (longitudinal_diffusivity * transverse_diffusivity).sqrt();
-    ([(smooth[0] / 3.0).min(h_width), smooth[1].min(y_width)], (12.0 * mixed).clamp(steps, 256.0))
+    Fineness { cells: widths.map(f64::recip), steps: (12.0 * mixed).clamp(steps, 256.0) }
+}
+
+fn second_order(relaxation: &Relaxation) -> Fineness {
+    let Relaxation { process, start, equilibrium, .. } = relaxation;
+    let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
+    let ([across, along], edge) = (equilibrium.widths(), start.rapidity_limit() - 1.0);
+    let (h_force, y_force) = (equilibrium.force(start.highest, edge)[0], equilibrium.marginal_force(edge));
+    let cells = [
+        10.0 * against_smearing(across, h_force, transverse_diffusivity, [1.0, 5.0]),
+        8.0 * against_smearing(along, y_force, longitudinal_diffusivity, [gentlest(relaxation), 5.0]),
+    ];
+    let travel = (y_force * longitudinal_diffusivity).hypot(h_force * transverse_diffusivity);
+    Fineness { cells, steps: if y_force.abs() > STEEP[1] { 64.0 } else { (2.0 * travel).clamp(18.0, 32.0) } }
 }
 
 impl Mesh {
     /// The coarsest of the three meshes that a solution is extrapolated from.
-    pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey, resolution: f64) -> Self {
-        let (initial, transport) = (InitialState::new(process), process.transport);
-        let (y_start, y_max) = (initial.rapidity_limit(), equilibrium.rapidity_reach(process, FALL));
-        let (h_start, smooth_length, start_width) = (initial.transverse_reach(), survey.length, survey.start_widths[0]);
+    pub fn new(relaxation: &Relaxation, resolution: f64) -> Self {
+        /// A shorter domain gets as many cells as one of these lengths in h and y.
+        const SHORTEST: [f64; 2] = [3.0, 8.0];
+        let Relaxation { process, start, .. } = relaxation;
+        let rapidities = relaxation.rapidity_range(FALL);
+        let length = rapidities[1] - rapidities[0];
+        let is_third_order = needs_third_order(relaxation);
         // Friction carries the tail a long way, which needs fine cells all along it.
-        let stretch = if process.varies() { 16.0 } else { 4.0 };
-        // Cells must be narrow beside the thermal width, and beside 1/|∇Φ|, or the fluxes smear what drifts in.
-        // Where |∇Φ| is far above 1/D, a steep tail has lost its particles long before the end.
-        let fineness = |width: f64, force: f64, diffusivity: f64, [least, most]: [f64; 2]| {
-            let steepness = if diffusivity > 0.0 { force.abs().min(2.0 / diffusivity) / 7.0 } else { 0.0 };
-            resolution * (0.3 / width).max(steepness.powi(2).clamp(least, most))
+        let stretch = if is_third_order { 16.0 } else { 4.0 };
+        let mesh = Self {
+            rapidities,
+            y_cells: 0,
+            stretch,
+            u_max: 0.0,
+            h_cells: 1,
+            steps: 0,
+            smooth_length: relaxation.survey.length,
         };
-        let (across, along) = (equilibrium.fireball.thermal_width, equilibrium.fireball.rapidity_width);
-        // Cells in a unit of h and of y that a user's start needs.
-        let least = survey.start_widths.map(|width| 1.5 * resolution / width);
-        let y_force = equilibrium.marginal().force(y_start - 1.0);
-        // Extrapolation gains most where everything is smooth.
-        let gentlest = if process.varies() || process.start.is_some() { 1.0 } else { 0.7 };
-        if transport.is_instant() {
-            let fineness =
-                fineness(along, y_force, transport.longitudinal_diffusivity * survey.typical[1], [gentlest, 12.0])
-                    .max(resolution / (8.0 * smooth_length).max(0.125))
-                    .max(least[1] / 8.0);
-            let (y_cells, steps) =
-                (2 * count(16.0 * fineness * y_max.max(4.0)), count(32.0 * (resolution * fineness).sqrt()));
-            return Self { y_max, y_cells, stretch, u_max: 0.0, h_cells: 1, steps, smooth_length, start_width };
+        if relaxation.is_instant() {
+            let Fineness { cells, steps } = instant(relaxation);
+            let y_cells = 2 * count(resolution * cells[1] * length.max(SHORTEST[1]) / 2.0);
+            return Self { y_cells, steps: count(resolution * steps), ..mesh };
         }
-        let free = h_start + (4.0 * FALL * process.largest_diffusivities(h_start, y_start)[0]).sqrt();
-        let u_max = stretch * (h_start.max(equilibrium.transverse_reach(FALL, free)) / stretch).asinh();
-        let (cells, steps, most_cells) = if process.varies() {
-            let ([h_width, y_width], steps) = varying_widths(process, equilibrium, survey);
-            ([u_max / h_width, 2.0 * y_max / y_width].map(|cells| resolution * cells), steps, MOST_CELLS / 2.0)
-        } else {
-            let [h_force, _] = equilibrium.force(h_start, y_start - 1.0);
-            let y_cells =
-                16.0 * y_max.max(4.0) * fineness(along, y_force, transport.longitudinal_diffusivity, [gentlest, 5.0]);
-            let h_cells =
-                10.0 * u_max.max(3.0) * fineness(across, h_force, transport.transverse_diffusivity, [1.0, 5.0]);
-            let travel =
-                (y_force * transport.longitudinal_diffusivity).hypot(h_force * transport.transverse_diffusivity);
-            let steps = if y_force.abs() > 14.0 { 64.0 } else { (2.0 * travel).clamp(18.0, 32.0) };
-            ([h_cells, y_cells], steps, MOST_CELLS)
-        };
-        let cells = [cells[0].max(least[0] * u_max), cells[1].max(least[1] * 2.0 * y_max)];
+        let transverse = process.largest_diffusivities(start.highest, start.rapidity_limit())[0];
+        let h_max =
+            start.highest.max(relaxation.transverse_reach(FALL, start.highest + (4.0 * FALL * transverse).sqrt()));
+        let lengths = [stretch * (h_max / stretch).asinh(), length];
+        let Fineness { cells, steps } = if is_third_order { third_order(relaxation) } else { second_order(relaxation) };
+        let cells = [0, 1].map(|axis| {
+            let counted = if is_third_order { lengths[axis] } else { lengths[axis].max(SHORTEST[axis]) };
+            resolution * (cells[axis] * counted).max(CELLS_IN_A_HUMP / start.widths[axis] * lengths[axis])
+        });
+        let most_cells = if is_third_order { MOST_CELLS / 2.0 } else { MOST_CELLS };
         let shrink = (most_cells * resolution.max(1.0) / (cells[1] * cells[0])).sqrt().min(1.0);
         let (h_cells, y_cells) = (count(shrink * cells[0]), 2 * count(shrink * cells[1] / 2.0));
-        Self { y_max, y_cells, stretch, u_max, h_cells, steps: count(resolution * steps), smooth_length, start_width }
+        Self { y_cells, u_max: lengths[0], h_cells, steps: count(resolution * steps), ..mesh }
     }
 
     /// With cells and steps `factor` times smaller.
@@ -123,7 +207,7 @@ impl Mesh {
 
     /// The domain of `self` in as many cells as `other` has, so that a solution changes smoothly with its parameters.
     pub fn divided_like(self, other: Self) -> Self {
-        Self { y_max: self.y_max, u_max: self.u_max, ..other }
+        Self { rapidities: self.rapidities, u_max: self.u_max, ..other }
     }
 
     /// The widest that the cells of the bulk are, in either direction.
@@ -136,17 +220,22 @@ impl Mesh {
     }
 
     pub fn y_width(&self) -> f64 {
-        2.0 * self.y_max / self.y_cells as f64
+        (self.rapidities[1] - self.rapidities[0]) / self.y_cells as f64
     }
 
     /// The centre of a cell.
     pub fn y(&self, cell: usize) -> f64 {
-        (cell as f64 + 0.5) * self.y_width() - self.y_max
+        (cell as f64 + 0.5) * self.y_width() + self.rapidities[0]
+    }
+
+    /// The centres of the last so many cells.
+    pub fn centres(&self, columns: usize) -> Vec<f64> {
+        (self.y_cells - columns..self.y_cells).map(|cell| self.y(cell)).collect()
     }
 
     /// The inverse of [`Self::y`].
     pub fn y_index(&self, y: f64) -> f64 {
-        (y + self.y_max) / self.y_width() - 0.5
+        (y - self.rapidities[0]) / self.y_width() - 0.5
     }
 
     /// Centres lie at whole indices, and faces halfway between.

@@ -1,4 +1,4 @@
-//! The extrapolated density at one h, on the centres of the middle mesh, and its integrals in y.
+//! The extrapolated density at one h, on nodes as far apart as the middle mesh's cells, and its integrals in y.
 //!
 //! Both are of sixth order, so that they add nothing to the meshes' own error.
 
@@ -6,8 +6,13 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::density::Density;
-use super::solution::extrapolate;
-use crate::physics::lagrange;
+use super::mesh::Mesh;
+use crate::physics::{Sides, lagrange};
+
+/// Richardson extrapolation of a second-order method: from all three meshes, and from the two coarser ones.
+pub fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
+    [(64.0 * fine - 20.0 * middle + coarse) * (1.0 / 45.0), (4.0 * middle - coarse) * (1.0 / 3.0)]
+}
 
 /// The nodes beyond each wall, where the density is 0.
 const PADDING: usize = 6;
@@ -28,31 +33,39 @@ const END_WEIGHTS: [[f64; 7]; 6] = [
 pub struct Row(Vec<[f64; 4]>);
 
 impl Row {
-    /// Another row times an even function, which is given from the node `first` above y = 0 on.
-    pub fn set_product(&mut self, other: &Self, first: usize, factors: impl Iterator<Item = f64>) {
+    /// Becomes another row times f_eq(h | y), at some nodes above y = 0 and at their mirror images.
+    pub fn set_product(&mut self, other: &Self, conditional: &Sides, h: f64, nodes: Range<usize>) {
         let middle = other.0.len() / 2;
         self.0.resize(other.0.len(), [0.0; 4]);
-        for (node, factor) in (first..).zip(factors) {
-            for place in [middle + node, middle - 1 - node] {
-                self.0[place] = other.0[place].map(|value| value * factor);
-            }
-        }
+        conditional.each(h, nodes, |node, [forward, backward]| {
+            let [a, b, c, d] = other.0[middle + node];
+            let [a, b, c, d] = [a * forward, b * forward, c * backward, d * backward];
+            (self.0[middle + node], self.0[middle - 1 - node]) = ([a, b, c, d], [c, d, a, b]);
+        });
     }
 }
 
+/// The first of six cells, and their weights.
+type Stencil = (usize, [f64; 6]);
+
 pub struct Lattice {
     spacing: f64,
-    /// For each node above y = 0, and each mesh, the first cell and the weights that interpolate it.
-    stencils: Vec<[(usize, [f64; 6]); 3]>,
+    /// For each node above y = 0, and each mesh, what interpolates it and what interpolates its mirror image.
+    stencils: Vec<[[Stencil; 2]; 3]>,
 }
 
 impl Lattice {
     pub fn new(levels: &[Density; 3]) -> Self {
         let middle = levels[1].mesh;
-        let stencil = |cell: usize| {
-            levels.each_ref().map(|level| lagrange(level.mesh.y_index(middle.y(cell)), level.mesh.y_cells))
+        let (spacing, [low, high]) = (middle.y_width(), middle.rapidities);
+        let stencil = |mesh: Mesh, y: f64| {
+            if (low..high).contains(&y) { lagrange(mesh.y_index(y), mesh.y_cells) } else { Stencil::default() }
         };
-        Self { spacing: middle.y_width(), stencils: (middle.y_cells / 2..middle.y_cells).map(stencil).collect() }
+        let stencils = |node: usize| {
+            let y = (node as f64 + 0.5) * spacing;
+            levels.each_ref().map(|level| [y, -y].map(|y| stencil(level.mesh, y)))
+        };
+        Self { spacing, stencils: (0..(high.max(-low) / spacing).round() as usize).map(stencils).collect() }
     }
 
     /// The number of nodes above y = 0.
@@ -90,11 +103,11 @@ impl Lattice {
         row.0.resize(2 * middle, [0.0; 4]);
         for node in nodes {
             let (mut forward, mut backward) = ([0.0; 3], [0.0; 3]);
-            for (level, ((first, weights), cells)) in self.stencils[node].iter().zip(&cells).enumerate() {
-                let (own, mirrored) = (&cells[*first..][..6], &cells[cells.len() - 6 - first..][..6]);
+            for (level, ([own, mirrored], cells)) in self.stencils[node].iter().zip(&cells).enumerate() {
+                let (above, below) = (&cells[own.0..][..6], &cells[mirrored.0..][..6]);
                 for k in 0..6 {
-                    forward[level] += weights[k] * own[k];
-                    backward[level] += weights[k] * mirrored[5 - k];
+                    forward[level] += own.1[k] * above[k];
+                    backward[level] += mirrored.1[k] * below[k];
                 }
             }
             let ([a, b], [c, d]) = (extrapolate(forward), extrapolate(backward));

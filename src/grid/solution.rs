@@ -1,9 +1,11 @@
 //! A density on three meshes, extrapolated to zero cell size and integrated over bins.
 
+use std::sync::Arc;
+
 use super::density::Density;
 use super::mesh::Mesh;
-use super::row::{Lattice, Row};
-use crate::physics::{Conditional, Equilibrium, Process};
+use super::row::{Lattice, Row, extrapolate};
+use crate::physics::Relaxation;
 use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region, Total};
 use crate::{Error, Result};
@@ -15,33 +17,29 @@ pub struct Refined<T> {
     pub error: T,
 }
 
-/// Richardson extrapolation of a second-order method: from all three meshes, and from the two coarser ones.
-pub(super) fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
-    [(64.0 * fine - 20.0 * middle + coarse) * (1.0 / 45.0), (4.0 * middle - coarse) * (1.0 / 3.0)]
-}
-
 pub struct Solution {
-    equilibrium: Equilibrium,
+    relaxation: Arc<Relaxation>,
     levels: [Density; 3],
 }
 
 impl Solution {
     /// The density of a process at time `delta`.
-    pub fn new(process: &Process, equilibrium: Equilibrium, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
+    pub fn new(relaxation: Arc<Relaxation>, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
         'shorter: for steps in [1, 2, 4].map(|factor| factor * mesh.steps) {
-            let mut levels = [1, 2, 4].map(|factor| Density::initial(process, mesh.with_steps(steps).refined(factor)));
+            let mut levels =
+                [1, 2, 4].map(|factor| Density::initial(&relaxation, mesh.with_steps(steps).refined(factor)));
             let work: f64 = levels.iter().map(|density| density.mesh.work()).sum();
             for density in &mut levels {
-                if !density.evolve(process, &equilibrium, delta, &monitor.piece(density.mesh.work() / work))? {
+                if !density.evolve(&relaxation, delta, &monitor.piece(density.mesh.work() / work))? {
                     continue 'shorter;
                 }
             }
-            return Ok(Self { equilibrium, levels });
+            return Ok(Self { relaxation, levels });
         }
         Err(Error::new(
             format!(
-                "the grid is not stable with {}.correlation at such large diffusivities, or in so steep a tail",
-                process.origin.name()
+                "the grid is not stable with {} at such large diffusivities, or in so steep a tail",
+                relaxation.process.key("correlation")
             ),
             "raise --resolution, take the instant limit with a transverse_diffusivity of inf, or use `simulate`",
         ))
@@ -58,20 +56,22 @@ impl Solution {
         lattice.fill(&self.levels, h, 0..lattice.half(), &mut row);
         let mut values: Vec<f64> = rapidities.iter().map(|&y| lattice.value(&row, y).max(0.0)).collect();
         if self.levels[0].mesh.is_instant() {
-            let conditional = Conditional::new(&self.equilibrium, rapidities.iter().copied());
-            values.iter_mut().zip(conditional.at(h, 0..rapidities.len())).for_each(|(value, factor)| *value *= factor);
+            let conditional = self.relaxation.equilibrium.conditional(rapidities);
+            values.iter_mut().zip(conditional.at(h)).for_each(|(value, factor)| *value *= factor);
         }
         values
     }
 
     /// ∫ f dh dy over each region, and over its mirror image.
-    pub fn probabilities(&self, binning: &Binning, mass: f64) -> Refined<Probabilities> {
+    pub fn probabilities(&self, binning: &Binning) -> Refined<Probabilities> {
+        let Relaxation { process, start, equilibrium, .. } = &*self.relaxation;
+        let mass = process.setting.mass;
         let (lattice, mut sums) = (Lattice::new(&self.levels), vec![[0.0; 4]; binning.regions.len()]);
         let (mut marginal, mut row, mut ranges) = (Row::default(), Row::default(), Vec::new());
         // In the instant limit f is f(y) times the equilibrium's conditional.
         let conditional = self.levels[0].mesh.is_instant().then(|| {
             lattice.fill(&self.levels, 0.0, 0..lattice.half(), &mut marginal);
-            Conditional::new(&self.equilibrium, (0..lattice.half()).map(|node| lattice.rapidity(node)))
+            equilibrium.conditional_sides(&(0..lattice.half()).map(|node| lattice.rapidity(node)).collect::<Vec<_>>())
         });
         let boosts: Vec<f64> = lattice.rapidities().map(|y| (y + binning.centre).cosh()).collect();
         for group in binning.by_pt() {
@@ -80,16 +80,13 @@ impl Solution {
                 ranges.extend(binning.rapidity_ranges(&group, h));
                 let nodes = lattice.nodes_for(&ranges);
                 match &conditional {
-                    Some(conditional) => row.set_product(&marginal, nodes.start, conditional.at(h, nodes)),
+                    Some(conditional) => row.set_product(&marginal, conditional, h, nodes),
                     None => lattice.fill(&self.levels, h, nodes, &mut row),
                 }
                 for (&index, &range) in group.iter().zip(&ranges) {
-                    let total = binning.regions[index].total;
-                    let tail = |total: Total| {
-                        if total == Total::Hadrons { 1.0 } else { self.equilibrium.fireball.tail_factor(h) }
-                    };
-                    let weight = h_weight * total.map_or(1.0, |total| total.transverse(mass, h) * tail(total));
-                    let integral = if total == Some(Total::Energy) {
+                    let region = &binning.regions[index];
+                    let weight = h_weight * region.transverse_weight(equilibrium, mass, h);
+                    let integral = if region.total == Some(Total::Energy) {
                         lattice.weighted(&row, &boosts)
                     } else {
                         lattice.integral(&row, range)
@@ -98,20 +95,29 @@ impl Solution {
                 }
             }
         }
+        // Only the instant limit integrates the start and the equilibrium over h. A rule's error is a mean over y.
+        let of_rules =
+            if conditional.is_some() { 3.0 * (start.quadrature_error() + equilibrium.quadrature_error()) } else { 0.0 };
+        let error = |fine: f64, rough: f64| (fine - rough).abs() + of_rules * fine.abs();
         Refined {
             value: sums.iter().map(|sum| [sum[0].max(0.0), sum[2].max(0.0)]).collect(),
-            error: sums.iter().map(|sum| [(sum[0] - sum[1]).abs(), (sum[2] - sum[3]).abs()]).collect(),
+            error: sums.iter().map(|sum| [error(sum[0], sum[1]), error(sum[2], sum[3])]).collect(),
         }
     }
 
     fn transverse_rule(&self, region: &Region, mass: f64) -> Vec<(f64, f64)> {
-        let (fireball, mesh) = (&self.equilibrium.fireball, self.levels[0].mesh);
-        let [low, high] = region.transverse_range(mass);
+        let Relaxation { start, equilibrium, .. } = &*self.relaxation;
+        let ([low, high], mesh) = (region.transverse_range(mass), self.levels[0].mesh);
         if mesh.is_instant() {
-            fireball.transverse_rule(low, high, fireball.panel())
-        } else {
-            // Narrower panels, for the kinks that remain of the initial state.
-            fireball.transverse_rule(low, high.min(mesh.h_max()), (fireball.panel() / 2.0).min(mesh.start_width))
+            return equilibrium.transverse_rule(low, high, equilibrium.panel());
         }
+        // The panels are narrower here, for the kinks that remain of the start.
+        let (high, width) = (high.min(mesh.h_max()), (equilibrium.panel() / 2.0).min(start.widths[0]));
+        if start.is_colour_glass() {
+            return equilibrium.transverse_rule(low, high, width);
+        }
+        // The thermal rule widens its panels in the tail, where another start may still have a hump.
+        let pieces = (0..((high - low) / width).ceil().max(0.0) as u32).map(|piece| low + f64::from(piece) * width);
+        pieces.flat_map(|from| equilibrium.transverse_rule(from, (from + width).min(high), width)).collect()
     }
 }

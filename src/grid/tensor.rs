@@ -1,4 +1,4 @@
-//! The operator of a diffusivity that depends on the state.
+//! The operator for any equilibrium, and a diffusivity that may depend on the state.
 //!
 //! With p = f/h and U = Φ + ln h, the flux along h is −h [D_hh (p ∂_hU + ∂_h p) + D_hy (p ∂_yU + ∂_y p)], and that
 //! along y is alike. All of it but D_hy ∂p lies along lines of cells, and is stepped implicitly.
@@ -6,21 +6,22 @@
 use super::faces::Track;
 use super::lines::{Layout, Lines, WIDE};
 use super::mesh::Mesh;
-use crate::physics::{AveragedShape, Columns, Equilibrium, Process};
+use crate::physics::{AveragedShape, Relaxation};
 
 /// The instant limit's one line.
-pub fn marginal_line(process: &Process, equilibrium: &Equilibrium, mesh: Mesh) -> Lines<1, 4> {
-    let (width, marginal) = (mesh.y_width(), equilibrium.marginal());
-    let shape = AveragedShape::new(process, equilibrium, mesh.y_max, mesh.smooth_length);
-    let places: Vec<f64> = (1..2 * mesh.y_cells).map(|place| place as f64 * width / 2.0 - mesh.y_max).collect();
-    let ln_density: Vec<f64> = places.iter().map(|&y| marginal.ln_density(y)).collect();
+pub fn marginal_line(relaxation: &Relaxation, mesh: Mesh) -> Lines<1, 4> {
+    let Relaxation { process, equilibrium, .. } = relaxation;
+    let width = mesh.y_width();
+    let shape =
+        process.has_varying_noise().then(|| AveragedShape::new(relaxation, mesh.rapidities, mesh.smooth_length));
+    let diffusivity =
+        |y: f64| process.transport.longitudinal_diffusivity * shape.as_ref().map_or(1.0, |shape| shape.at(y));
+    let places: Vec<f64> = (1..2 * mesh.y_cells).map(|place| place as f64 * width / 2.0 + mesh.rapidities[0]).collect();
+    let ln_density: Vec<f64> = places.iter().map(|&y| equilibrium.ln_marginal(y)).collect();
     Lines::new(Layout { lines: 1, cells: mesh.y_cells, strides: [1, 1] }, |_| {
         Track {
             rises: ln_density.windows(2).map(|pair| pair[0] - pair[1]).collect(),
-            diffusivities: places
-                .iter()
-                .map(|&y| process.transport.longitudinal_diffusivity * shape.at(y) / width)
-                .collect(),
+            diffusivities: places.iter().map(|&y| diffusivity(y) / width).collect(),
             areas: vec![1.0; places.len()],
             volumes: vec![width; mesh.y_cells],
         }
@@ -28,10 +29,11 @@ pub fn marginal_line(process: &Process, equilibrium: &Equilibrium, mesh: Mesh) -
     })
 }
 
-/// U and the tensor at every centre, face and corner, for y ≥ 0. Faces have even indices.
+/// U and the tensor at every centre, face and corner. Faces have even indices.
 struct Lattice {
     h: Vec<f64>,
-    /// The index of y = 0 among the columns that are solved.
+    /// The index at which the stored nodes begin, among those of the columns that are solved. If it is not 0, it is
+    /// that of y = 0, and the nodes below mirror those above.
     middle: usize,
     columns: usize,
     /// U, D_hh, D_yy and D_hy.
@@ -39,19 +41,23 @@ struct Lattice {
 }
 
 impl Lattice {
-    fn new(process: &Process, equilibrium: &Equilibrium, mesh: Mesh, middle: usize) -> Self {
+    /// For the last `solved` cells in y.
+    fn new(Relaxation { process, equilibrium, .. }: &Relaxation, mesh: Mesh, solved: usize) -> Self {
         let h: Vec<f64> = (0..=2 * mesh.h_cells).map(|i| mesh.h((i as f64 - 1.0) / 2.0).max(1e-9)).collect();
-        let (columns, mut nodes) = (mesh.y_cells + 1, Vec::new());
-        let rapidities = (0..columns).map(|j| j as f64 * mesh.y_width() / 2.0);
-        let densities = Columns::new(equilibrium, rapidities.clone());
+        let is_folded = equilibrium.is_thermal() || process.is_even;
+        let (low, columns) =
+            if is_folded { (0.0, mesh.y_cells + 1) } else { (mesh.rapidities[0], 2 * mesh.y_cells + 1) };
+        let rapidities: Vec<f64> = (0..columns).map(|j| low + j as f64 * mesh.y_width() / 2.0).collect();
+        let (densities, shapes) = (equilibrium.columns(&rapidities), process.shapes.rows(&rapidities));
+        let mut nodes = Vec::with_capacity(h.len() * columns);
         for &h in &h {
             let ln_h = h.ln();
-            nodes.extend(rapidities.clone().zip(densities.ln_densities(h)).map(|(y, ln_density)| {
-                let [hh, yy, hy] = process.tensor(h, y);
+            nodes.extend(shapes(h).into_iter().zip(densities.at(h)).map(|(shapes, ln_density)| {
+                let [hh, yy, hy] = process.tensor(shapes);
                 [ln_h - ln_density, hh, yy, hy]
             }));
         }
-        Self { h, middle, columns, nodes }
+        Self { h, middle: 2 * solved + 1 - columns, columns, nodes }
     }
 
     #[inline]
@@ -80,9 +86,9 @@ pub struct Tensor {
 
 impl Tensor {
     /// For the last `columns` cells in y: all of them, or those above y = 0.
-    pub fn new(process: &Process, equilibrium: &Equilibrium, mesh: Mesh, columns: usize) -> Self {
+    pub fn new(relaxation: &Relaxation, mesh: Mesh, columns: usize) -> Self {
         let (rows, width) = (mesh.h_cells, mesh.y_width());
-        let lattice = &Lattice::new(process, equilibrium, mesh, 2 * columns - mesh.y_cells);
+        let lattice = &Lattice::new(relaxation, mesh, columns);
         let (h, rings) = (&lattice.h, (0..rows).map(|row| mesh.ring(row)).collect::<Vec<_>>());
         let along_h = Lines::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
             let place = |i: usize| {
@@ -109,7 +115,7 @@ impl Tensor {
             .rates()
         });
         let corners = (1..rows).flat_map(|i| (1..columns).map(move |j| h[2 * i] * lattice.at(2 * i, 2 * j)[3] / 2.0));
-        let corners = if process.shapes.are_given()[2] { corners.collect() } else { Vec::new() };
+        let corners = if relaxation.process.shapes.are_given()[2] { corners.collect() } else { Vec::new() };
         let inverse_volumes = rings.iter().map(|ring| (ring * width).recip()).collect();
         Self { along_h, along_y, corners, inverse_volumes, changes: Default::default() }
     }

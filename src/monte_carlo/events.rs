@@ -57,9 +57,9 @@ pub struct Generator {
 }
 
 impl Generator {
-    pub fn new(model: &Model, plan: Plan, options: Options, cache: &Cache) -> Self {
+    pub fn new(model: &Model, plan: Plan, options: Options, _: &Cache) -> Self {
         let plan = Plan { purpose: Purpose::Events, ..plan };
-        let dynamics = plan.all_dynamics(model, cache);
+        let dynamics = plan.all_dynamics();
         Self { model: model.clone(), plan, options, dynamics }
     }
 
@@ -99,10 +99,13 @@ impl Generator {
         let boost = [self.model.rapidity_shift.cosh(), self.model.rapidity_shift.sinh()];
         let counts = (0..self.model.sources.len()).flat_map(|source| self.multiplicities(source, number));
         for (channel, count) in self.model.channels().into_iter().zip(counts) {
+            let Some(process) = self.model.process_index(channel) else { continue };
             let species = &self.model.species[channel.species];
-            let kinds = [(species.pdg, species.charge()), (species.antiparticle(), -species.charge())];
+            let particle = (species.pdg, species.charge());
+            let antiparticle = (species.antiparticle(), -species.charge());
+            let kinds = [particle, if self.model.source(channel).is_net { particle } else { antiparticle }];
             for (key, len) in Block::split(self.plan.key(channel, number), count) {
-                self.dynamics[self.model.process_index(channel)].sample(&mut block, key, len, Sampling::Independent);
+                self.dynamics[process].sample(&mut block, key, len, Sampling::Independent);
                 let (mut random, mut places) = (key.scalar(Draw::Dressing), key.scalar(Draw::Positions));
                 for (&h, &y) in block.h.iter().zip(&block.y[..len]) {
                     let (mass, y) = (

@@ -5,14 +5,14 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::estimators::Grains;
-use crate::physics::Model;
+use crate::physics::{Channel, Model};
 use crate::spectrum::{Axis, Binning, Estimate, Tally};
 use crate::{Error, Result};
 
 /// Shards store it, so that they merge as they were made.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Layout {
-    /// The particles of each channel. If the list ends before gq, those channels mirror qg.
+    /// The particles of each channel. One that has none, or lies past the end of the list, is empty or mirrors another.
     pub shares: Vec<u64>,
     /// The independent repetitions from whose scatter the errors come.
     pub replicas: u64,
@@ -36,16 +36,21 @@ fn divide(fractions: &[f64], particles: u64, least: u64) -> Vec<u64> {
 }
 
 impl Layout {
-    /// With fewer replicas than asked for, if the particles do not suffice.
+    /// A channel with the fraction 0 gets no particles. There are fewer replicas than asked for if the particles do
+    /// not suffice.
     pub fn new(fractions: &[f64], particles: u64, replicas: u64, binomial: bool) -> Result<Self> {
-        let channels = fractions.len() as u64;
+        let filled: Vec<f64> = fractions.iter().copied().filter(|&fraction| fraction > 0.0).collect();
+        let channels = filled.len() as u64;
         if particles < 2 * channels {
             let cause = format!("{particles} particles are too few to give {channels} channels an error each");
             return Err(Error::new(cause, format!("give --particles {} or more", 2 * channels)));
         }
         let replicas = replicas.min(particles / (4 * channels)).max(2);
         // Every channel has a particle in every replica.
-        Ok(Self { shares: divide(fractions, particles, replicas), replicas, binomial })
+        let mut divided = divide(&filled, particles, replicas).into_iter();
+        let used = fractions.iter().rposition(|&fraction| fraction > 0.0).map_or(0, |last| last + 1);
+        let share = |&fraction: &f64| if fraction > 0.0 { divided.next().unwrap_or_default() } else { 0 };
+        Ok(Self { shares: fractions[..used].iter().map(share).collect(), replicas, binomial })
     }
 
     /// One replica, which gives no errors, and in which a channel may go without particles.
@@ -68,52 +73,64 @@ impl Layout {
         self.shares.iter().sum()
     }
 
-    /// The share that gives the channel with this index its particles.
-    pub fn share_of(&self, model: &Model, channel: usize) -> usize {
-        if channel < self.shares.len() { channel } else { channel - model.species.len() }
+    /// The share that gives a channel its particles: its own, or that of a channel with the same process. An empty
+    /// channel needs none.
+    pub fn share_of(&self, model: &Model, channel: Channel) -> Option<usize> {
+        let has_particles = |index: &usize| self.shares.get(*index).is_some_and(|&share| share > 0);
+        let alike = (0..model.sources.len()).map(|source| Channel { source, ..channel });
+        let alike = alike.filter(|&other| model.process(other) == model.process(channel));
+        let nearest = [model.channel_index(channel), model.leader(channel)?];
+        nearest.into_iter().chain(alike.map(|other| model.channel_index(other))).find(has_particles)
     }
 
-    /// For each channel, the number of equally weighted particles that is worth so many replicas.
+    /// For each channel, the number of equally weighted particles that is worth so many replicas. An empty channel
+    /// is known exactly, as if it had infinitely many.
     pub fn effective_particles(&self, model: &Model, replicas: u64) -> Vec<f64> {
-        let effective = |channel: usize| {
+        let effective = |share: usize| {
             // Replicas weigh the same, but some hold one particle more.
-            let mean = self.shares[self.share_of(model, channel)] as f64 / self.replicas as f64;
+            let mean = self.shares[share] as f64 / self.replicas as f64;
             replicas as f64 / ((1.0 - mean.fract()) / mean.floor() + mean.fract() / (mean.floor() + 1.0))
         };
-        (0..model.channels().len()).map(effective).collect()
+        model
+            .channels()
+            .into_iter()
+            .map(|channel| self.share_of(model, channel).map_or(f64::INFINITY, effective))
+            .collect()
     }
 
     /// From a tally of two replicas or more, and the grains of each process.
     pub fn estimates(&self, model: &Model, binning: &Binning, tally: &Tally, grains: &[Grains]) -> Vec<Estimate> {
         let (channels, particles) = (model.channels(), self.effective_particles(model, tally.replicas));
+        let processes: Vec<Option<usize>> = channels.iter().map(|&channel| model.process_index(channel)).collect();
         let estimate = |bin: usize| {
-            let full = channels.iter().map(|&channel| binning.full_value(bin, model, channel));
-            // The fourth-order lattice can leave a negative trace next to a lone particle.
-            let parts: Vec<f64> = tally.parts_of(bin).iter().map(|part| part.max(0.0) + 0.0).collect();
-            let value: f64 = parts.iter().sum();
-            if value == 0.0 {
-                let error = full.zip(&particles).map(|(full, n)| full / n).fold(0.0, f64::max);
+            let full: Vec<f64> = channels.iter().map(|&channel| binning.full_value(bin, model, channel)).collect();
+            // The fourth-order lattice can leave a trace of the wrong sign next to a lone particle.
+            let signed = |(&part, full): (&f64, &f64)| if part * full > 0.0 { part } else { 0.0 };
+            let parts: Vec<f64> = tally.parts_of(bin).iter().zip(&full).map(signed).collect();
+            let (value, size) = (parts.iter().sum(), parts.iter().map(|part| part.abs()).sum::<f64>());
+            if size == 0.0 {
+                let error = full.iter().zip(&particles).map(|(full, n)| full.abs() / n).fold(0.0, f64::max);
                 return Estimate { value, error, parts, unreached: error > 0.0, sparse: error > 0.0, band: None };
             }
-            let region = binning.regions[binning.locate(bin, channels[0]).0];
+            let index = binning.locate(bin, 1.0).0;
+            let region = binning.regions[index];
             let variance = if self.binomial && region.total.is_none() {
-                let terms = parts.iter().zip(full.clone()).zip(&particles);
+                let terms = parts.iter().zip(&full).zip(&particles);
                 terms.map(|((part, full), n)| part * (full - part) / n).sum::<f64>().max(0.0)
             } else {
                 tally.error(bin).powi(2)
             };
-            let counts = channels.iter().zip(full).zip(&particles).zip(&parts).map(|(((&channel, full), n), &part)| {
-                let grains = &grains[model.process_index(channel)];
-                let grain = full / n * grains.sizes[binning.locate(bin, channel).0];
-                Count {
-                    part,
-                    grain,
+            let counts = (0..channels.len()).filter_map(|channel| {
+                let grains = &grains[processes[channel]?];
+                Some(Count {
+                    part: parts[channel].abs(),
+                    grain: full[channel].abs() / particles[channel] * grains.sizes[index],
                     brood: grains.brood,
                     is_sharp: grains.sharp[usize::from(region.axis == Axis::Eta)],
-                }
+                })
             });
-            let (error, sparse) = judged(value, variance, counts.clone());
-            let sparse = sparse || (!self.binomial && is_too_even(value, variance, counts));
+            let (error, sparse) = judged(size, variance, counts.clone());
+            let sparse = sparse || (!self.binomial && is_too_even(size, variance, counts));
             Estimate { value, error, parts, unreached: false, sparse, band: None }
         };
         (0..tally.scatter.len()).map(estimate).collect()

@@ -5,44 +5,14 @@
 use rayon::prelude::*;
 
 use super::estimators::Techniques;
-use super::estimators::response::Response;
 use super::layout::Layout;
-use super::motion::drift::Drift;
 use super::motion::dynamics::Dynamics;
-use super::motion::stiffness::Stiffness;
-use super::sampling::schedule::Schedule;
+use super::numerics::{self, Numerics, Settings, tolerance};
 use super::sampling::stream::{Key, Purpose};
 use crate::Result;
-use crate::physics::{Cache, Channel, Equilibrium, Model, Process, Survey, Transport};
-use crate::vector::Scheme;
+use crate::physics::{Cache, Channel, Model};
 use crate::vector::Vector;
 use crate::warning::{Kind, Warning};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Settings {
-    /// In all, over every channel. `None` leaves it to the plan, as for `steps`.
-    pub particles: Option<u64>,
-    pub steps: Option<usize>,
-    /// The relative error that is aimed at, if one is. The step bias is then kept below it too.
-    pub precision: Option<f64>,
-    pub scheme: Scheme,
-    pub seed: u64,
-    pub techniques: Techniques,
-}
-
-/// The discrete choices for one process. A fit holds them fixed, so that nothing jumps.
-#[derive(Debug, Clone)]
-pub struct Numerics {
-    pub survey: Survey,
-    /// What the user should know of the shapes.
-    warning: Option<String>,
-    pub schedule: Schedule,
-    /// The spacing of the conditional estimator's lattice.
-    pub spacing: f64,
-    pub needed_steps: usize,
-    /// An estimate, on the safe side, of the relative step bias in any bin above 1 % of the channel's peak.
-    pub step_bias: f64,
-}
 
 #[derive(Debug, Clone)]
 pub struct Plan {
@@ -54,13 +24,8 @@ pub struct Plan {
     pub layout: Layout,
 }
 
-/// The step bias that the default steps stay below.
-fn step_tolerance(transport: Transport) -> f64 {
-    if transport.is_instant() { 3e-4 } else { 2e-3 }
-}
-
 impl Plan {
-    pub const MOST_STEPS: usize = 1 << 20;
+    pub const MOST_STEPS: usize = numerics::MOST_STEPS;
     /// The error of 64 replicas is itself known to 9 %, and a pull has the width 1.016.
     pub const FEWEST_REPLICAS: u64 = 64;
     /// A replica holds at most this many particles, or costs this many steps, so that a long run has many to
@@ -71,35 +36,9 @@ impl Plan {
     const DEFAULT_COST: f64 = 1.5e10;
 
     pub fn new(model: &Model, settings: Settings, cache: &Cache) -> Result<Self> {
-        let processes = model.processes();
-        let numerics = |(process, equilibrium): (&Process, Equilibrium)| {
-            let survey = Survey::new(process, &equilibrium)?;
-            let (stiffness, scheme) = (Stiffness::new(process, &equilibrium, &survey), settings.scheme);
-            let needed_steps =
-                stiffness.steps_for(scheme, step_tolerance(process.transport).min(settings.precision.unwrap_or(1.0)));
-            let steps = settings.steps.unwrap_or(needed_steps.min(Self::MOST_STEPS));
-            let (schedule, spacing) =
-                (Schedule::new(steps, stiffness.initial, stiffness.settled), Response::spacing(&equilibrium));
-            let schedule = if process.varies() && scheme == Scheme::Heun { schedule.in_stages() } else { schedule };
-            let cell =
-                if process.transport.is_instant() { 0.0 } else { Drift::cells(process, &equilibrium, &survey).0 };
-            let warning = survey.warning(process, "the particles", cell).or_else(|| {
-                (cell > equilibrium.fireball.rapidity_width / 2.0).then(|| {
-                    "so cold or fast a source is narrower than the particles' table of the drift at finite D_T, so bins \
-                     may be off by more than their errors; the instant limit has no such table"
-                        .to_owned()
-                })
-            });
-            Ok(Numerics { survey, warning, schedule, spacing, needed_steps, step_bias: stiffness.bias(scheme, steps) })
-        };
-        let numerics = processes
-            .par_iter()
-            .zip(cache.equilibria(&processes))
-            .map(numerics)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect::<Result<_>>()?;
         let (purpose, vector) = (Purpose::Spectra, Vector::chosen()?);
+        let relaxations = cache.relaxations(model)?.into_par_iter().with_max_len(1);
+        let numerics = relaxations.map(|relaxation| Numerics::new(relaxation, settings, vector)).collect();
         let mut plan = Self { settings, purpose, vector, numerics, layout: Layout::default() };
         let particles = settings.particles.unwrap_or_else(|| plan.affordable(model, 1e7, 1.0));
         plan.share_out(model, particles, plan.replicas_for(model, particles))?;
@@ -109,12 +48,12 @@ impl Plan {
     /// The mean cost of a particle, in steps of the instant limit. At finite D_T that includes its copies.
     pub fn cost(&self, model: &Model) -> f64 {
         let cost = |(channel, fraction): (Channel, f64)| {
-            let steps = self.numerics[model.process_index(channel)].schedule.steps() as f64;
+            let steps = self.numerics[model.process_index(channel)?].schedule.steps() as f64;
             let process = model.process(channel);
-            let weight = if process.varies() && self.settings.techniques.splitting { 30.0 } else { 9.0 };
-            fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 }
+            let weight = if process.has_varying_noise() && self.settings.techniques.splitting { 30.0 } else { 9.0 };
+            Some(fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 })
         };
-        self.fractions(model).into_iter().map(cost).sum()
+        model.channels().into_iter().zip(self.fractions(model)).filter_map(cost).sum()
     }
 
     /// A round number of particles: `most`, or fewer where they would cost more than `effort` default runs may.
@@ -133,23 +72,21 @@ impl Plan {
         particles.div_ceil(self.replica_size(model)).max(Self::FEWEST_REPLICAS)
     }
 
-    /// The channels' step biases, weighted by their yields.
+    /// The bias that the steps and the tables may leave, as a mean over the channels by their yields.
     pub fn step_bias(&self, model: &Model) -> f64 {
-        self.by_yield(model, |numerics, _| numerics.step_bias)
+        self.by_yield(model, |numerics| numerics.step_bias + numerics.table_bias)
     }
 
-    fn by_yield(&self, model: &Model, value: impl Fn(&Numerics, Transport) -> f64) -> f64 {
-        let channels = model.channels();
+    fn by_yield(&self, model: &Model, value: impl Fn(&Numerics) -> f64) -> f64 {
         let term =
-            |&c: &Channel| model.hadrons(c) * value(&self.numerics[model.process_index(c)], model.process(c).transport);
-        channels.iter().map(term).sum::<f64>() / model.total_hadrons().max(f64::MIN_POSITIVE)
+            |channel: Channel| Some(model.hadrons(channel) * value(&self.numerics[model.process_index(channel)?]));
+        model.channels().into_iter().filter_map(term).sum::<f64>() / model.total_hadrons().max(f64::MIN_POSITIVE)
     }
 
-    /// What the user should know if the steps are too coarse, or the shapes too hard.
+    /// What the user should know if the steps are too coarse, or a formula is too rough.
     pub fn warnings(&self, model: &Model) -> Vec<Warning> {
-        let shapes = self.numerics.iter().filter_map(|numerics| numerics.warning.clone());
         let steps = self.step_warning(model).map(|text| Warning::new(Kind::CoarseSteps, text));
-        shapes.map(|text| Warning::new(Kind::RoughShape, text)).chain(steps).collect()
+        Warning::distinct(self.numerics.iter().flat_map(|numerics| numerics.warnings.clone()).chain(steps))
     }
 
     fn step_warning(&self, model: &Model) -> Option<String> {
@@ -159,7 +96,8 @@ impl Plan {
         match self.settings.steps {
             // The estimate is on the safe side by at least this factor, for spectra that mix channels.
             Some(steps)
-                if self.by_yield(model, |numerics, transport| numerics.step_bias / step_tolerance(transport)) > 2.0 =>
+                if self.by_yield(model, |numerics| numerics.step_bias / tolerance(&numerics.tables.relaxation))
+                    > 2.0 =>
             {
                 Some(format!(
                     "{steps} steps are too coarse here and may bias bins by {size}; the hardest channel needs {needed}, which it gets if the steps are left on auto"
@@ -173,38 +111,46 @@ impl Plan {
         }
     }
 
-    /// The channels that need particles, and the fraction of them that each gets.
-    fn fractions(&self, model: &Model) -> Vec<(Channel, f64)> {
+    /// The weight by which a channel gets particles. `hadrons` are its own and those of the channels that mirror it.
+    fn weight(&self, model: &Model, channel: Channel, hadrons: f64) -> f64 {
         let techniques = self.settings.techniques;
-        let mirrors = techniques.mirror && model.is_mirrored();
-        let own = model.channels().into_iter().filter(|channel| !(mirrors && channel.source == 2));
-        let weight = |channel: Channel| {
-            let fragment = channel.source > 0;
-            let image = if mirrors && fragment { model.hadrons(Channel { source: 2, ..channel }) } else { 0.0 };
-            let hadrons = model.hadrons(channel) + image;
-            // The variance of a count is its mean, so there the best shares are the yields. A fit may come to need a
-            // channel that starts out empty.
-            if !(techniques.allocation && model.is_instant()) {
-                let reserve = if techniques.smooth { 1e-3 * model.total_hadrons() } else { 0.0 };
-                // Under friction the rare, heavy species fill the hardest bins, at a few GeV.
-                let favours_rare = techniques.allocation && techniques.splitting && model.process(channel).varies();
-                let rarity = model.species[channel.species].fraction.max(1e-4).powf(-0.25);
-                return reserve + hadrons * if favours_rare { rarity } else { 1.0 };
+        let of_source: f64 = model.source(channel).hadrons.iter().sum();
+        let fraction =
+            if of_source > 0.0 { model.hadrons(channel) / of_source } else { model.species[channel.species].fraction };
+        // A fit may come to need a channel that starts out empty.
+        let reserve = if techniques.smooth { 1e-3 } else { 0.0 };
+        if techniques.allocation && model.is_instant() {
+            // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For
+            // their yield, the other sources have a far larger variance than gg, whose free end is stratified.
+            return (fraction + reserve).powf(2.0 / 3.0) * if channel.source > 0 { 1.5 } else { 1.0 };
+        }
+        // The variance of a count is its mean, so the best shares are the yields. But under friction the rare, heavy
+        // species fill the hardest bins, at a few GeV.
+        let favours_rare = techniques.allocation && techniques.splitting && model.process(channel).has_varying_noise();
+        reserve * model.total_hadrons() + hadrons * if favours_rare { fraction.max(1e-4).powf(-0.25) } else { 1.0 }
+    }
+
+    /// The fraction of the particles that each channel gets. It is 0 for one that is empty or takes another's.
+    fn fractions(&self, model: &Model) -> Vec<f64> {
+        let channels = model.channels();
+        let mut served: Vec<Option<f64>> = vec![None; channels.len()];
+        for (index, &channel) in channels.iter().enumerate() {
+            if let Some(leader) = model.leader(channel) {
+                let server = if self.settings.techniques.mirror { leader } else { index };
+                *served[server].get_or_insert(0.0) += model.hadrons(channel);
             }
-            // A variance falls almost as 1/n², so the best shares go as the 2/3 power of a channel's weight. For its
-            // yield, fragmentation has the larger variance by far, as its noise is not stratified by the free end.
-            let fraction =
-                if hadrons > 0.0 || techniques.smooth { model.species[channel.species].fraction } else { 0.0 };
-            (fraction + if techniques.smooth { 1e-3 } else { 0.0 }).powf(2.0 / 3.0) * if fragment { 1.5 } else { 1.0 }
+        }
+        let weight = |(&channel, served): (&Channel, Option<f64>)| {
+            served.map_or(0.0, |hadrons| self.weight(model, channel, hadrons) + 1e-200)
         };
-        let weights: Vec<(Channel, f64)> = own.map(|channel| (channel, weight(channel) + f64::MIN_POSITIVE)).collect();
-        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        weights.into_iter().map(|(channel, weight)| (channel, weight / total)).collect()
+        let weights: Vec<f64> = channels.iter().zip(served).map(weight).collect();
+        let total: f64 = weights.iter().sum();
+        weights.into_iter().map(|weight| weight / total).collect()
     }
 
     /// Divides particles between the channels, and between about so many replicas.
     pub fn share_out(&mut self, model: &Model, particles: u64, replicas: u64) -> Result<()> {
-        let fractions: Vec<f64> = self.fractions(model).into_iter().map(|(_, fraction)| fraction).collect();
+        let fractions = self.fractions(model);
         self.layout = Layout::new(&fractions, particles, replicas, self.settings.techniques == Techniques::PLAIN)?;
         Ok(())
     }
@@ -219,19 +165,18 @@ impl Plan {
     }
 
     /// The process with the given index, ready to run.
-    pub fn dynamics(&self, index: usize, process: &Process, equilibrium: Equilibrium) -> Dynamics {
-        let Numerics { survey, schedule, .. } = self.numerics[index].clone();
-        Dynamics::new(process.clone(), equilibrium, survey, schedule, self.settings.scheme, self.vector)
+    pub fn dynamics(&self, index: usize) -> Dynamics {
+        let Numerics { tables, schedule, .. } = &self.numerics[index];
+        Dynamics::new(tables.clone(), schedule.clone(), self.settings.scheme, self.vector)
     }
 
     /// Every process, ready to give particles with their h.
-    pub fn all_dynamics(&self, model: &Model, cache: &Cache) -> Vec<Dynamics> {
-        let processes = model.processes();
-        let prepared = |(index, equilibrium)| {
-            let dynamics = self.dynamics(index, &processes[index], equilibrium);
+    pub fn all_dynamics(&self) -> Vec<Dynamics> {
+        let prepared = |index: usize| {
+            let dynamics = self.dynamics(index);
             dynamics.prepare();
             dynamics
         };
-        cache.equilibria(&processes).into_par_iter().enumerate().with_max_len(1).map(prepared).collect()
+        (0..self.numerics.len()).into_par_iter().with_max_len(1).map(prepared).collect()
     }
 }

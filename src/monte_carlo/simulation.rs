@@ -1,13 +1,16 @@
 //! Spectra from independent replicas of a run.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::estimators::{Estimator, Techniques};
+use super::motion::dynamics::Dynamics;
+use super::motion::tables::Tables;
 use super::plan::Plan;
 use crate::Result;
-use crate::physics::{Cache, Equilibrium, Model};
+use crate::physics::{Cache, Channel, Model};
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Probabilities, Tally};
 
@@ -28,21 +31,21 @@ impl Techniques {
 }
 
 impl Plan {
-    /// The estimator of the process with the given index.
-    pub fn estimator(&self, model: &Model, index: usize, equilibrium: Equilibrium, binning: &Binning) -> Estimator {
-        let channel = model.channels()[index];
-        let dynamics = self.dynamics(index, &model.process(channel), equilibrium);
-        Estimator::new(dynamics, self.settings.techniques, self.numerics[index].spacing, binning, self.key(channel, 0))
+    /// The estimator of the process with the given index, which is that of `leader`. A fit gives it new tables.
+    pub fn estimator(&self, index: usize, leader: Channel, tables: Arc<Tables>, binning: &Binning) -> Estimator {
+        let numerics = &self.numerics[index];
+        let dynamics = Dynamics::new(tables, numerics.schedule.clone(), self.settings.scheme, self.vector);
+        Estimator::new(dynamics, self.settings.techniques, numerics.spacing, binning, self.key(leader, 0))
     }
 }
 
 impl Simulation {
     /// Makes every table.
-    pub fn new(model: &Model, plan: Plan, bins: &[Bin], cache: &Cache) -> Self {
-        let (binning, equilibria) =
-            (plan.settings.techniques.binning(model, bins), cache.equilibria(&model.processes()));
-        let estimator = |(index, equilibrium)| plan.estimator(model, index, equilibrium, &binning);
-        let estimators = equilibria.into_par_iter().enumerate().with_max_len(1).map(estimator).collect();
+    pub fn new(model: &Model, plan: Plan, bins: &[Bin], _: &Cache) -> Self {
+        let binning = plan.settings.techniques.binning(model, bins);
+        let estimator =
+            |(index, leader)| plan.estimator(index, leader, Arc::clone(&plan.numerics[index].tables), &binning);
+        let estimators = model.leaders().into_par_iter().enumerate().with_max_len(1).map(estimator).collect();
         Self { model: model.clone(), plan, binning, estimators }
     }
 
@@ -52,20 +55,20 @@ impl Simulation {
 
     pub fn replica(&self, replica: u64, monitor: &Monitor) -> Result<Tally> {
         let (model, layout) = (&self.model, &self.plan.layout);
-        let estimate = |(share, channel)| {
-            let particles = layout.part(share, &(replica..replica + 1));
-            self.estimators[model.process_index(channel)].probabilities(
-                self.plan.key(channel, replica),
-                particles,
-                monitor,
-            )
-        };
-        let probabilities: Vec<Probabilities> =
-            (0..layout.shares.len()).zip(model.channels()).map(estimate).collect::<Result<_>>()?;
-        Ok(Tally::of(
-            self.binning.bins(),
-            self.binning.parts(model, |index, _| &probabilities[layout.share_of(model, index)]),
-        ))
+        let channels = model.channels();
+        let mut by_share: Vec<Option<Probabilities>> = vec![None; layout.shares.len()];
+        for &channel in &channels {
+            let (Some(share), Some(process)) = (layout.share_of(model, channel), model.process_index(channel)) else {
+                continue;
+            };
+            if by_share[share].is_none() {
+                let (key, particles) =
+                    (self.plan.key(channels[share], replica), layout.part(share, &(replica..replica + 1)));
+                by_share[share] = Some(self.estimators[process].probabilities(key, particles, monitor)?);
+            }
+        }
+        let parts = self.binning.parts(model, |channel| by_share[layout.share_of(model, channel)?].as_ref());
+        Ok(Tally::of(self.binning.bins(), parts))
     }
 
     /// Adds replicas to a tally. They run in parallel and join in order, so the bits do not depend on the threads,

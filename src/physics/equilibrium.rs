@@ -1,168 +1,154 @@
-//! The state that a source relaxes to: fireballs whose rapidities spread evenly over ±y_s.
+//! The state that a source relaxes to.
 //!
 //! The potential is Φ = −ln f_eq, and the drift is −D ∇Φ.
 
-use std::borrow::Cow;
+use std::any::Any;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
 
-use super::fireball::Fireball;
-use super::initial::InitialState;
-use super::model::{Process, Thermal};
-use super::profile::{Profile, Spread};
+use super::density::{Columns, Density, Fireballs, Flowing};
+use super::interpolation::Stretched;
+use super::landscape::Landscape;
+use super::process::Process;
+use super::start::Start;
+use crate::Result;
 
-/// f_eq(h, y), normalised to 1.
+/// f_eq(h, y), of any normalisation.
 #[derive(Debug, Clone)]
-pub struct Equilibrium {
-    pub fireball: Arc<Fireball>,
-    pub flow_rapidity: f64,
+pub enum Equilibrium {
+    /// The thermal state knows its own integrals and widths. It is even, so its tables fold at y = 0.
+    Thermal(Flowing),
+    /// Any other density is surveyed wherever particles can go.
+    Surveyed(Box<Landscape>),
 }
 
-/// f_eq as a function of y alone.
-#[derive(Debug, Clone)]
-pub struct Slice<'a> {
-    profile: Cow<'a, Profile>,
-    flow_rapidity: f64,
+/// A function at y and at −y, for one h after another. An even one is evaluated once.
+pub struct Sides<'a> {
+    forward: Columns<'a>,
+    backward: Option<Columns<'a>>,
+}
+
+impl Sides<'_> {
+    /// Hands `visit` the index of each distance in a range, and the values at y and at −y.
+    pub fn each(&self, h: f64, range: Range<usize>, mut visit: impl FnMut(usize, [f64; 2])) {
+        let forward = self.forward.part(h, range.clone());
+        let backward = self.backward.as_ref().map(|backward| backward.part(h, range.clone()));
+        for (index, (&forward, &backward)) in range.zip(forward.iter().zip(backward.as_ref().unwrap_or(&forward))) {
+            visit(index, [forward, backward]);
+        }
+    }
 }
 
 /// The step of the central differences of Φ.
 const DIFFERENCE: f64 = 1e-3;
 
-impl Slice<'_> {
-    /// −Φ
-    #[inline]
-    pub fn ln_density(&self, y: f64) -> f64 {
-        self.profile.ln_spread(y, self.flow_rapidity)
-    }
-
-    /// −∂Φ/∂y
-    pub fn force(&self, y: f64) -> f64 {
-        let step = DIFFERENCE * self.profile.axis.at(1).min(0.01) / 0.01;
-        (self.ln_density(y + step) - self.ln_density(y - step)) / (2.0 * step)
-    }
-
-    /// The y ≥ 0 at which the density has fallen by e^(−fall) from its value at y = 0.
-    pub fn reach(&self, fall: f64) -> f64 {
-        let level = self.ln_density(0.0) - fall;
-        let (mut inside, mut outside) = (0.0, self.flow_rapidity + 60.0);
-        for _ in 0..30 {
-            let middle = f64::midpoint(inside, outside);
-            *(if self.ln_density(middle) > level { &mut inside } else { &mut outside }) = middle;
-        }
-        outside
-    }
-}
-
 impl Equilibrium {
-    pub fn new(process: &Process) -> Self {
-        let fireball = Arc::new(Fireball::new(process.thermal, process.mass));
-        Self { fireball, flow_rapidity: process.transport.flow_rapidity }
+    /// It refuses an equilibrium that is not allowed.
+    pub fn new(process: &Process, start: &Start, fireballs: &Fireballs) -> Result<Self> {
+        let bare = process.equilibrium.bare(&process.setting, fireballs);
+        if let Some(flowing) = bare.as_deref().and_then(|bare| (bare as &dyn Any).downcast_ref::<Flowing>()) {
+            return Ok(Self::Thermal(flowing.clone()));
+        }
+        let density = process.equilibrium.make(&process.setting, fireballs);
+        Ok(Self::Surveyed(Box::new(Landscape::new(process, start, density)?)))
     }
 
-    /// f_eq at one h > 0.
-    pub fn at(&self, h: f64) -> Slice<'static> {
-        Slice { profile: Cow::Owned(self.fireball.profile(h)), flow_rapidity: self.flow_rapidity }
+    pub fn is_thermal(&self) -> bool {
+        matches!(self, Self::Thermal(_))
     }
 
-    /// ∫ f_eq dh, whose potential moves Y in the instant limit.
-    pub fn marginal(&self) -> Slice<'_> {
-        Slice { profile: Cow::Borrowed(self.fireball.marginal()), flow_rapidity: self.flow_rapidity }
+    pub fn density(&self) -> &dyn Density {
+        match self {
+            Self::Thermal(flowing) => flowing,
+            Self::Surveyed(landscape) => &*landscape.density,
+        }
+    }
+
+    /// The scales in h and y on which it can change.
+    pub fn widths(&self) -> [f64; 2] {
+        match self {
+            Self::Thermal(flowing) => [flowing.fireball.thermal_width, flowing.fireball.rapidity_width],
+            Self::Surveyed(landscape) => landscape.texture.widths,
+        }
+    }
+
+    /// −Φ at fixed rapidities.
+    pub fn columns(&self, rapidities: &[f64]) -> Columns<'_> {
+        self.density().columns(rapidities)
+    }
+
+    /// f_eq(h | y) at fixed rapidities.
+    pub fn conditional(&self, rapidities: &[f64]) -> Columns<'_> {
+        match self {
+            Self::Thermal(flowing) => flowing.conditional(rapidities),
+            Self::Surveyed(landscape) => landscape.conditional(rapidities),
+        }
+    }
+
+    /// f_eq(h | y) at fixed distances from y = 0, on both sides of it.
+    pub fn conditional_sides(&self, distances: &[f64]) -> Sides<'_> {
+        let mirrored = || distances.iter().map(|y| -y).collect::<Vec<_>>();
+        Sides {
+            forward: self.conditional(distances),
+            backward: (!self.is_thermal()).then(|| self.conditional(&mirrored())),
+        }
+    }
+
+    /// ln ∫ f_eq dh, whose slope moves Y in the instant limit. A surveyed equilibrium has it only in that limit.
+    pub fn ln_marginal(&self, y: f64) -> f64 {
+        match self {
+            Self::Thermal(flowing) => flowing.ln_marginal(y),
+            Self::Surveyed(landscape) => landscape.ln_marginal(y),
+        }
+    }
+
+    fn difference_in_y(&self) -> f64 {
+        if let Self::Thermal(flowing) = self { flowing.difference() } else { DIFFERENCE }
+    }
+
+    /// The slope of [`Self::ln_marginal`].
+    pub fn marginal_force(&self, y: f64) -> f64 {
+        let step = self.difference_in_y();
+        (self.ln_marginal(y + step) - self.ln_marginal(y - step)) / (2.0 * step)
     }
 
     /// −∂Φ/∂h and −∂Φ/∂y. The pole 1/h is taken out of the difference.
     pub fn force(&self, h: f64, y: f64) -> [f64; 2] {
-        let smooth = |h: f64| {
-            let h = h.abs().max(1e-9);
-            self.at(h).ln_density(y) - h.ln()
-        };
-        [h.recip() + (smooth(h + DIFFERENCE) - smooth(h - DIFFERENCE)) / (2.0 * DIFFERENCE), self.at(h).force(y)]
+        let step = self.difference_in_y();
+        let columns = self.columns(&[y - step, y, y + step]);
+        let smooth = |h: f64| columns.at(h.abs().max(1e-9))[1] - h.abs().max(1e-9).ln();
+        let row = columns.at(h);
+        [
+            h.recip() + (smooth(h + DIFFERENCE) - smooth(h - DIFFERENCE)) / (2.0 * DIFFERENCE),
+            (row[2] - row[0]) / (2.0 * step),
+        ]
     }
 
-    /// The |y| beyond which fewer than about e^(−fall) of a process's particles ever are. Past the kinematic limit,
-    /// near which fewer than e⁻⁶ start, they get only as far as both the potential and free diffusion allow.
-    pub fn rapidity_reach(&self, process: &Process, fall: f64) -> f64 {
-        let (marginal, start) = (self.marginal(), InitialState::new(process).rapidity_limit());
-        let fall_at_start = marginal.ln_density(0.0) - marginal.ln_density(start);
-        let free = start + (4.0 * fall * process.largest_diffusivities(0.0, start)[1]).sqrt();
-        marginal.reach(fall.max(fall_at_start + fall - 6.0)).min(free).max(start)
+    /// The width of the panels in h that integrate it over a bin.
+    pub fn panel(&self) -> f64 {
+        (1.5 * self.widths()[0]).min(0.5)
     }
 
-    /// The h past the peak at which f_eq(h, 0) has fallen by e^(−fall), or `limit` if that comes first.
-    pub fn transverse_reach(&self, fall: f64, limit: f64) -> f64 {
-        let (mut h, mut peak) = (0.0_f64, f64::NEG_INFINITY);
-        while h < limit {
-            h += self.fireball.thermal_width.min(0.5) / 4.0 * h.max(1.0);
-            let value = self.at(h).ln_density(0.0);
-            peak = peak.max(value);
-            if value < peak - fall {
-                break;
-            }
-        }
-        h.min(limit)
-    }
-}
-
-/// −Φ at fixed rapidities, for one h after another.
-pub struct Columns<'a> {
-    equilibrium: &'a Equilibrium,
-    spreads: Vec<Spread>,
-}
-
-impl<'a> Columns<'a> {
-    pub fn new(equilibrium: &'a Equilibrium, rapidities: impl Iterator<Item = f64>) -> Self {
-        let spread = |y| Spread::new(equilibrium.fireball.marginal().axis, y, equilibrium.flow_rapidity);
-        Self { equilibrium, spreads: rapidities.map(spread).collect() }
-    }
-
-    pub fn ln_densities(&self, h: f64) -> Vec<f64> {
-        self.equilibrium.fireball.profile(h).ln_spreads(&self.spreads, self.equilibrium.flow_rapidity)
-    }
-}
-
-/// f_eq(h | y) at fixed rapidities, for one h after another.
-pub struct Conditional<'a> {
-    columns: Columns<'a>,
-    ln_marginal: Vec<f64>,
-}
-
-impl<'a> Conditional<'a> {
-    pub fn new(equilibrium: &'a Equilibrium, rapidities: impl Iterator<Item = f64>) -> Self {
-        let columns = Columns::new(equilibrium, rapidities);
-        Self {
-            ln_marginal: equilibrium.fireball.marginal().ln_spreads(&columns.spreads, equilibrium.flow_rapidity),
-            columns,
+    /// Nodes and weights for ∫ dh from `low` to `high` ≤ ∞ of anything that is spread like f_eq. Panels are at most
+    /// `width` wide in the bulk.
+    pub fn transverse_rule(&self, low: f64, high: f64, width: f64) -> Vec<(f64, f64)> {
+        match self {
+            Self::Thermal(flowing) => flowing.fireball.transverse_rule(low, high, width),
+            Self::Surveyed(landscape) => landscape.panels.rule(low, high, width),
         }
     }
 
-    /// At a range of the rapidities.
-    pub fn at(&self, h: f64, range: Range<usize>) -> impl Iterator<Item = f64> {
-        let Columns { equilibrium, spreads } = &self.columns;
-        let profile = equilibrium.fireball.profile(h);
-        profile.spreads_over(&spreads[range.clone()], equilibrium.flow_rapidity, &self.ln_marginal[range]).into_iter()
-    }
-}
-
-/// The fireballs last used. Sources share one, and so do most steps of a fit.
-#[derive(Debug, Default)]
-pub struct Cache(Mutex<Vec<(Thermal, f64, Arc<Fireball>)>>);
-
-impl Cache {
-    /// The equilibrium of each process.
-    pub fn equilibria(&self, processes: &[Process]) -> Vec<Equilibrium> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let find = |process: &Process| {
-            let found =
-                known.iter().position(|(thermal, mass, _)| (*thermal, *mass) == (process.thermal, process.mass));
-            let entry = found.map_or_else(
-                || (process.thermal, process.mass, Arc::new(Fireball::new(process.thermal, process.mass))),
-                |index| known.remove(index),
-            );
-            known.push(entry.clone());
-            Equilibrium { fireball: entry.2, flow_rapidity: process.transport.flow_rapidity }
+    /// The last node of [`Self::transverse_rule`] stands for the whole tail beyond it. This is the factor by which it
+    /// falls short for a quantity that grows as eʰ, if that has a mean at all.
+    pub fn tail_factor(&self, h: f64) -> f64 {
+        let decay = match self {
+            Self::Thermal(flowing) => flowing.fireball.decay,
+            Self::Surveyed(landscape) => landscape.panels.decay,
         };
-        let equilibria = processes.iter().map(find).collect();
-        known.drain(..known.len().saturating_sub(processes.len() + 24));
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = known;
-        equilibria
+        if h >= Stretched::END && decay > 1.0 { 1.0 + (decay - 1.0).recip() } else { 1.0 }
+    }
+
+    /// The mean relative error of its integrals over h, beyond that of the thermal tables.
+    pub fn quadrature_error(&self) -> f64 {
+        if let Self::Surveyed(landscape) = self { landscape.panels.error } else { 0.0 }
     }
 }

@@ -1,24 +1,40 @@
 //! The model itself: pure functions of the parameters, shared by the Monte Carlo and the grid.
 //!
 //! Units are GeV with c = 1. Every density is per dh dy.
+//!
+//! A [`Model`] is a list of sources, each with a [`Process`] for every species. Those are only numbers and formulas.
+//! A [`Cache`] turns a process into a [`Relaxation`], which has the tables that the engines read.
 
+mod averaged_shape;
+mod density;
 mod diffusivity;
-mod emission;
 mod equilibrium;
-mod fireball;
 pub mod formula;
-mod initial;
+pub mod hadron;
 mod interpolation;
 pub mod kinematics;
+mod landscape;
 mod model;
-mod profile;
+mod parameters;
+mod process;
 pub mod quadrature;
-mod start_survey;
+mod reach;
+mod recent;
+mod relaxation;
+mod start;
+mod start_scan;
 mod survey;
+mod texture;
 
-pub use diffusivity::{AveragedShape, Shapes};
-pub use equilibrium::{Cache, Columns, Conditional, Equilibrium, Slice};
-pub use initial::InitialState;
+pub use averaged_shape::AveragedShape;
+pub use density::{BUILT_IN, ColourGlass, Columns, Flowing, Recipe};
+pub use diffusivity::Shapes;
+pub use equilibrium::{Equilibrium, Sides};
+pub use hadron::Species;
 pub use interpolation::{interpolate, lagrange};
-pub use model::{Channel, Collision, Model, Origin, Process, Saturation, Source, Species, Thermal, Transport};
+pub use model::{Channel, Model, Savings, Source};
+pub use parameters::{Collision, Saturation, Setting, Thermal, Transport};
+pub use process::Process;
+pub use relaxation::{Cache, Relaxation};
+pub use start::{Start, StartForm};
 pub use survey::Survey;

@@ -2,16 +2,14 @@
 
 use super::diffusivity::Shapes;
 use super::equilibrium::Equilibrium;
-use super::initial::InitialState;
-use super::model::Process;
-use super::start_survey;
+use super::process::Process;
+use super::start::Start;
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 /// The shapes are sampled this finely, along so many lines in each direction.
 const SPACING: f64 = 1.0 / 128.0;
 const LINES: usize = 32;
-/// Particles can go where they can start, and where the equilibrium is within e to minus this of its peak.
-const FALL: f64 = 16.0;
 /// A shape is smooth on a length over which its second difference stays below this part of it.
 const BEND: f64 = 0.15;
 /// Beyond this |ρ| the diffusion is so nearly along a line that the engines lose an order of accuracy.
@@ -20,23 +18,33 @@ const DEGENERATE: f64 = 0.995;
 type Point = [f64; 2];
 
 /// Where particles can go: at each of equal steps in h, the largest |y|.
-struct Region {
+pub struct Region {
     spacing: f64,
     edges: [f64; LINES + 1],
 }
 
 impl Region {
-    fn new(process: &Process, equilibrium: &Equilibrium) -> Self {
-        let state = InitialState::new(process);
-        let (h_start, y_max) = (state.transverse_reach(), equilibrium.rapidity_reach(process, FALL));
-        let spacing = h_start.max(equilibrium.transverse_reach(FALL, 24.0)) / LINES as f64;
-        let slices: Vec<_> = (0..=LINES).map(|line| equilibrium.at((line as f64 * spacing).max(1e-9))).collect();
-        let peak = slices.iter().map(|slice| slice.ln_density(0.0)).fold(f64::NEG_INFINITY, f64::max);
+    /// Particles can go where they can start, and where the equilibrium is within e to minus this of its peak.
+    pub const FALL: f64 = 16.0;
+
+    /// `h_max` and `y_max` are the reach of the particles once they have left their start.
+    pub fn new(process: &Process, start: &Start, equilibrium: &Equilibrium, [h_max, y_max]: [f64; 2]) -> Self {
+        const SAMPLES: u32 = 512;
+        let spacing = start.highest.max(h_max) / LINES as f64;
+        if !equilibrium.is_thermal() {
+            return Self { spacing, edges: [y_max; LINES + 1] };
+        }
+        let rapidities: Vec<f64> = (0..=SAMPLES).map(|j| y_max * f64::from(j) / f64::from(SAMPLES)).collect();
+        let columns = equilibrium.columns(&rapidities);
+        let rows: Vec<_> = (0..=LINES).map(|line| columns.at((line as f64 * spacing).max(1e-9))).collect();
+        let level = rows.iter().map(|row| row[0]).fold(f64::NEG_INFINITY, f64::max) - Self::FALL;
         let (mut edges, mut edge) = ([0.0; LINES + 1], 0.0_f64);
-        for (line, slice) in slices.iter().enumerate().rev() {
+        for (line, row) in rows.iter().enumerate().rev() {
             let h = line as f64 * spacing;
-            let started = if h <= h_start { state.rapidity_limit() - h.cosh().ln() } else { 0.0 };
-            edge = edge.max(started).max(slice.reach(FALL - peak + slice.ln_density(0.0)).min(y_max));
+            let allowed = process.setting.kinematic_limit() + process.setting.centre.abs() - h.cosh().ln();
+            let limit = start.rapidity_limit().min(if process.start.is_cut { allowed } else { f64::INFINITY });
+            let settled = row.iter().rposition(|&ln_f| ln_f > level).map_or(0.0, |j| rapidities[j]);
+            edge = edge.max(settled).max(if h <= start.highest { limit } else { 0.0 });
             edges[line] = edge;
         }
         Self { spacing, edges }
@@ -58,11 +66,7 @@ impl Region {
 }
 
 fn key(process: &Process, shape: usize) -> String {
-    format!("{}.{}", process.origin.name(), Shapes::NAMES[shape])
-}
-
-pub(super) fn place(process: &Process, [h, y]: Point) -> String {
-    format!("at h = {h:.3}, y = {y:.3} (pT = {:.3} GeV for the mass {})", process.mass * h.sinh(), process.mass)
+    process.key(Shapes::NAMES[shape])
 }
 
 /// The three shapes at a point, if they are allowed there.
@@ -79,7 +83,7 @@ fn checked(process: &Process, point: Point) -> Result<[f64; 3]> {
             _ => continue,
         };
         let shown = if (1e-3..1e6).contains(&value.abs()) { format!("{value:.4}") } else { format!("{value:.3e}") };
-        return Err(Error::new(format!("{} is {shown} {}", key(process, shape), place(process, point)), remedy));
+        return Err(Error::new(format!("{} is {shown} {}", key(process, shape), process.setting.place(point)), remedy));
     }
     Ok(values)
 }
@@ -117,8 +121,6 @@ pub struct Survey {
     pub typical: [f64; 2],
     /// The largest |ρ| √(t l) where there are many particles.
     pub mixing: f64,
-    /// Those of a user's start, in h and y.
-    pub start_widths: [f64; 2],
     /// What keeps the length from being longer.
     roughest: Bend,
     /// A place with many particles and |ρ| near 1.
@@ -127,53 +129,55 @@ pub struct Survey {
 
 impl Default for Survey {
     fn default() -> Self {
-        Self {
-            length: 32.0 * SPACING,
-            typical: [1.0; 2],
-            mixing: 0.0,
-            start_widths: [f64::INFINITY; 2],
-            roughest: Bend::default(),
-            degenerate: None,
-        }
+        Self { length: 32.0 * SPACING, typical: [1.0; 2], mixing: 0.0, roughest: Bend::default(), degenerate: None }
     }
 }
 
 impl Survey {
-    /// It refuses shapes and starts that are not allowed.
-    pub fn new(process: &Process, equilibrium: &Equilibrium) -> Result<Self> {
+    /// No engine follows a feature that is shorter than this.
+    pub const FINEST: f64 = 2.0 * SPACING;
+
+    /// It refuses shapes that are not allowed.
+    pub fn new(process: &Process, start: &Start, equilibrium: &Equilibrium, region: &Region) -> Result<Self> {
         let mut survey = Self::default();
-        if process.start.is_some() {
-            survey.start_widths = start_survey::widths(process)?;
-        }
-        if process.shapes.are_given().contains(&true) {
-            let region = Region::new(process, equilibrium);
-            survey.weigh(process, equilibrium, &region);
-            survey.scan(process, &region)?;
-        }
+        survey.weigh(process, start, equilibrium, region);
+        survey.scan(process, region)?;
         Ok(survey)
     }
 
-    /// What depends on where most particles are.
-    fn weigh(&mut self, process: &Process, equilibrium: &Equilibrium, region: &Region) {
-        let (state, mut samples) = (InitialState::new(process), Vec::new());
-        for (line, edge) in region.edges.iter().enumerate().skip(1) {
+    /// Finds what depends on where most particles are.
+    fn weigh(&mut self, process: &Process, start: &Start, equilibrium: &Equilibrium, region: &Region) {
+        struct Sample {
+            point: Point,
+            /// The logarithms of the equilibrium and of the start.
+            ln_densities: [f64; 2],
+            /// The length of the sample's line.
+            edge: f64,
+            shapes: [f64; 3],
+        }
+        let mut samples = Vec::new();
+        for (line, &edge) in region.edges.iter().enumerate().skip(1) {
             let h = line as f64 * region.spacing;
-            let slice = equilibrium.at(h);
-            samples.extend((0..LINES).map(|j| (j as f64 + 0.5) * edge / LINES as f64).map(|y| {
-                (
-                    [h, y],
-                    [slice.ln_density(y).exp(), state.either_side(y, |y| state.density(h, y))],
-                    *edge,
-                    process.shapes.at(h, y),
-                )
+            let rapidities: Vec<f64> = (0..LINES).map(|j| (j as f64 + 0.5) * edge / LINES as f64).collect();
+            let mirrored: Vec<f64> = rapidities.iter().map(|y| -y).collect();
+            let [forward, backward] = [&rapidities, &mirrored].map(|side| equilibrium.columns(side).at(h));
+            let started = start.either_side(&rapidities, |side| start.rows(side).at(h));
+            samples.extend(rapidities.iter().enumerate().map(|(j, &y)| Sample {
+                point: [h, y],
+                ln_densities: [forward[j].max(backward[j]).max(f64::MIN), started[j].ln()],
+                edge,
+                shapes: process.shapes.at(h, y),
             }));
         }
-        let mean = |g: &dyn Fn([f64; 3]) -> f64| samples.iter().map(|s| s.1[0] * s.2 * g(s.3)).sum::<f64>();
-        self.typical = [0, 1].map(|shape| (mean(&|shapes| shapes[shape].powi(2)) / mean(&|_| 1.0).max(1e-300)).sqrt());
-        let peaks = [0, 1].map(|k| samples.iter().map(|sample| sample.1[k]).fold(0.0, f64::max));
-        let crowded = samples.iter().filter(|sample| (0..2).any(|k| sample.1[k] > 1e-3 * peaks[k]));
-        self.mixing = crowded.clone().map(|&(.., [t, l, rho])| rho.abs() * (t * l).sqrt()).fold(0.0, f64::max);
-        self.degenerate = crowded.filter(|sample| sample.3[2].abs() > DEGENERATE).map(|sample| sample.0).next();
+        let peaks = [0, 1].map(|k| samples.iter().map(|sample| sample.ln_densities[k]).fold(f64::MIN, f64::max));
+        let weight = |sample: &Sample| (sample.ln_densities[0] - peaks[0]).exp() * sample.edge;
+        let total = samples.iter().map(weight).sum::<f64>().max(1e-300);
+        let squares = |shape: usize| samples.iter().map(|own| weight(own) * own.shapes[shape].powi(2)).sum::<f64>();
+        self.typical = [0, 1].map(|shape| (squares(shape) / total).sqrt());
+        let crowded = samples.iter().filter(|own| (0..2).any(|k| own.ln_densities[k] > peaks[k] + 1e-3_f64.ln()));
+        let mixing = |&Sample { shapes: [t, l, rho], .. }: &Sample| rho.abs() * (t * l).sqrt();
+        self.mixing = crowded.clone().map(mixing).fold(0.0, f64::max);
+        self.degenerate = crowded.filter(|own| own.shapes[2].abs() > DEGENERATE).map(|own| own.point).next();
     }
 
     fn scan(&mut self, process: &Process, region: &Region) -> Result<()> {
@@ -205,7 +209,7 @@ impl Survey {
             for start in [highest, bends[shape][0].point] {
                 let (point, value) = climb(process, region, shape, 1.0, start)?;
                 if value > 1e6 * most.max(floors[shape]) {
-                    let cause = format!("{} is not finite {}", key(process, shape), place(process, point));
+                    let cause = format!("{} is not finite {}", key(process, shape), process.setting.place(point));
                     return Err(Error::new(cause, "keep it finite wherever particles can go"));
                 }
             }
@@ -219,14 +223,14 @@ impl Survey {
     }
 
     /// What limits an engine that follows the shapes down to a length of `resolved`.
-    pub fn warning(&self, process: &Process, engine: &str, resolved: f64) -> Option<String> {
+    pub fn warnings(&self, process: &Process, engine: &str, resolved: f64) -> Vec<Warning> {
         let Bend { size, shape, point } = self.roughest;
         let rough = (size > 0.0 && self.length < resolved.max(SPACING)).then(|| {
             format!(
                 "{} is too rough for {engine} {}, so bins may be off by more than their errors; smooth it over \
                  0.1 or more in h and y",
                 key(process, shape),
-                place(process, point)
+                process.setting.place(point)
             )
         });
         let degenerate = self.degenerate.filter(|_| !process.transport.is_instant()).map(|point| {
@@ -234,9 +238,10 @@ impl Survey {
                 "{} is beyond ±{DEGENERATE} {}, which is too near to ±1 for the usual accuracy of {engine}; check the \
                  result with `validate`",
                 key(process, 2),
-                place(process, point)
+                process.setting.place(point)
             )
         });
-        rough.into_iter().chain(degenerate).reduce(|first, second| format!("{first}. Also, {second}"))
+        let texts = [(Kind::RoughShape, rough), (Kind::DegenerateNoise, degenerate)];
+        texts.into_iter().filter_map(|(kind, text)| Some(Warning::new(kind, text?))).collect()
     }
 }

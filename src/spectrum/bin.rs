@@ -1,5 +1,8 @@
 //! A bin of a spectrum.
 
+use crate::physics::{Channel, Model};
+use crate::{Error, Result};
+
 /// The longitudinal variable of a bin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -128,6 +131,36 @@ impl Bin {
 
     pub fn of_total(total: Total, species: Option<String>) -> Self {
         Self { species, total: Some(total), ..Self::new(Axis::Y, Interval::new(-1e3, 1e3), None) }
+    }
+
+    /// The part of a channel's hadrons that the bin counts. It is negative where they count against a net number.
+    pub fn share(&self, model: &Model, channel: Channel) -> f64 {
+        let species = &model.species[channel.species];
+        let is_negative = match &self.species {
+            Some(name) if *name != species.name => return 0.0,
+            None if species.charge() == 0 && self.total.is_none() => return 0.0,
+            Some(_) => false,
+            None => species.charge() < 0,
+        };
+        let particles = if model.source(channel).is_net { f64::from(!is_negative) } else { 0.5 };
+        match self.sign {
+            Sign::Sum => 1.0,
+            Sign::Particle => particles,
+            Sign::Antiparticle => 1.0 - particles,
+            Sign::Net => 2.0 * particles - 1.0,
+        }
+    }
+
+    /// Refuses a sign that the bin's species does not have.
+    pub fn check_sign(&self, model: &Model) -> Result<()> {
+        let named = model.species.iter().find(|species| self.species.as_ref() == Some(&species.name));
+        match named.filter(|species| self.sign != Sign::Sum && species.is_own_antiparticle()) {
+            Some(species) => Err(Error::new(
+                format!("the {} is its own antiparticle, so it has no sign `{}`", species.name, self.sign.name()),
+                "give it the sign `sum`",
+            )),
+            None => Ok(()),
+        }
     }
 
     /// With η → −η.

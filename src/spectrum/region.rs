@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Axis, Bin, Interval, Total};
+use super::bin::{Axis, Bin, Interval, Total};
 use crate::physics::kinematics::transverse_rapidity;
-use crate::physics::{Channel, Model};
+use crate::physics::{Channel, Equilibrium, Model};
 
 /// A bin with a width. In a model that is centred, it is mirrored if need be so that its centre is not negative.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,6 +22,14 @@ impl Region {
     /// The range in h, which ends at ∞ if the region takes every pT.
     pub fn transverse_range(&self, mass: f64) -> [f64; 2] {
         self.pt.map_or([0.0, f64::INFINITY], |pt| [pt.low, pt.high].map(|pt| transverse_rapidity(pt, mass)))
+    }
+
+    /// What a hadron at a node of the equilibrium's rule in h adds to the region, but for the energy's factor cosh y.
+    pub fn transverse_weight(&self, equilibrium: &Equilibrium, mass: f64, h: f64) -> f64 {
+        match self.total {
+            None | Some(Total::Hadrons) => 1.0,
+            Some(total) => total.transverse(mass, h) * equilibrium.tail_factor(h),
+        }
     }
 
     fn pt_key(&self) -> Option<[u64; 2]> {
@@ -43,8 +51,8 @@ fn bits(interval: Interval) -> [u64; 2] {
 struct Placement {
     region: usize,
     mirrored: bool,
-    size: f64,
-    species: Option<usize>,
+    /// The bin, with a width even if it was given as a point.
+    bin: Bin,
 }
 
 /// A list of bins, reduced to its distinct regions.
@@ -78,8 +86,7 @@ impl Binning {
                 regions.push(region);
                 regions.len() - 1
             });
-            let index = |name: &String| model.species.iter().position(|s| s.name == *name).unwrap_or(usize::MAX);
-            Placement { region, mirrored, size: wide.size(), species: bin.species.as_ref().map(index) }
+            Placement { region, mirrored, bin: wide }
         };
         let placements = bins.iter().map(place).collect();
         // The limit keeps the square of a sinh finite, for bins that reach to "everything".
@@ -118,32 +125,27 @@ impl Binning {
         order.chunk_by(|&a, &b| self.regions[a].pt_key() == self.regions[b].pt_key()).map(<[_]>::to_vec).collect()
     }
 
-    /// The region of a bin, and which of its two images a channel's process must end in.
-    pub fn locate(&self, bin: usize, channel: Channel) -> (usize, usize) {
+    /// The region of a bin, and which of its two images a process must end in if it goes in this direction.
+    pub fn locate(&self, bin: usize, direction: f64) -> (usize, usize) {
         let Placement { region, mirrored, .. } = self.placements[bin];
-        (region, usize::from(mirrored != (channel.source == 2)))
+        (region, usize::from(mirrored != (direction < 0.0)))
     }
 
     /// What a channel would add to a bin if all its hadrons ended there.
     pub fn full_value(&self, bin: usize, model: &Model, channel: Channel) -> f64 {
-        let Placement { size, species, .. } = self.placements[bin];
-        let counts = species.is_none_or(|species| species == channel.species);
-        if counts { model.hadrons(channel) / size } else { 0.0 }
+        let bin = &self.placements[bin].bin;
+        bin.share(model, channel) * model.hadrons(channel) / bin.size()
     }
 
-    /// A channel's part of a bin.
-    pub fn part(&self, bin: usize, model: &Model, channel: Channel, probabilities: &[[f64; 2]]) -> f64 {
-        let (region, image) = self.locate(bin, channel);
-        self.full_value(bin, model, channel) * probabilities[region][image]
-    }
-
-    /// Every channel's part of every bin, bin by bin. `of` gives the probabilities of a channel's process.
-    pub fn parts<'a>(&self, model: &Model, of: impl Fn(usize, Channel) -> &'a [[f64; 2]]) -> Vec<f64> {
-        let channels: Vec<_> = model.channels().into_iter().enumerate().map(|(i, c)| (c, of(i, c))).collect();
+    /// Every channel's part of every bin, bin by bin. `of` gives the probabilities of a channel that is not empty.
+    pub fn parts<'a>(&self, model: &Model, of: impl Fn(Channel) -> Option<&'a Probabilities>) -> Vec<f64> {
+        let channels: Vec<_> = model.channels().into_iter().map(|channel| (channel, of(channel))).collect();
         let mut parts = Vec::with_capacity(self.bins() * channels.len());
         for bin in 0..self.bins() {
-            parts
-                .extend(channels.iter().map(|&(channel, probabilities)| self.part(bin, model, channel, probabilities)));
+            parts.extend(channels.iter().map(|&(channel, probabilities)| {
+                let (region, image) = self.locate(bin, model.source(channel).direction);
+                probabilities.map_or(0.0, |own| self.full_value(bin, model, channel) * own[region][image] + 0.0)
+            }));
         }
         parts
     }

@@ -82,6 +82,20 @@ impl Cubic {
         Self { cells, pieces, registers }
     }
 
+    /// Makes each piece that strays from `exact` by more than a tolerance give NaN, so that the caller can step in.
+    pub fn void_where_off(&mut self, tolerance: f64, exact: impl Fn(f64) -> f64) {
+        const PROBES: u32 = 8;
+        debug_assert!(self.pieces.len() > Self::IN_REGISTERS);
+        for index in 0..self.pieces.len() {
+            let place = |probe: u32| {
+                self.cells.position(index as f64 + (f64::from(probe) / f64::from(PROBES)).clamp(1e-4, 0.9999))
+            };
+            if (0..=PROBES).map(place).any(|x| (self.at(x) - exact(x)).abs() > tolerance) {
+                self.pieces[index] = Entry([f32::NAN; 4]);
+            }
+        }
+    }
+
     /// The value in plain `f64`.
     pub fn at(&self, x: f64) -> f64 {
         let (index, t) = self.cells.locate_one(x);

@@ -16,6 +16,11 @@ use super::{Column, Cubic, Vector, lanes, lanes_mut, load};
 /// No 32 bits give a larger |v|.
 pub const LOGIT_LIMIT: f64 = 22.25;
 
+/// The v of 32 random bits, in plain `f64`.
+pub fn logit(bits: u32) -> f64 {
+    ((f64::from(bits >> 1) + 0.5) / (f64::from(!bits >> 1) + 0.5)).ln()
+}
+
 /// The quantile function of the standard normal distribution, for v ≥ 0.
 pub static NORMAL: LazyLock<Cubic> = LazyLock::new(|| {
     let quantile = |v: f64| std::f64::consts::SQRT_2 * erfc_inv(2.0 / (1.0 + v.exp()));

@@ -1,11 +1,13 @@
 //! The integration schemes in plain `f64`: the reference for the vector kernels.
 //!
-//! In (h, y) the noise is additive, so the Stratonovich and Itô equations coincide. A step is tamed: its drift
-//! carries a particle at most to 0. That never acts at a step fit for accuracy, and at a coarse one it keeps a
-//! stiff drift from throwing the predictor to the other side, which would strand the particle.
+//! In (h, y) the noise is additive, so the Stratonovich and Itô equations coincide. The drift is capped so
+//! that one step cannot carry a particle past y = 0, nor further than the stage's `longest`. Without a cap, a coarse
+//! step in a steep potential throws it far out on the other side. Steps that are fine enough never meet the caps.
 //!
 //! H is the length of a two-dimensional vector, turned before each step to point along the first axis. Its free
 //! motion supplies the drift 1/h, so that nothing is singular and nothing is reflected.
+
+use super::stage::Stage;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scheme {
@@ -24,8 +26,8 @@ impl Scheme {
     }
 
     /// `speed(|y|)` is the drift toward 0, and `kick` is √(2D_L) ΔW.
-    pub fn step_y(self, speed: impl Fn(f64) -> f64, dt: f64, y: f64, kick: f64) -> f64 {
-        let inward = |y: f64| (speed(y.abs()) * dt).min(y.abs()) * y.signum();
+    pub fn step_y(self, speed: impl Fn(f64) -> f64, stage: Stage, y: f64, kick: f64) -> f64 {
+        let inward = |y: f64| stage.drift(speed(y.abs())).min(y.abs()) * y.signum();
         let predicted = y + kick - inward(y);
         match self {
             Self::Euler => predicted,
@@ -37,13 +39,13 @@ impl Scheme {
     pub fn step_hy(
         self,
         speeds: impl Fn(f64, f64) -> [f64; 2],
-        dt: f64,
+        stage: Stage,
         [h, y]: [f64; 2],
         kicks: [f64; 3],
     ) -> [f64; 2] {
         let inward = |h: f64, y: f64| {
             let [radial, axial] = speeds(h, y.abs());
-            [(radial * dt).min(h), (axial * dt).min(y.abs()) * y.signum()]
+            [stage.drift(radial).min(h), stage.drift(axial).min(y.abs()) * y.signum()]
         };
         let ([axial, along, across], first) = (kicks, inward(h, y));
         let vector = [h + along - first[0], across];

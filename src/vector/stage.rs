@@ -34,6 +34,8 @@ pub struct Stage {
     pub dt: f64,
     /// √(2 D_T dt) and √(2 D_L dt): the widths of the kicks, before the shapes.
     pub deviations: [f64; 2],
+    /// No drift carries a particle further than this, in h or in y.
+    pub longest: f64,
 }
 
 /// The second stage's correction of a drift is far below this bound, unless the drift is too stiff for the step.
@@ -44,6 +46,11 @@ fn limited(correction: f64, inward: f64, deviation: f64) -> f64 {
 }
 
 impl Stage {
+    /// How far a speed carries a particle in this stage.
+    pub fn drift(self, speed: f64) -> f64 {
+        (speed * self.dt).clamp(-self.longest, self.longest)
+    }
+
     /// Turns a transverse kick into one of the longitudinal width.
     pub(super) fn ratio(self) -> f64 {
         if self.deviations[0] > 0.0 { self.deviations[1] / self.deviations[0] } else { 0.0 }
@@ -57,7 +64,7 @@ impl Stage {
         [h, y]: [f64; 2],
         kicks: [f64; 3],
     ) -> ([f64; 3], Earlier) {
-        let tamed = |speed: f64, x: f64| (speed * self.dt).clamp(-f64::from(FURTHEST), x.abs()) * x.signum();
+        let tamed = |speed: f64, x: f64| self.drift(speed).clamp(-f64::from(FURTHEST), x.abs()) * x.signum();
         let inward = [tamed(local.speeds[0], h), tamed(local.speeds[1], y)];
         let own = [local.shapes[0], local.shapes[1], local.shapes[2] * y.signum()];
         let Earlier { inward: before, shapes, turn: [cos, sin] } =

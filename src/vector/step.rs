@@ -10,7 +10,7 @@ use fearless_simd::{dispatch, f32x16};
 
 use super::cubic::Places;
 use super::math::flip;
-use super::{Column, Cubic, Plane, Scheme, Vector, lanes, lanes_mut, load};
+use super::{Column, Cubic, Plane, Scheme, Stage, Vector, lanes, lanes_mut, load};
 
 /// How far the drift draws h and y toward 0, at the start of a step and at its predicted end.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +21,28 @@ pub struct Scratch {
     /// The predicted vector's component along the old one.
     predicted: Column,
     places: Places,
+}
+
+/// A stage's length in time, and the furthest that a drift may go in it.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    dt: f32,
+    longest: f32,
+}
+
+impl From<Stage> for Pace {
+    #[inline(always)]
+    fn from(stage: Stage) -> Self {
+        Self { dt: stage.dt as f32, longest: stage.longest as f32 }
+    }
+}
+
+impl Pace {
+    /// [`Stage::drift`] for a vector.
+    #[inline(always)]
+    pub fn drift<S: Simd>(self, speed: f32x16<S>) -> f32x16<S> {
+        (speed * self.dt).min(self.longest).max(-self.longest)
+    }
 }
 
 /// A displacement toward 0 that goes no further than 0.
@@ -35,23 +57,41 @@ pub(super) fn length<S: Simd>(along: f32x16<S>, across: f32x16<S>) -> f32x16<S> 
 }
 
 impl Vector {
+    /// A table at each |x|.
+    pub(super) fn values(self, cubic: &Cubic, x: &[f32], room: &mut Places, out: &mut [f32]) {
+        dispatch!(self.level, simd => {
+            let cubic = cubic.prepare::<_, true>(simd, x, room);
+            for (i, (out, x)) in lanes_mut(out).iter_mut().zip(lanes(x)).enumerate() {
+                *out = *cubic.at(i, load(simd, x).abs());
+            }
+        });
+    }
+
     /// Comes before a run of [`Self::step_y`], each of which leaves the speeds for the next.
     pub fn begin_y(self, speed: &Cubic, y: &[f32], scratch: &mut Scratch) {
         self.values(speed, y, &mut scratch.places, &mut scratch.second[1]);
     }
 
-    pub fn step_y(self, scheme: Scheme, speed: &Cubic, dt: f32, y: &mut [f32], kicks: &[f32], scratch: &mut Scratch) {
+    pub fn step_y(
+        self,
+        scheme: Scheme,
+        speed: &Cubic,
+        stage: Stage,
+        y: &mut [f32],
+        kicks: &[f32],
+        scratch: &mut Scratch,
+    ) {
         dispatch!(self.level, simd => {
-            // A copy, which the compiler then knows that no store can change.
-            let (dt, firsts, speeds) = (dt, lanes_mut(&mut scratch.first[1]), &mut scratch.second[1]);
+            let pace = Pace::from(stage);
+            let (firsts, speeds) = (lanes_mut(&mut scratch.first[1]), &mut scratch.second[1]);
             for (((out, kick), first_out), speed) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).zip(lanes(speeds)) {
                 let y = load(simd, out);
-                let first = tamed(load(simd, speed) * dt, y);
+                let first = tamed(pace.drift(load(simd, speed)), y);
                 (*out, *first_out) = (*(y + load(simd, kick) - first), *first);
             }
             if scheme == Scheme::Heun {
                 speed.nudge(simd, y, &mut scratch.places, speeds, #[inline(always)] |i, y, speed| {
-                    tamed(speed * dt, y).mul_add(-0.5, load(simd, &firsts[i]).mul_add(0.5, y))
+                    tamed(pace.drift(speed), y).mul_add(-0.5, load(simd, &firsts[i]).mul_add(0.5, y))
                 });
             }
         });
@@ -65,7 +105,7 @@ impl Vector {
         self,
         scheme: Scheme,
         speeds: &Plane,
-        dt: f32,
+        stage: Stage,
         [h, y]: [&mut [f32]; 2],
         kicks: [&Column; 3],
         scratch: &mut Scratch,
@@ -75,9 +115,10 @@ impl Vector {
         self.evaluate::<1>(speeds, [h, y], places, from_mut(first));
         let ([first_h, first_y], predicted) = (first.each_mut().map(|column| lanes_mut(column)), lanes_mut(predicted));
         dispatch!(self.level, simd => {
+            let pace = Pace::from(stage);
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
                 let (h, y) = (load(simd, h_out), load(simd, y_out));
-                let (inward_h, inward_y) = ((load(simd, &first_h[i]) * dt).min(h), tamed(load(simd, &first_y[i]) * dt, y));
+                let (inward_h, inward_y) = (pace.drift(load(simd, &first_h[i])).min(h), tamed(pace.drift(load(simd, &first_y[i])), y));
                 let along = h + load(simd, &along[i]) - inward_h;
                 (*h_out, *y_out) = (*length(along, load(simd, &across[i])), *(y + load(simd, &axial[i]) - inward_y));
                 (first_h[i], first_y[i]) = (*inward_h, *inward_y);
@@ -90,12 +131,13 @@ impl Vector {
         self.evaluate::<1>(speeds, [h, y], places, from_mut(second));
         let [second_h, second_y] = second.each_ref().map(|column| lanes(column));
         dispatch!(self.level, simd => {
+            let pace = Pace::from(stage);
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
                 let (h, y) = (load(simd, h_out), load(simd, y_out));
-                let shrink = (load(simd, &second_h[i]) * dt / h).min(1.0).mul_add(-0.5, 1.0);
+                let shrink = (pace.drift(load(simd, &second_h[i])) / h).min(1.0).mul_add(-0.5, 1.0);
                 let along = load(simd, &predicted[i]).mul_add(shrink, load(simd, &first_h[i]) * 0.5);
                 *h_out = *length(along, load(simd, &across[i]) * shrink);
-                *y_out = *(load(simd, &first_y[i]) - tamed(load(simd, &second_y[i]) * dt, y)).mul_add(0.5, y);
+                *y_out = *(load(simd, &first_y[i]) - tamed(pace.drift(load(simd, &second_y[i])), y)).mul_add(0.5, y);
             }
         });
     }

@@ -114,18 +114,19 @@ proptest! {
 
     #[test]
     fn longitudinal_steps_are_those_of_the_scheme(
-        scheme in scheme(), pieces in prop_oneof![Just(32_usize), Just(512)], strength in 0.1..30.0, dt in 1e-4_f32..0.2,
+        scheme in scheme(), pieces in prop_oneof![Just(32_usize), Just(512)], strength in 0.1..30.0, dt in 1e-4..0.2, longest in 0.1..20.0,
         y in column(-14.0..14.0), kicks in column(-1.0..1.0),
     ) {
+        let stage = Stage { dt, deviations: [0.0; 2], longest };
         let speed = Cubic::new(0.0, 10.0, pieces, |y| strength * (y / 3.0).tanh());
         for vector in Vector::available() {
             let (mut moved, mut scratch) = (y.clone(), Scratch::default());
             vector.begin_y(&speed, &moved[..LEN], &mut scratch);
             for _ in 0..3 {
                 let y = moved.clone();
-                vector.step_y(scheme, &speed, dt, &mut moved[..LEN], &kicks, &mut scratch);
+                vector.step_y(scheme, &speed, stage, &mut moved[..LEN], &kicks, &mut scratch);
                 for i in 0..LEN {
-                    assert_close(moved[i], scheme.step_y(|y| speed.at(y), dt.into(), y[i].into(), kicks[i].into()), 1e-5, vector);
+                    assert_close(moved[i], scheme.step_y(|y| speed.at(y), stage, y[i].into(), kicks[i].into()), 1e-5, vector);
                 }
             }
         }
@@ -133,19 +134,20 @@ proptest! {
 
     #[test]
     fn a_step_in_two_dimensions_is_that_of_the_scheme(
-        scheme in scheme(), slopes in [0.0..2.0, -0.2..0.2, 0.0..2.0], dt in 1e-4_f32..0.5,
+        scheme in scheme(), slopes in [0.0..2.0, -0.2..0.2, 0.0..2.0], dt in 1e-4..0.5, longest in 0.1..20.0,
         h in column(0.0..7.0), y in column(-9.0..9.0), kicks in [column(-1.0..1.0), column(-1.0..1.0), column(-1.0..1.0)],
     ) {
         // Rises of a few bits are packed exactly, so these planes have no seams at which rounding could tell.
         let [a, b, c] = slopes.map(|slope: f64| (slope * 32.0).round() / 128.0);
         let tilt = |i: usize, j: usize, along_h: f64, along_y: f64| [along_h * (i as f64 + 0.5) + along_y * (j as f64 + 0.5), along_h, along_y];
+        let stage = Stage { dt, deviations: [0.0; 2], longest };
         let speeds = Plane::new(0.25, [24, 32], 1, |[i, j], _| [tilt(i, j, a, 0.0), tilt(i, j, 0.0, b + c)]);
         for vector in Vector::available() {
             let (mut new_h, mut new_y) = (h.clone(), y.clone());
-            vector.step_hy(scheme, &speeds, dt, [&mut new_h[..LEN], &mut new_y[..LEN]], kicks.each_ref(), &mut Scratch::default());
+            vector.step_hy(scheme, &speeds, stage, [&mut new_h[..LEN], &mut new_y[..LEN]], kicks.each_ref(), &mut Scratch::default());
             for i in 0..LEN {
                 let kicks = kicks.each_ref().map(|kicks| f64::from(kicks[i]));
-                let plain = scheme.step_hy(|h, y| speeds.at(0, h, y), dt.into(), [h[i].into(), y[i].into()], kicks);
+                let plain = scheme.step_hy(|h, y| speeds.at(0, h, y), stage, [h[i].into(), y[i].into()], kicks);
                 assert_close(new_h[i], plain[0], 2e-5, vector);
                 assert_close(new_y[i], plain[1], 2e-5, vector);
             }
@@ -162,7 +164,7 @@ proptest! {
         let pairs = [[[0.0, 4.0 * a, b], [0.0, 0.0, 4.0 * c]], [[1.0, b, a], [1.5, a, b]], [[0.0, 0.0, c / 2.0], [0.0; 3]]];
         let field = Field(Plane::new(0.25, [24, 32], 2 + usize::from(correlated), |[i, j], pair| pairs[pair].map(|plane| tilt(i, j, plane))));
         let line = Line { speed: Cubic::new(0.0, 10.0, 512, |y| 9.0 * a * y), shape: Cubic::new(0.0, 10.0, 32, |y| 1.0 + 4.0 * b * y) };
-        let stage = Stage { dt, deviations: [if instant { 0.0 } else { 0.3 }, 0.2] };
+        let stage = Stage { dt, deviations: [if instant { 0.0 } else { 0.3 }, 0.2], longest: 0.1 };
         for vector in Vector::available() {
             let (mut new_h, mut new_y, mut memory) = (h.clone(), y.clone(), Memory::default());
             let mut plain: Vec<_> = (0..LEN).map(|i| ([h[i], y[i]].map(f64::from), None)).collect();

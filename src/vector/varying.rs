@@ -7,7 +7,7 @@ use fearless_simd::{dispatch, f32x16};
 use super::cubic::Places;
 use super::math::flip;
 use super::stage::{FURTHEST, Local, Stage};
-use super::step::length;
+use super::step::{Pace, length};
 use super::{Column, Cubic, LANES, Plane, Vector, lanes, lanes_mut, load};
 
 /// The coefficients of the instant limit, against |y|.
@@ -82,24 +82,15 @@ fn limited<S: Simd>(correction: f32x16<S>, inward: f32x16<S>, root: f32x16<S>, d
 }
 
 impl Vector {
-    pub(super) fn values(self, cubic: &Cubic, x: &[f32], room: &mut Places, out: &mut [f32]) {
-        dispatch!(self.level, simd => {
-            let cubic = cubic.prepare::<_, true>(simd, x, room);
-            for (i, (out, x)) in lanes_mut(out).iter_mut().zip(lanes(x)).enumerate() {
-                *out = *cubic.at(i, load(simd, x).abs());
-            }
-        });
-    }
-
     pub fn stage_y(self, stage: Stage, second: bool, line: &Line, y: &mut [f32], kicks: &Column, memory: &mut Memory) {
         let Memory { pairs: [[_, speed], [_, shape], _], earlier, places } = memory;
         self.values(&line.speed, y, places, speed);
         self.values(&line.shape, y, places, shape);
-        let (dt, deviation) = (stage.dt as f32, stage.deviations[1] as f32);
+        let (pace, deviation) = (Pace::from(stage), stage.deviations[1] as f32);
         dispatch!(self.level, simd => {
             for (i, out) in lanes_mut(y).iter_mut().enumerate() {
                 let (y, l) = (load(simd, out), at(simd, shape, i));
-                let inward = tamed(at(simd, speed, i) * dt, y);
+                let inward = tamed(pace.drift(at(simd, speed, i)), y);
                 let root = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0).sqrt();
                 let correction = limited(inward - recall(second, &mut earlier.inward[1], i, inward), inward, root, deviation);
                 *out = *root.mul_add(at(simd, kicks, i), y - inward - correction);
@@ -121,7 +112,8 @@ impl Vector {
         let evaluate = if field.is_correlated() { Self::evaluate::<3> } else { Self::evaluate::<2> };
         evaluate(self, &field.0, [h, y], places, pairs);
         let [speeds, shapes, cross] = pairs;
-        let (dt, ratio, deviations) = (stage.dt as f32, stage.ratio() as f32, stage.deviations.map(|x| x as f32));
+        let pace = Pace::from(stage);
+        let (ratio, deviations) = (stage.ratio() as f32, stage.deviations.map(|x| x as f32));
         let (count, [axial, along, across]) = (lanes(h).len(), kicks);
         // The shapes turn into their roots, and the kick in y into its noise.
         dispatch!(self.level, simd => {
@@ -151,7 +143,7 @@ impl Vector {
         dispatch!(self.level, simd => {
             for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
                 let (h, y, root_t) = (load(simd, h_out), load(simd, y_out), at(simd, &shapes[0], i));
-                let inward = [tamed(at(simd, &speeds[0], i) * dt, h), tamed(at(simd, &speeds[1], i) * dt, y)];
+                let inward = [tamed(pace.drift(at(simd, &speeds[0], i)), h), tamed(pace.drift(at(simd, &speeds[1], i)), y)];
                 let before = [recall(second, &mut earlier.inward[0], i, inward[0]), recall(second, &mut earlier.inward[1], i, inward[1])];
                 let mut vector = [root_t.mul_add(at(simd, along, i), h - inward[0]), root_t * at(simd, across, i)];
                 let mut y = y + at(simd, axial, i) - inward[1];

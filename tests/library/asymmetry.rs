@@ -67,7 +67,8 @@ fn a_shift_moves_dndy_rigidly_and_dndeta_not_quite() {
 
 #[test]
 fn a_symmetry_is_found_and_only_where_it_holds() {
-    let processes = |settings: &str| small(settings).model().unwrap().processes();
+    let processes =
+        |settings: &str| small(settings).model().unwrap().processes().into_iter().cloned().collect::<Vec<_>>();
     for same in [
         "collision.target_mass_number=208",
         "backward.flow_rapidity=1.02 backward.multiplicity=1",

@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rdm_mc::commands::{self, Options};
-use rdm_mc::grid::Density;
+use rdm_mc::grid::{Density, Mesh};
 use rdm_mc::monte_carlo::{Block, Plan, Sampling};
-use rdm_mc::physics::{Cache, Equilibrium};
+use rdm_mc::physics::Cache;
 use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
@@ -12,7 +12,7 @@ use crate::references::{assert_grid_matches, assert_particles_match, reference_c
 use crate::schemes::{Observable, REPLICAS, average, processes};
 use crate::{
     FEW_BINS, PIONS, SIGMAS, TENSOR, against_reference, assert_engines_agree, assert_within, config, configured,
-    deviation, mean, mesh, solved, with_rows,
+    deviation, mean, relaxation, solved, with_rows,
 };
 
 #[test]
@@ -78,12 +78,11 @@ fn the_stated_step_bias_holds_where_a_core_trades_with_a_power_law() {
 #[test]
 fn the_grid_keeps_its_order_and_an_honest_error_where_the_drift_dominates() {
     let settings = format!("{PIONS} {FEW_BINS} fragmentation.multiplicity=0");
-    let process = configured("friction2760", &settings).model().unwrap().processes().remove(0);
-    let equilibrium = Equilibrium::new(&process);
+    let process = relaxation(&configured("friction2760", &settings), 0);
     // Around 20 GeV, where the drift across a coarse cell is 6 times the diffusion, and 80 times at the start.
     let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
-        let mut density = Density::initial(&process, mesh(&process, &equilibrium, 0.5).refined(factor));
-        density.evolve(&process, &equilibrium, 1.0, &Monitor::default()).unwrap();
+        let mut density = Density::initial(&process, Mesh::new(&process, 0.5).refined(factor));
+        density.evolve(&process, 1.0, &Monitor::default()).unwrap();
         assert_within(density.mass.iter().sum(), 1.0, 1e-12, "the probability");
         density.mean(|h, _| (-(h - 6.0).powi(2) / 0.1).exp())
     });
@@ -109,7 +108,7 @@ fn isotropic_friction_in_three_dimensions_is_one_of_the_laws() {
     let correlation = format!("*.correlation=-tanh(h)*tanh(y)/sqrt{across}");
     for (correlation, moments) in [(correlation.as_str(), [0.893, 0.302, 0.262]), ("", [0.815, 0.217, 0.153])] {
         let (dynamics, key) = processes(&format!("{kaons} {source} {law} {correlation}")).remove(1);
-        let grid = solved(&dynamics.process, &dynamics.equilibrium);
+        let grid = solved(&dynamics.tables.relaxation);
         let observables: [Observable; 3] = [|h, _| h, |_, y| y, |h, y| h * y];
         for (g, expected) in observables.into_iter().zip(moments) {
             // The expected values are rounded to 5·10⁻⁴, and good to 10⁻³ of their size.
@@ -127,7 +126,8 @@ fn isotropic_friction_in_three_dimensions_is_one_of_the_laws() {
 fn without_the_gradient_term_the_equilibrium_is_lost() {
     let settings = format!("{PIONS} D_L=1 *.longitudinal_shape=1+y^2/2 run.steps=64");
     let (dynamics, _) = processes(&settings).remove(1);
-    let settled = Density::in_equilibrium(&dynamics.equilibrium, mesh(&dynamics.process, &dynamics.equilibrium, 2.0));
+    let process = &dynamics.tables.relaxation;
+    let settled = Density::in_equilibrium(&process.equilibrium, Mesh::new(process, 2.0));
     let cumulative: Vec<f64> =
         settled.mass.iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass) + mass)).collect();
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
@@ -136,7 +136,7 @@ fn without_the_gradient_term_the_equilibrium_is_lost() {
             let (u, mut earlier) = (random.random::<f64>(), None);
             let mut y = settled.mesh.y(cumulative.partition_point(|&sum| sum < u));
             for step in 0..dynamics.schedule.steps() {
-                let ((stage, second), mut local) = (dynamics.stage(step), dynamics.drift.local(0.0, y).unwrap());
+                let ((stage, second), mut local) = (dynamics.stage(step), dynamics.tables.drift().at(0.0, y));
                 // The table's drift holds D′ = |y|.
                 local.speeds[1] += (1.0 - gradient) * y.abs();
                 let kick = stage.deviations[1] * random.sample::<f64, _>(rand_distr::StandardNormal);

@@ -181,7 +181,10 @@ fn tied_parameters_move_together() {
         ("central.longitudinal_diffusivity", "0.4"),
     ];
     let model = fit(&amended(synthetic("D_L=0.9 fit.engine=grid", 0), &settings)).configs[0].model().unwrap();
-    model.transport.iter().for_each(|transport| assert_within(transport.longitudinal_diffusivity, 0.9, 2e-3, "D_L"));
+    model
+        .processes()
+        .iter()
+        .for_each(|process| assert_within(process.transport.longitudinal_diffusivity, 0.9, 2e-3, "D_L"));
 }
 
 #[test]

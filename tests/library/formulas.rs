@@ -1,6 +1,5 @@
 //! What a formula means, and when it is refused.
 
-use rdm_mc::physics::formula::{Parameters, State, Text};
 use rdm_mc::{simulate, solve};
 
 use crate::{FEW_BINS, PIONS, assert_within, config};
@@ -8,7 +7,7 @@ use crate::{FEW_BINS, PIONS, assert_within, config};
 #[test]
 fn formulas_mean_what_they_do_in_print() {
     let (mass, h, y) = (0.5_f64, 1.25_f64, 3.0_f64);
-    let (mt, parameters) = (mass * h.cosh(), Parameters::from([("alpha".to_owned(), 0.7)]));
+    let mt = mass * h.cosh();
     let cases = [
         ("-y^2", -9.0),
         ("2^y^2", 512.0),
@@ -18,10 +17,18 @@ fn formulas_mean_what_they_do_in_print() {
         ("pt + energy/mass", mass * h.sinh() + h.cosh() * y.cosh()),
         ("min(y, 7, h) + max (1.,abs(-y))", 4.25),
         ("exp(ln(sqrt(y))) * (cosh(h)^2 - sinh(h)^2) + tanh(0) + cos(pi)", 3.0_f64.sqrt() - 1.0),
+        ("pow(2, 2) + sinh(eta)", 4.0 + y.sinh() / h.tanh()),
+        ("2 * soft^2", 2.0 * (1.0 + 1.0 / mt).powi(2)),
+        ("exp(-2e4 * y) / exp(-2e4 * y - 1)", 1.0_f64.exp()),
+        ("pion + 2 * baryon + 4 * strangeness + participants", 417.0),
+        ("sqrt_s / cosh(y_beam) + central.multiplicity", 2.0 * 0.939 + 15860.0),
+        ("qs2(0.01) + valence(1.5)", 208.0_f64.cbrt() * 0.2025 * 0.01_f64.powf(-0.2)),
     ];
     for (text, expected) in cases {
-        let formula = Text::parse(text).unwrap().formula(&parameters, mass).unwrap();
-        assert_within(formula.at(&State::new(mass, h, y)), expected, 1e-12, text);
+        let mut config =
+            config(&format!("{PIONS} species.pion.mass={mass} parameters.alpha=0.7 parameters.soft=1+1/mt"));
+        config.set("central.correlation", text).unwrap();
+        assert_within(config.model().unwrap().processes()[0].shapes.0[2].at(h, y), expected, 1e-11, text);
     }
 }
 
@@ -34,6 +41,7 @@ fn refusal(key: &str, text: &str) -> [String; 2] {
 #[test]
 fn a_wrong_formula_is_refused_with_its_place_or_its_point() {
     let (deep, long) = (format!("{}y{}", "(".repeat(33), ")".repeat(33)), "-".repeat(1001));
+    let (signs, powers) = (format!("{}y", "-".repeat(998)), format!("{}y", "1e-1**-".repeat(100)));
     let cases = [
         ("longitudinal_shape", "mt^-alhpa", "character 5 (`mt^-▸alhpa`): unknown name `alhpa`; did you mean `alpha`?"),
         ("longitudinal_shape", "1 + tahn(y)", "unknown function `tahn`; did you mean `tanh`?"),
@@ -44,6 +52,11 @@ fn a_wrong_formula_is_refused_with_its_place_or_its_point() {
         ("longitudinal_shape", "exp(0,5*y)", "`exp` takes one argument"),
         ("longitudinal_shape", "", "ends too early"),
         ("longitudinal_shape", &deep, "limit of 32"),
+        ("longitudinal_shape", &signs, "signs and powers"),
+        ("longitudinal_shape", &powers, "signs and powers"),
+        ("longitudinal_shape", "1 + delta", "laws do not depend on time"),
+        ("longitudinal_shape", "pow(0,5,2)", "not a comma"),
+        ("longitudinal_shape", "thermal", "only a start or an equilibrium"),
         ("longitudinal_shape", &long, "limit of 1000"),
         ("longitudinal_shape", "-1", "central.longitudinal_shape is -1.0000 at h = 0.000, y = 0.000"),
         ("longitudinal_shape", "1 - y/5", "y = 5.008"),

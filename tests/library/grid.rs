@@ -1,19 +1,20 @@
 //! The Fokker–Planck solver.
 
+use std::sync::Arc;
+
 use rdm_mc::grid::{Density, Mesh};
-use rdm_mc::physics::{Equilibrium, Process};
+use rdm_mc::physics::Relaxation;
 use rdm_mc::progress::Monitor;
 use rdm_mc::solve;
 
-use crate::{FEW_BINS, PROTONS, TENSOR, against_reference, assert_within, config, configured, mesh, with_rows};
+use crate::{FEW_BINS, PROTONS, TENSOR, against_reference, assert_within, config, configured, relaxation, with_rows};
 
 const FRICTION: &str = "D_T=3 *.transverse_shape=1/mt *.longitudinal_shape=1+0.1*y equilibrium.tail_exponent=-inf";
 
-fn fragmenting_protons(settings: &str) -> (Process, Equilibrium, Mesh) {
-    let process = config(&format!("{PROTONS} {settings}")).model().unwrap().processes().remove(1);
-    let equilibrium = Equilibrium::new(&process);
-    let mesh = mesh(&process, &equilibrium, 1.0);
-    (process, equilibrium, mesh)
+fn fragmenting_protons(settings: &str) -> (Arc<Relaxation>, Mesh) {
+    let process = relaxation(&config(&format!("{PROTONS} {settings}")), 1);
+    let mesh = Mesh::new(&process, 1.0);
+    (process, mesh)
 }
 
 #[test]
@@ -58,10 +59,10 @@ fn a_large_transverse_diffusivity_gives_the_instant_limit() {
 #[test]
 fn it_converges_at_second_order() {
     for settings in ["", "D_T=1", &format!("D_T=1 {TENSOR}")] {
-        let (process, equilibrium, mesh) = fragmenting_protons(settings);
+        let (process, mesh) = fragmenting_protons(settings);
         let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
             let mut density = Density::initial(&process, mesh.refined(factor));
-            density.evolve(&process, &equilibrium, 1.0, &Monitor::default()).unwrap();
+            density.evolve(&process, 1.0, &Monitor::default()).unwrap();
             density.mean(|_, y| y * y)
         });
         assert_within(((coarse - middle) / (middle - fine)).log2(), 2.0, 0.15, settings);
@@ -71,10 +72,10 @@ fn it_converges_at_second_order() {
 #[test]
 fn the_equilibrium_is_stationary_and_every_start_reaches_it() {
     for settings in ["", "D_T=1", "D_T=1e6", "D_T=3 equilibrium.tail_exponent=-inf", TENSOR, FRICTION] {
-        let (process, equilibrium, mesh) = fragmenting_protons(settings);
-        let settled = Density::in_equilibrium(&equilibrium, mesh);
+        let (process, mesh) = fragmenting_protons(settings);
+        let settled = Density::in_equilibrium(&process.equilibrium, mesh);
         let distance = |mut density: Density, duration: f64| {
-            density.evolve(&process, &equilibrium, duration, &Monitor::default()).unwrap();
+            density.evolve(&process, duration, &Monitor::default()).unwrap();
             density.mass.iter().zip(&settled.mass).map(|(a, b)| (a - b).abs()).sum::<f64>()
         };
         assert!(distance(settled.clone(), 1.0) < 1e-12, "{settings}");
@@ -93,10 +94,10 @@ fn it_conserves_probability_and_stays_non_negative() {
         FRICTION,
         &format!("D_T=3 {TENSOR}"),
     ] {
-        let (process, equilibrium, mesh) = fragmenting_protons(settings);
+        let (process, mesh) = fragmenting_protons(settings);
         for duration in [1e-3, 1.0] {
             let mut density = Density::initial(&process, mesh);
-            density.evolve(&process, &equilibrium, duration, &Monitor::default()).unwrap();
+            density.evolve(&process, duration, &Monitor::default()).unwrap();
             assert!(density.mass.iter().all(|&mass| mass >= 0.0), "{settings}");
             assert_within(density.mass.iter().sum(), 1.0, 1e-12, settings);
         }
@@ -105,19 +106,19 @@ fn it_conserves_probability_and_stays_non_negative() {
 
 #[test]
 fn without_diffusion_the_initial_state_stays() {
-    let (process, equilibrium, mesh) = fragmenting_protons("D_L=0 D_T=0");
+    let (process, mesh) = fragmenting_protons("D_L=0 D_T=0");
     let (start, mut end) = (Density::initial(&process, mesh), Density::initial(&process, mesh));
-    end.evolve(&process, &equilibrium, 1.0, &Monitor::default()).unwrap();
+    end.evolve(&process, 1.0, &Monitor::default()).unwrap();
     assert!(start.mass.iter().zip(&end.mass).all(|(a, b)| (a - b).abs() < 1e-15));
 }
 
 #[test]
 fn particles_may_diffuse_past_the_kinematic_limit() {
     // With a flow wider than the limit there is no drift, so the variance grows by exactly 2 D_L.
-    let (process, equilibrium, mesh) = fragmenting_protons("D_L=0.5 *.flow_rapidity=20");
+    let (process, mesh) = fragmenting_protons("D_L=0.5 *.flow_rapidity=20");
     let variance = |density: &Density| density.mean(|_, y| y * y) - density.mean(|_, y| y).powi(2);
     let mut density = Density::initial(&process, mesh);
     let before = variance(&density);
-    density.evolve(&process, &equilibrium, 1.0, &Monitor::default()).unwrap();
+    density.evolve(&process, 1.0, &Monitor::default()).unwrap();
     assert_within(variance(&density) - before, 1.0, 1e-6, "the growth of the variance");
 }

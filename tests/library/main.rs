@@ -23,11 +23,12 @@ mod starts;
 mod validation;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rdm_mc::config::Data;
 use rdm_mc::grid::{Mesh, Solution};
 use rdm_mc::measurements::{Choices, read_model_table};
-use rdm_mc::physics::{Equilibrium, Process, Survey};
+use rdm_mc::physics::{Cache, Relaxation};
 use rdm_mc::progress::Monitor;
 use rdm_mc::spectrum::Table;
 use rdm_mc::{Config, Spectra};
@@ -57,13 +58,14 @@ fn config(settings: &str) -> Config {
     configured("pbpb2760", settings)
 }
 
-fn mesh(process: &Process, equilibrium: &Equilibrium, resolution: f64) -> Mesh {
-    Mesh::new(process, equilibrium, &Survey::new(process, equilibrium).unwrap(), resolution)
+/// The process with this index, with its densities.
+fn relaxation(config: &Config, index: usize) -> Arc<Relaxation> {
+    Cache::default().relaxation(config.model().unwrap().processes()[index]).unwrap()
 }
 
 /// The grid's density of a process at δ = 1.
-fn solved(process: &Process, equilibrium: &Equilibrium) -> Solution {
-    Solution::new(process, equilibrium.clone(), mesh(process, equilibrium, 1.0), 1.0, &Monitor::default()).unwrap()
+fn solved(relaxation: &Arc<Relaxation>) -> Solution {
+    Solution::new(relaxation.clone(), Mesh::new(relaxation, 1.0), 1.0, &Monitor::default()).unwrap()
 }
 
 fn reference_path(name: &str) -> PathBuf {

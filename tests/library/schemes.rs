@@ -1,11 +1,11 @@
 //! The schemes on single processes: weak order, moments and stationarity.
 
 use rayon::prelude::*;
-use rdm_mc::grid::Density;
+use rdm_mc::grid::{Density, Mesh};
 use rdm_mc::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
 use rdm_mc::physics::Cache;
 
-use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, mesh, reference_rows, solved};
+use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, reference_rows, relaxation, solved};
 
 /// A function of h and y.
 pub type Observable = fn(f64, f64) -> f64;
@@ -17,10 +17,7 @@ pub fn processes(settings: &str) -> Vec<(Dynamics, Key)> {
     let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
     let plan = Plan::new(&model, config.settings(), &cache).unwrap();
-    plan.all_dynamics(&model, &cache)
-        .into_iter()
-        .zip(model.channels().into_iter().map(|channel| plan.key(channel, 0)))
-        .collect()
+    plan.all_dynamics().into_iter().zip(model.leaders().into_iter().map(|channel| plan.key(channel, 0))).collect()
 }
 
 /// The mean of g(h, y) over the particles that `make` leaves in a block, and its error.
@@ -41,7 +38,7 @@ pub fn average(key: Key, particles: u64, make: impl Fn(&mut Block, Key, usize) +
 fn weak_order(settings: &str, steps: usize, g: Observable, particles: u64) -> (f64, f64) {
     let [(coarse, coarse_error), (fine, fine_error)] = [steps, 2 * steps].map(|steps| {
         let (dynamics, key) = processes(&format!("{PIONS} {settings} run.steps={steps}")).remove(1);
-        let exact = solved(&dynamics.process, &dynamics.equilibrium).mean(g);
+        let exact = solved(&dynamics.tables.relaxation).mean(g);
         let sampling = Sampling::QuasiRandom { particles: particles / REPLICAS };
         let (value, error) = average(key, particles, |block, key, len| dynamics.sample(block, key, len, sampling), g);
         (value - exact, error)
@@ -110,9 +107,9 @@ fn particles_in_equilibrium_stay_there() {
     for (diffusivity, shapes, bias) in [("inf", "", 3e-4), ("2", "", 2e-3), ("inf", TENSOR, 3e-4), ("2", TENSOR, 2e-3)]
     {
         let (dynamics, key) = processes(&format!("{PIONS} D_T={diffusivity} {shapes}")).remove(1);
-        let plain = config(&format!("{PIONS} D_T={diffusivity}")).model().unwrap().processes().remove(1);
-        let mesh = mesh(&plain, &dynamics.equilibrium, 6.0);
-        let settled = Density::in_equilibrium(&dynamics.equilibrium, mesh);
+        let plain = relaxation(&config(&format!("{PIONS} D_T={diffusivity}")), 1);
+        let mesh = Mesh::new(&plain, 6.0);
+        let settled = Density::in_equilibrium(&plain.equilibrium, mesh);
         let cumulative: Vec<f64> =
             settled.mass.iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass) + mass)).collect();
         let make = |block: &mut Block, key: Key, len: usize| {

@@ -83,7 +83,7 @@ fn a_start_that_is_no_density_is_named() {
         ("initial", "exp(-((h-1)/0.02)^2-y^2)", "narrower in h"),
         ("initial", "exp(-((y-0.016)/1e-4)^2)", "narrower than the tables"),
         ("initial", "cgc*y", "not negative"),
-        ("initial", "ln(y)", "NaN at h ="),
+        ("initial", "ln(y)", "not a number at h ="),
         ("initial", "cgg", "did you mean `cgc`"),
         ("longitudinal_shape", "1+cgc", "only a start"),
     ];

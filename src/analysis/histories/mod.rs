@@ -38,12 +38,12 @@ fn chosen_channels(model: &Model, names: &[&str]) -> Result<Vec<Channel>> {
 /// Heun has weak order 1 in momentum space: each step falls short of an exponential, by 3(D dt)²/2 on average.
 fn momentum_steps(model: &Model, plan: &Plan, channels: &[Channel]) -> Result<usize> {
     let diffusivity = |&channel: &Channel| {
-        let (transport, numerics) = (model.process(channel).transport, &plan.numerics[model.process_index(channel)]);
-        let [t, l] = numerics.survey.typical;
+        let (transport, numerics) = (model.process(channel).transport, &plan.numerics[model.process_index(channel)?]);
+        let [t, l] = numerics.tables.relaxation.survey.typical;
         let transverse = if transport.is_instant() { f64::INFINITY } else { t * transport.transverse_diffusivity };
-        transverse.max(l * transport.longitudinal_diffusivity) / (numerics.schedule.stages as f64).sqrt()
+        Some(transverse.max(l * transport.longitudinal_diffusivity) / (numerics.schedule.stages as f64).sqrt())
     };
-    match channels.iter().map(diffusivity).fold(0.0, f64::max) {
+    match channels.iter().filter_map(diffusivity).fold(0.0, f64::max) {
         f64::INFINITY => Err(Error::new(
             "in the instant limit a momentum has no path",
             "set a finite transverse_diffusivity, as the preset pbpb2760_finite does",
@@ -73,8 +73,13 @@ impl Histories {
     const MOST_AUTOMATIC_ROWS: u64 = 5_000_000;
 
     pub fn new(config: &Config) -> Result<Self> {
-        let (model, cache) = (config.model()?, Cache::default());
-        let channels = chosen_channels(&model, &config.words(keys::CHANNELS))?;
+        let (mut model, cache) = (config.model()?, Cache::default());
+        let mut channels = chosen_channels(&model, &config.words(keys::CHANNELS))?;
+        if channels.iter().all(|&channel| model.hadrons(channel) == 0.0) {
+            // Channels without hadrons still have paths, if only they are asked for.
+            model = model.with_hadrons_in(&channels);
+        }
+        channels.retain(|&channel| model.hadrons(channel) > 0.0);
         let count = config.count(keys::TIMES).unwrap_or_default();
         let watch = Watch {
             times: (0..count).map(|time| time as f64 / (count - 1) as f64).collect(),
@@ -99,7 +104,7 @@ impl Histories {
         }
         let effort = if watch.in_momentum_space { 0.01 } else { 0.1 };
         let particles = settings.particles.unwrap_or_else(|| plan.affordable(&model, 1e5, effort));
-        let yields: Vec<f64> = channels.iter().map(|&channel| model.hadrons(channel) + f64::MIN_POSITIVE).collect();
+        let yields: Vec<f64> = channels.iter().map(|&channel| model.hadrons(channel)).collect();
         let fractions: Vec<f64> = yields.iter().map(|hadrons| hadrons / yields.iter().sum::<f64>()).collect();
         // As in `simulate`, which gives the same particles; but a handful, too few for errors, is fine here.
         let layout = Layout::new(&fractions, particles, plan.replicas_for(&model, particles), true);
@@ -108,7 +113,7 @@ impl Histories {
             settings.particles.map_or(Self::DEFAULT_PATHS, |asked| asked.min(Self::MOST_AUTOMATIC_ROWS / count));
         let paths = config.count(keys::PATHS).unwrap_or(automatic).min(particles);
         let ends = [keys::END_Y, keys::END_ETA, keys::END_PT].map(|key| config.window(key));
-        let dynamics = plan.all_dynamics(&model, &cache);
+        let dynamics = plan.all_dynamics();
         Ok(Self { model, plan, channels, watch, paths, ends, dynamics, warnings })
     }
 
@@ -131,13 +136,15 @@ impl Histories {
         let paths_before =
             |particles: u64| (u128::from(self.paths) * u128::from(particles) / u128::from(layout.particles())) as u64;
         for (share, &channel) in self.channels.iter().enumerate() {
+            let Some(dynamics) = self.model.process_index(channel).map(|process| &self.dynamics[process]) else {
+                continue;
+            };
             let mut statistics = Statistics::new(channel, layout.shares[share], self.watch.times.len());
             let quota = paths_before(id + layout.shares[share]) - paths_before(id);
             let blocks_of =
                 |replica| Block::split(self.plan.key(channel, replica), layout.part(share, &(replica..replica + 1)));
             let mut blocks = (0..layout.replicas).flat_map(blocks_of).peekable();
             while blocks.peek().is_some() {
-                let dynamics = &self.dynamics[self.model.process_index(channel)];
                 let batch: Vec<_> = blocks.by_ref().take(batch).collect();
                 let traced: Vec<Vec<Path>> = batch
                     .into_par_iter()

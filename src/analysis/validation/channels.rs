@@ -6,7 +6,7 @@ use super::statistics::{Counts, Test, z_test};
 use crate::Result;
 use crate::grid::{Mesh, Solution};
 use crate::monte_carlo::{Block, Dynamics, Key, Plan, Purpose, Sampling};
-use crate::physics::{Channel, Equilibrium, Model};
+use crate::physics::Model;
 use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Binning, Interval};
 
@@ -63,40 +63,34 @@ impl Sample {
     }
 }
 
-fn expectations(
-    model: &Model,
-    channel: Channel,
-    dynamics: &Dynamics,
-    resolution: f64,
-    monitor: &Monitor,
-) -> Result<Vec<Expectation>> {
-    let (process, schedule) = (&dynamics.process, &dynamics.schedule);
+fn expectations(model: &Model, dynamics: &Dynamics, resolution: f64, monitor: &Monitor) -> Result<Vec<Expectation>> {
+    let (relaxation, schedule) = (&dynamics.tables.relaxation, &dynamics.schedule);
     let mut steps = TIMES.map(|delta| schedule.steps_until(delta).max(schedule.stages)).to_vec();
     steps.dedup();
-    let mesh = Mesh::new(process, &dynamics.equilibrium, &dynamics.survey, resolution);
+    let mesh = Mesh::new(relaxation, resolution);
     // The classes are in the process's own rapidity.
-    let (unshifted, channel) =
-        (Model { rapidity_shift: -model.centre, ..model.clone() }, Channel { source: 0, ..channel });
+    let mut unshifted = model.clone();
+    unshifted.rapidity_shift = -model.centre;
     let at = |step: usize| {
-        let solution = Solution::new(process, dynamics.equilibrium.clone(), mesh, schedule.times[step], monitor)?;
+        let solution = Solution::new(relaxation.clone(), mesh, schedule.times[step], monitor)?;
         let expectation = |&variable: &Variable| {
             let pick = |h: f64, y: f64| if variable == Variable::Y { y } else { h };
             let mean = solution.mean(pick);
             let deviation = solution.mean(|h, y| (pick(h, y) - mean).powi(2)).sqrt();
             let edge = |class: usize| mean + deviation * REACH * (2.0 * class as f64 / CLASSES as f64 - 1.0);
-            let pt = |class: usize| process.mass * edge(class).clamp(0.0, 700.0).sinh();
+            let pt = |class: usize| relaxation.process.setting.mass * edge(class).clamp(0.0, 700.0).sinh();
             let bin = |class: usize| match variable {
                 Variable::Y => Bin::new(Axis::Y, Interval::new(edge(class), edge(class + 1)), None),
                 Variable::H => Bin::new(
                     Axis::Y,
-                    Interval::new(-mesh.y_max, mesh.y_max),
+                    Interval::new(mesh.rapidities[0], mesh.rapidities[1]),
                     Some(Interval::new(pt(class), pt(class + 1))),
                 ),
             };
             let binning = Binning::new(&(0..CLASSES).map(bin).collect::<Vec<_>>(), &unshifted, Binning::DENSITY_POINT);
-            let probabilities = solution.probabilities(&binning, process.mass).value;
+            let probabilities = solution.probabilities(&binning).value;
             let classes = (0..CLASSES)
-                .map(|class| binning.locate(class, channel))
+                .map(|class| binning.locate(class, 1.0))
                 .map(|(region, image)| probabilities[region][image]);
             Expectation { variable, step, mean, deviation, classes: classes.collect() }
         };
@@ -153,16 +147,16 @@ fn tests(name: &str, expectation: &Expectation, sample: &Sample, particles: u64,
 pub fn test(
     model: &Model,
     plan: &Plan,
-    (index, equilibrium): (usize, Equilibrium),
+    index: usize,
     particles: u64,
     resolution: f64,
     tolerance: f64,
     monitor: &Monitor,
 ) -> Result<Vec<Test>> {
     const PIECES: u64 = 64;
-    let channel = model.channels()[index];
-    let dynamics = plan.dynamics(index, &model.process(channel), equilibrium);
-    let expectations = expectations(model, channel, &dynamics, resolution, monitor)?;
+    let channel = model.leaders()[index];
+    let dynamics = plan.dynamics(index);
+    let expectations = expectations(model, &dynamics, resolution, monitor)?;
     let piece = |piece: u64| {
         let key = Key { purpose: Purpose::Validation, ..plan.key(channel, piece) };
         samples(&dynamics, key, particles / PIECES + u64::from(piece < particles % PIECES), &expectations, monitor)

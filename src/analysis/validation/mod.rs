@@ -75,7 +75,9 @@ impl Validation {
             let table = path.file_name().unwrap_or_default().to_string_lossy();
             let claim = |mut row: crate::measurements::ModelRow| {
                 row.bin.species = row.bin.species.map(|name| name.to_lowercase());
-                check_species(&row.bin, &model).map_err(|error| error.within(path.display()))?;
+                check_species(&row.bin, &model)
+                    .and_then(|()| row.bin.check_sign(&model))
+                    .map_err(|error| error.within(path.display()))?;
                 Ok(Claim { table: table.to_string(), bin: row.bin, model: row.model })
             };
             read_model_table(path)?.into_iter().map(claim).collect()
@@ -118,8 +120,8 @@ impl Validation {
             // Where gq is qg mirrored, it is so in the grid as in the particles, and the tables suffice to test it.
             let processes = model.processes();
             let particles = plan.layout.particles() / (3 * processes.len() as u64);
-            for process in Cache::default().equilibria(&processes).into_iter().enumerate() {
-                monitor.part(share, 1.0).done(process.0 as f64 / processes.len() as f64)?;
+            for process in 0..processes.len() {
+                monitor.part(share, 1.0).done(process as f64 / processes.len() as f64)?;
                 tests.extend(channels::test(
                     model,
                     plan,

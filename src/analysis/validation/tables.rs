@@ -102,6 +102,7 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     let (channels, particles) = (model.channels(), plan.layout.effective_particles(model, plan.layout.replicas));
     let weights: Vec<f64> = channels.iter().zip(&particles).map(|(&channel, n)| model.hadrons(channel) / n).collect();
     let unit = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let share = |bin: usize, channel: usize| bins[bin].share(model, channels[channel]);
     let to_count = |bin: usize| bins[bin].size() / unit;
     let observed = |bin: usize| estimates[bin].value * to_count(bin);
     let expected = |bin: usize| claims[bin].model * to_count(bin);
@@ -109,14 +110,16 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     let scaled_covariance = |a: usize, b: usize, factors: f64| -> f64 {
         let both = if a == b { Some(a) } else { overlaps.get(&(a.max(b), a.min(b))).copied() };
         let count = |bin: usize, channel: usize| estimates[bin].parts[channel] * to_count(bin);
+        // A particle counts with its channel's share in each of the two bins, and has the share 1 in an overlap.
+        let shares = |c: usize| if a == b { share(a, c) } else { share(a, c) * share(b, c) };
         let term = |c: usize| {
-            factors.sqrt() * weights[c] / unit * both.map_or(0.0, |both| count(both, c))
+            factors.sqrt() * weights[c] / unit * both.map_or(0.0, |both| shares(c) * count(both, c))
                 - factors * count(a, c) * count(b, c) / particles[c]
         };
         (0..channels.len()).map(term).sum()
     };
     // χ² takes the counts that the claim expects, since one that fell low must not shrink its own error.
-    let factor = |bin: usize| if observed(bin) > 0.0 { expected(bin).max(0.0) / observed(bin) } else { 0.0 };
+    let factor = |bin: usize| if observed(bin) == 0.0 { 0.0 } else { (expected(bin) / observed(bin)).max(0.0) };
 
     let (mut tests, mut chi2, mut sum_errors) = (Vec::new(), Vec::new(), Vec::new());
     for group in &groups {
@@ -149,13 +152,18 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
     }
     // Every bin is also tested alone, by its Poisson tails, which hold however few particles it has.
     let p_values = |tolerance: f64| -> Vec<f64> {
-        indices.iter().map(|&bin| poisson(observed(bin), expected(bin), tolerance)).collect()
+        let p_value = |&bin: &usize| {
+            // Hadrons that count against a net number are moved to the other side, where they add to the scatter.
+            let against = estimates[bin].parts.iter().map(|part| (-part).max(0.0)).sum::<f64>() * to_count(bin);
+            poisson(observed(bin) + 2.0 * against, expected(bin) + 2.0 * against, tolerance)
+        };
+        indices.iter().map(p_value).collect()
     };
     let corrected = |p_values: &[f64]| (p_values.iter().copied().fold(1.0, f64::min) * p_values.len() as f64).min(1.0);
     let allowing = p_values(tolerance);
     let (raw_p_value, p_value) = (corrected(&p_values(0.0)), corrected(&allowing));
     tests.push(Test { name: "the worst single bin".to_owned(), raw_p_value, p_value, conservative: true });
-    let errors: Vec<f64> = indices.iter().map(|&bin| expected(bin).max(1.0).sqrt() / to_count(bin)).collect();
+    let errors: Vec<f64> = indices.iter().map(|&bin| expected(bin).abs().max(1.0).sqrt() / to_count(bin)).collect();
     let rows = claims.into_iter().zip(estimates).zip(errors.into_iter().zip(allowing));
     let rows =
         rows.map(|((claim, particles), (expected_error, p_value))| Row { claim, particles, expected_error, p_value });

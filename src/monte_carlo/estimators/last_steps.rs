@@ -1,7 +1,7 @@
 //! The instant limit's last few steps, averaged over their noise. A particle then gives the lattice the distribution of
 //! its ends, and sharp bins become smooth functions of its noise, which is where quasi-random points do well.
 
-use crate::monte_carlo::motion::drift::Drift;
+use crate::monte_carlo::motion::drift::Table;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::physics::lagrange;
 use crate::vector::double::widely;
@@ -25,7 +25,8 @@ pub struct LastSteps {
 impl LastSteps {
     /// Takes them off the schedule. The lattice has its nodes at y = (j − half) · spacing.
     pub fn split_off(dynamics: &mut Dynamics, spacing: f64, half: usize) -> Self {
-        let Drift::Longitudinal(speed) = &dynamics.drift else { return Self::default() };
+        let drift = dynamics.tables.drift();
+        let Table::Longitudinal(speed) = &drift.table else { return Self::default() };
         // So late all steps are equally long.
         let steps = dynamics.schedule.steps();
         let (stage, _) = dynamics.stage(steps - 1);
@@ -36,8 +37,8 @@ impl LastSteps {
         let (norm, nodes) = (noise.iter().map(|node| node.1).sum::<f64>(), 2 * half + 1);
         let moves = |node: usize| {
             let end = |&(x, weight): &(f64, f64)| {
-                let start = (node as f64 - half as f64) * spacing;
-                let y = dynamics.scheme.step_y(|y| speed.at(y), stage.dt, start, x * stage.deviations[1]);
+                let start = (node as f64 - half as f64) * spacing - drift.origin;
+                let y = drift.origin + dynamics.scheme.step_y(|y| speed.at(y), stage, start, x * stage.deviations[1]);
                 (lagrange::<4>((y / spacing + half as f64).clamp(0.0, (nodes - 1) as f64), nodes), weight / norm)
             };
             let ends: Vec<_> = noise.iter().map(end).collect();

@@ -50,12 +50,12 @@ impl Estimator {
             Method::Conditional(Response::new(&mut dynamics, spacing, binning))
         } else {
             dynamics.prepare();
-            let blur = techniques.smooth.then(|| (dynamics.equilibrium.fireball.thermal_width / 6.0).min(0.05));
+            let blur = techniques.smooth.then(|| (dynamics.tables.relaxation.equilibrium.widths()[0] / 6.0).min(0.05));
             let splits = techniques.splitting && !dynamics.is_instant();
             let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
-            Method::Counting(Counter::new(binning, dynamics.process.mass, blur), splitting)
+            Method::Counting(Counter::new(binning, dynamics.process().setting.mass, blur), splitting)
         };
-        let even = techniques.mirror && dynamics.process.is_even;
+        let even = techniques.mirror && dynamics.process().is_even;
         Self { dynamics, quasi_random: techniques.quasi_random, even, method }
     }
 
@@ -65,7 +65,7 @@ impl Estimator {
             _ if region.total.is_some() => 0.0,
             Method::Conditional(response) => response.grain(index),
             Method::Counting(_, Some(splitting)) => {
-                splitting.weight_at(region.transverse_range(self.dynamics.process.mass)[0])
+                splitting.weight_at(region.transverse_range(self.dynamics.process().setting.mass)[0])
             }
             Method::Counting(..) => 1.0,
         };

@@ -6,7 +6,7 @@
 use super::last_steps::LastSteps;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
-use crate::physics::{Conditional, Equilibrium};
+use crate::physics::{Equilibrium, Relaxation, Sides};
 use crate::spectrum::{Binning, Probabilities, Total};
 use crate::vector::Vector;
 
@@ -44,8 +44,12 @@ struct Row {
 pub struct Response {
     lattice: Lattice,
     last_steps: LastSteps,
-    rows: Vec<Row>,
+    /// By region, for a process that goes forward, and for one that goes backward unless that has the same.
+    rows: Vec<Vec<Row>>,
 }
+
+/// The particles stay within the lattice, but for one in e to this power.
+const FALL: f64 = 25.0;
 
 /// The integral up to n + t of the piecewise cubic through the nodes gives each node below n − 1 the weight 1,
 /// and the next four nodes these.
@@ -54,63 +58,120 @@ fn end_weights(t: f64) -> [f64; 4] {
     [[25., 0., -4., 4., -1.], [12., 24., -6., -8., 3.], [-1., 0., 12., 4., -3.], [0., 0., -2., 0., 1.]].map(quartic)
 }
 
+/// A region's weights while they are summed over h, from the node `first` on.
+#[derive(Clone)]
+struct Sums {
+    first: usize,
+    weights: Vec<f64>,
+}
+
+impl Sums {
+    /// Has room for the nodes around two ranges and all between them.
+    fn covering([a, b]: [[f64; 2]; 2]) -> Self {
+        let first = a[0].min(b[0]) as usize - 1;
+        Self { first, weights: vec![0.0; a[1].max(b[1]) as usize + 3 - first] }
+    }
+
+    /// Adds the integral of the densities between two fractional nodes.
+    fn add(&mut self, densities: &[f64], [from, to]: [f64; 2], weight: f64) {
+        let whole = (from as usize - 1).max(self.first)..to as usize - 1;
+        let terms =
+            self.weights.iter_mut().skip(whole.start - self.first).zip(densities.get(whole).unwrap_or_default());
+        terms.for_each(|(sum, density)| *sum += weight * density);
+        for (end, weight) in [(to, weight), (from, -weight)] {
+            for (node, share) in (end as usize - 1..).zip(end_weights(end.fract())) {
+                if let Some(sum) = self.weights.get_mut(node.wrapping_sub(self.first)) {
+                    *sum += weight * share * densities[node];
+                }
+            }
+        }
+    }
+}
+
+/// The sums of some regions that share their range in pT: for a process that goes forward, and if it differs, backward.
+fn integrate(
+    relaxation: &Relaxation,
+    conditional: &Sides,
+    lattice: Lattice,
+    binning: &Binning,
+    group: &[usize],
+) -> Vec<Vec<Sums>> {
+    let (equilibrium, mass, half) = (&relaxation.equilibrium, relaxation.process.setting.mass, lattice.half);
+    let [low, high] = binning.regions[group[0]].transverse_range(mass);
+    let ends = |h: f64| binning.rapidity_ranges(group, h).map(|ends| ends.map(|y| lattice.index(y)));
+    // The ends move one way as h grows.
+    let blank: Vec<Sums> = ends(low).zip(ends(high)).map(|corners| Sums::covering(corners.into())).collect();
+    let mut sums = vec![blank; if equilibrium.is_thermal() { 1 } else { 2 }];
+    // For each direction, the density of H = h given Y at the nodes that are asked for.
+    let mut densities = vec![vec![0.0; lattice.nodes()]; sums.len()];
+    for (h, h_weight) in equilibrium.transverse_rule(low, high, equilibrium.panel()) {
+        let ranges: Vec<[f64; 2]> = ends(h).collect();
+        let middle = half as f64;
+        let nearest = ranges.iter().map(|[from, to]| (from - middle).max(middle - to)).fold(f64::MAX, f64::min);
+        let farthest = ranges.iter().map(|[from, to]| (to - middle).max(middle - from)).fold(0.0, f64::max);
+        conditional.each(h, (nearest - 3.0) as usize..(farthest as usize + 4).min(half + 1), |j, sides| {
+            for (direction, densities) in densities.iter_mut().enumerate() {
+                (densities[half + j], densities[half - j]) = (sides[direction], sides[1 - direction]);
+            }
+        });
+        for (index, (&region, range)) in group.iter().zip(ranges).enumerate() {
+            let weight = h_weight * binning.regions[region].transverse_weight(equilibrium, mass, h);
+            sums.iter_mut().zip(&densities).for_each(|(sums, densities)| sums[index].add(densities, range, weight));
+        }
+    }
+    sums
+}
+
+/// The spacing of a lattice, and the relative error that it may leave in a bin.
+#[derive(Debug, Clone, Copy)]
+pub struct Resolution {
+    pub spacing: f64,
+    pub loss: f64,
+}
+
 impl Response {
-    /// A power of two, a tenth of the narrowest feature or less.
-    pub fn spacing(equilibrium: &Equilibrium) -> f64 {
-        (equilibrium.fireball.rapidity_width / 10.0).log2().floor().exp2().min(1.0 / 32.0)
+    /// The spacing is a power of two, and a tenth of the narrowest feature at δ = 1 or less. `stiffness` is the
+    /// largest D·|Φ″| where particles stay.
+    pub fn resolution(relaxation: &Relaxation, stiffness: f64) -> Resolution {
+        const COARSEST: f64 = 1.0 / 32.0;
+        const MOST_NODES: f64 = 32_768.0;
+        /// A Gaussian's bins at 1 % of its peak are off by this times (spacing / σ)⁴.
+        const ERROR: f64 = 0.6;
+        let Relaxation { process, start, equilibrium, .. } = relaxation;
+        let diffusivity = process.transport.longitudinal_diffusivity;
+        // Diffusion widens a narrow start, unless its shape stops it somewhere.
+        let blur = if process.has_varying_noise() { 0.0 } else { diffusivity.sqrt() };
+        let mut narrowest = equilibrium.widths()[1].min(start.widths[1].max(blur));
+        if matches!(equilibrium, Equilibrium::Surveyed(_)) && diffusivity > 0.0 {
+            // A steep slope squeezes the particles that come down it.
+            let squeezed = (diffusivity * relaxation.survey.typical[1] / stiffness).sqrt();
+            narrowest = narrowest.min(squeezed).min(4.0 * relaxation.smooth_length());
+        }
+        let finest = (2.0 * relaxation.rapidity_limit(FALL) / MOST_NODES).log2().ceil().exp2();
+        let spacing = (narrowest / 10.0).log2().floor().exp2().min(COARSEST).max(finest);
+        // The lattice smears a jump over a twelfth of its spacing, which a bin at 1 % of the peak beside it feels.
+        let at_edges = if start.sharp_edge.is_some() && blur < start.widths[1] { 30.0 * spacing } else { 0.0 };
+        Resolution { spacing, loss: ERROR * (spacing / narrowest).powi(4) + at_edges }
     }
 
     /// It takes over the last steps of the dynamics.
     pub fn new(dynamics: &mut Dynamics, spacing: f64, binning: &Binning) -> Self {
-        let half = (dynamics.equilibrium.rapidity_reach(&dynamics.process, 25.0) / spacing) as usize + 8;
+        let half = (dynamics.tables.relaxation.rapidity_limit(FALL) / spacing) as usize + 8;
         let (lattice, last_steps) = (Lattice { spacing, half }, LastSteps::split_off(dynamics, spacing, half));
-        let (equilibrium, mass) = (&dynamics.equilibrium, dynamics.process.mass);
-        let conditional = Conditional::new(equilibrium, (0..=half).map(|j| j as f64 * spacing));
+        let relaxation = &dynamics.tables.relaxation;
+        let conditional =
+            relaxation.equilibrium.conditional_sides(&(0..=half).map(|j| j as f64 * spacing).collect::<Vec<_>>());
         let boost = |node: usize| ((node as f64 - half as f64) * spacing + binning.centre).cosh();
-        // The density of H = h given Y, at the nodes that are asked for.
-        let mut densities = vec![0.0; lattice.nodes()];
-        let mut rows = vec![Row::default(); binning.regions.len()];
+        let directions = if relaxation.equilibrium.is_thermal() { 1 } else { 2 };
+        let mut rows = vec![vec![Row::default(); binning.regions.len()]; directions];
         for group in binning.by_pt() {
-            let [low, high] = binning.regions[group[0]].transverse_range(mass);
-            let rule = equilibrium.fireball.transverse_rule(low, high, equilibrium.fireball.panel());
-            let ends = |h: f64| binning.rapidity_ranges(&group, h).map(|ends| ends.map(|y| lattice.index(y)));
-            // The ends move one way as h grows.
-            let blank = |corners: ([f64; 2], [f64; 2])| {
-                let corners = <[_; 2]>::from(corners);
-                let first = corners[0][0].min(corners[1][0]) as usize - 1;
-                (first, vec![0.0; corners[0][1].max(corners[1][1]) as usize + 3 - first])
-            };
-            let mut sums: Vec<(usize, Vec<f64>)> = ends(low).zip(ends(high)).map(blank).collect();
-            for (h, h_weight) in rule {
-                let ranges: Vec<[f64; 2]> = ends(h).collect();
-                let distance = |end: fn(&[f64; 2], f64) -> f64| ranges.iter().map(move |range| end(range, half as f64));
-                let nearest = distance(|[from, to], middle| (from - middle).max(middle - to)).fold(f64::MAX, f64::min);
-                let farthest = distance(|[from, to], middle| (to - middle).max(middle - from)).fold(0.0, f64::max);
-                let nodes = (nearest - 3.0) as usize..(farthest as usize + 4).min(half + 1);
-                for (j, density) in nodes.clone().zip(conditional.at(h, nodes)) {
-                    (densities[half + j], densities[half - j]) = (density, density);
+            for (rows, sums) in rows.iter_mut().zip(integrate(relaxation, &conditional, lattice, binning, &group)) {
+                for (&region, Sums { first, weights }) in group.iter().zip(sums) {
+                    let is_energy = binning.regions[region].total == Some(Total::Energy);
+                    let weight =
+                        |(node, sum): (usize, f64)| if is_energy { (sum * boost(node)).min(1e30) } else { sum } as f32;
+                    rows[region] = Row { first, weights: (first..).zip(weights).map(weight).collect() };
                 }
-                for ((&region, [from, to]), (first, sums)) in group.iter().zip(ranges).zip(&mut sums) {
-                    let tail = |total| if total == Total::Hadrons { 1.0 } else { equilibrium.fireball.tail_factor(h) };
-                    let factor =
-                        binning.regions[region].total.map_or(1.0, |total| total.transverse(mass, h) * tail(total));
-                    let (weight, whole) = (h_weight * factor, (from as usize - 1).max(*first)..to as usize - 1);
-                    let terms =
-                        sums.iter_mut().skip(whole.start - *first).zip(densities.get(whole).unwrap_or_default());
-                    terms.for_each(|(sum, density)| *sum += weight * density);
-                    for (end, weight) in [(to, weight), (from, -weight)] {
-                        for (node, share) in (end as usize - 1..).zip(end_weights(end.fract())) {
-                            if let Some(sum) = sums.get_mut(node.wrapping_sub(*first)) {
-                                *sum += weight * share * densities[node];
-                            }
-                        }
-                    }
-                }
-            }
-            for (&region, (first, sums)) in group.iter().zip(sums) {
-                let is_energy = binning.regions[region].total == Some(Total::Energy);
-                let weight = |(node, sum): (usize, f64)| if is_energy { sum * boost(node) } else { sum } as f32;
-                rows[region] = Row { first, weights: (first..).zip(sums).map(weight).collect() };
             }
         }
         Self { lattice, last_steps, rows }
@@ -118,7 +179,7 @@ impl Response {
 
     /// The most that one particle gives a region.
     pub fn grain(&self, region: usize) -> f64 {
-        self.rows[region].weights.iter().copied().fold(0.0, f32::max).into()
+        self.rows.iter().flat_map(|rows| &rows[region].weights).copied().fold(0.0, f32::max).into()
     }
 
     /// Whether a particle is still nearly a point in y.
@@ -173,7 +234,8 @@ impl Deposit<'_> {
         let mut forward: Vec<f64> = shared.windows(3).map(sharpen).collect();
         self.response.last_steps.take(&mut forward);
         let backward: Vec<f64> = forward.iter().rev().copied().collect();
-        let apply = |row: &Row| [&forward, &backward].map(|lattice| dot(&row.weights, &lattice[row.first..]));
-        self.response.rows.iter().map(apply).collect()
+        let (rows, apply) =
+            (&self.response.rows, |row: &Row, lattice: &[f64]| dot(&row.weights, &lattice[row.first..]));
+        rows[0].iter().zip(&rows[rows.len() - 1]).map(|(a, b)| [apply(a, &forward), apply(b, &backward)]).collect()
     }
 }

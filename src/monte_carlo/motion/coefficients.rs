@@ -1,27 +1,16 @@
-//! The tables of a diffusivity that depends on the state.
+//! The drift and the shapes at finite D_T, as a tilted plane in each square cell.
 //!
-//! With U = Φ + ln h, the Itô drift toward h = 0 and y = 0 is
+//! With U = Φ + ln h, the Itô drift toward h = 0 and toward the table's origin in y is
 //!
 //! D_hh ∂_hU + D_hy ∂_yU − ∂_h D_hh − ∂_y D_hy  and  D_hy ∂_hU + D_yy ∂_yU − ∂_h(h D_hy)/h − ∂_y D_yy.
+//!
+//! The noise across the transverse vector supplies the 1/h that this leaves out.
 
-use super::drift::Drift;
-use crate::physics::{AveragedShape, Equilibrium, Process};
-use crate::vector::{Cubic, Field, Line, Plane, Tilt};
+use crate::physics::Relaxation;
+use crate::vector::{Plane, Tilt};
 
-/// Far beyond any speed that a step can follow, and far below what overflows.
+/// This is far beyond any speed that a step can follow, and far below what overflows.
 pub const FASTEST: f64 = 1e12;
-
-/// In the instant limit the drift toward 0 is D Φ_Y′ − D′.
-pub fn line(process: &Process, equilibrium: &Equilibrium, y_max: f64, length: f64) -> Line {
-    let (shape, marginal) = (AveragedShape::new(process, equilibrium, y_max, length), equilibrium.marginal());
-    let speed =
-        |y: f64| -process.transport.longitudinal_diffusivity * (shape.at(y) * marginal.force(y) + shape.slope(y));
-    let pieces = ((2.0 * y_max / length) as usize).max(Drift::pieces(equilibrium, y_max));
-    Line {
-        speed: Cubic::new(0.0, y_max, pieces, |y| speed(y).clamp(-FASTEST, FASTEST)),
-        shape: Cubic::new(0.0, y_max, pieces, |y| shape.at(y)),
-    }
-}
 
 /// A function at a cell's corners, the middles of its sides and its centre, by h and then y.
 type Patch = [[f64; 3]; 3];
@@ -41,51 +30,62 @@ fn gradient(f: Patch, width: f64) -> [Tilt; 2] {
     [[along_h, bend(f.map(simpson)), twist], [along_y, twist, simpson(f.map(bend))]].map(|tilt| tilt.map(|x| x / width))
 }
 
-/// What is known at a point of the lattice of half cells.
-#[derive(Clone, Copy)]
-struct Node {
-    /// The two drifts, without their derivatives of D.
-    speeds: [f64; 2],
-    /// t, l and ρ√(tl)
-    shapes: [f64; 3],
+fn product(a: Tilt, b: Tilt) -> Tilt {
+    [a[0] * b[0] + (a[1] * b[1] + a[2] * b[2]) / 12.0, a[0] * b[1] + a[1] * b[0], a[0] * b[2] + a[2] * b[0]]
 }
 
-pub fn field(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [usize; 2]) -> Field {
+/// Where a plane's cells lie.
+#[derive(Debug, Clone, Copy)]
+pub struct Cells {
+    /// The rapidity of the first cell's lower edge.
+    pub origin: f64,
+    pub width: f64,
+    /// Their number along h and along y.
+    pub counts: [usize; 2],
+}
+
+/// The first pair of the plane is the two speeds. If the noise depends on the state, t and l follow, and unless ρ = 0,
+/// ρ√(tl) twice.
+pub fn plane(Relaxation { process, equilibrium, .. }: &Relaxation, Cells { origin, width, counts }: Cells) -> Plane {
+    let heights: Vec<f64> = (0..=2 * counts[0]).map(|i| (i as f64 * width / 2.0).max(1e-7)).collect();
+    let rapidities: Vec<f64> = (0..=2 * counts[1]).map(|j| origin + (j as f64 * width / 2.0).max(1e-7)).collect();
+    let columns = equilibrium.columns(&rapidities);
+    let potential_at = |&h: &f64| columns.at(h).into_iter().map(|ln_f| h.ln() - ln_f).collect();
+    let potential: Vec<Vec<f64>> = heights.iter().map(potential_at).collect();
+    let patch = |[i, j]: [usize; 2], f: &dyn Fn(usize, usize) -> f64| {
+        [0, 1, 2].map(|a| [0, 1, 2].map(|b| f(2 * i + a, 2 * j + b)))
+    };
+    let slopes = |cell: [usize; 2]| gradient(patch(cell, &|i, j| potential[i][j]), width);
+    // Beyond the region that was checked, an equilibrium may be anything.
+    let limited = |speed: f64| if speed.is_nan() { 0.0 } else { speed.clamp(-FASTEST, FASTEST) };
     let (d_t, d_l) = (process.transport.transverse_diffusivity, process.transport.longitudinal_diffusivity);
-    let (scales, [rows, columns]) = ([d_t, d_l, (d_t * d_l).sqrt()], cells.map(|cells| 2 * cells + 1));
-    let place = |index: usize| (index as f64 * width / 2.0).max(1e-7);
-    let potential = |i: usize| {
-        let slice = equilibrium.at(place(i));
-        (0..columns + 2).map(|j| place(i).ln() - slice.ln_density(place(j))).collect()
-    };
-    let potential: Vec<Vec<f64>> = (0..rows + 2).map(potential).collect();
-    // To fourth order. U is even in h and in y.
-    let slope = |u: &dyn Fn(usize) -> f64, i: usize| {
-        (8.0 * (u(i + 1) - u(i.abs_diff(1))) - u(i + 2) + u(i.abs_diff(2))) / (6.0 * width)
-    };
-    let node = |(i, j): (usize, usize)| {
-        let ([t, l, rho], u_h, u_y) =
-            (process.shapes.at(place(i), place(j)), slope(&|i| potential[i][j], i), slope(&|j| potential[i][j], j));
-        let shapes = [t, l, rho * (t * l).sqrt()];
-        let [hh, yy, hy] = [0, 1, 2].map(|k| scales[k] * shapes[k]);
-        Node { speeds: [hh * u_h + hy * u_y, hy * (u_h - place(i).recip()) + yy * u_y], shapes }
-    };
-    let nodes: Vec<Node> = (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j))).map(node).collect();
-    let patch = |i: usize, j: usize, pick: &dyn Fn(Node) -> f64| -> Patch {
-        [0, 1, 2].map(|a| [0, 1, 2].map(|b| pick(nodes[(2 * i + a) * columns + 2 * j + b])))
-    };
-    let speeds = |i: usize, j: usize| {
-        let [hh, yy, hy] = [0, 1, 2].map(|k| gradient(patch(i, j, &|node| scales[k] * node.shapes[k]), width));
-        [(0, hh[0], hy[1]), (1, hy[0], yy[1])].map(|(k, by_h, by_y)| {
-            let pull = tilt(patch(i, j, &|node| node.speeds[k]));
-            [0, 1, 2].map(|part| (pull[part] - by_h[part] - by_y[part]).clamp(-FASTEST, FASTEST))
+    if !process.has_varying_noise() {
+        return Plane::new(width, counts, 1, |cell, _| {
+            let [by_h, by_y] = slopes(cell);
+            [by_h.map(|part| limited(d_t * part)), by_y.map(|part| limited(d_l * part))]
+        });
+    }
+    let rows = process.shapes.rows(&rapidities);
+    let shapes_at = |&h: &f64| rows(h).into_iter().map(|[t, l, rho]| [t, l, rho * (t * l).sqrt()]).collect();
+    let shapes: Vec<Vec<[f64; 3]>> = heights.iter().map(shapes_at).collect();
+    let scales = [d_t, d_l, (d_t * d_l).sqrt()];
+    let speeds = |cell: [usize; 2]| {
+        let [hh, yy, hy] = [0, 1, 2].map(|k| patch(cell, &|i, j| scales[k] * shapes[i][j][k]));
+        let [u_h, u_y] = slopes(cell);
+        let curved = tilt(patch(cell, &|i, j| scales[2] * shapes[i][j][2] / heights[i]));
+        [(hh, hy, [0.0; 3]), (hy, yy, curved)].map(|(with_h, with_y, curved)| {
+            let pulls = [product(tilt(with_h), u_h), product(tilt(with_y), u_y)];
+            let pushes = [gradient(with_h, width)[0], gradient(with_y, width)[1], curved];
+            [0, 1, 2].map(|part| {
+                limited(pulls[0][part] + pulls[1][part] - pushes.iter().map(|push| push[part]).sum::<f64>())
+            })
         })
     };
-    let shapes = |i: usize, j: usize, picks: [usize; 2]| picks.map(|k| tilt(patch(i, j, &|node| node.shapes[k])));
+    let tilts = |cell: [usize; 2], picks: [usize; 2]| picks.map(|k| tilt(patch(cell, &|i, j| shapes[i][j][k])));
     let is_correlated = process.shapes.are_given()[2] && scales[2] > 0.0;
-    Field(Plane::new(width, cells, if is_correlated { 3 } else { 2 }, |[i, j], pair| match pair {
-        0 => speeds(i, j),
-        1 => shapes(i, j, [0, 1]),
-        _ => shapes(i, j, [2, 2]),
-    }))
+    Plane::new(width, counts, if is_correlated { 3 } else { 2 }, |cell, pair| match pair {
+        0 => speeds(cell),
+        1 => tilts(cell, [0, 1]),
+        _ => tilts(cell, [2, 2]),
+    })
 }

@@ -1,111 +1,134 @@
-//! The drift −D ∇Φ, tabulated as speeds toward h = 0 and y = 0.
+//! The drift −D ∇Φ, tabulated as speeds toward h = 0 and toward an origin in y.
+//!
+//! The kernels fold their tables at that origin. The thermal equilibrium is even, so its origin is y = 0 and half a
+//! table is enough. Any other has its origin below all particles, and then nothing is folded.
 
-use super::coefficients::{self, FASTEST};
-use crate::physics::{Equilibrium, InitialState, Process, Survey};
+use super::coefficients::{self, Cells, FASTEST};
+use crate::physics::{AveragedShape, Equilibrium, Relaxation};
 use crate::vector::{Cubic, Field, Line, Local, Plane};
 
+/// Thermal tables end where one particle in e to this power goes. Beyond a table the speeds stay as they are.
+const THERMAL_FALL: f64 = 16.0;
+const FALL: f64 = 25.0;
+
 #[derive(Debug, Clone)]
-pub enum Drift {
-    /// D_L Φ_Y′(|y|), in the instant limit.
+pub enum Table {
+    /// D_L Φ_Y′, in the instant limit.
     Longitudinal(Box<Cubic>),
-    /// D_T (∂Φ/∂h + 1/h) and D_L ∂Φ/∂y at (h, |y|). The noise across the transverse vector supplies the 1/h.
+    /// D_T (∂Φ/∂h + 1/h) and D_L ∂Φ/∂y.
     Both(Plane),
     /// The same two with a diffusivity that depends on the state, and so with its shapes.
     VaryingLongitudinal(Box<Line>),
     VaryingBoth(Field),
 }
 
-impl Drift {
-    /// Beyond the tables, which end where one particle in e¹⁶ goes, the speeds stay as they are.
-    const FALL: f64 = 16.0;
-
-    pub fn new(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> Self {
-        let y_max = equilibrium.rapidity_reach(process, Self::FALL);
-        match (process.transport.is_instant(), process.varies()) {
-            (true, false) => Self::Longitudinal(Box::new(longitudinal(process, equilibrium, y_max))),
-            (true, true) => {
-                Self::VaryingLongitudinal(Box::new(coefficients::line(process, equilibrium, y_max, survey.length)))
-            }
-            (false, varies) => {
-                let (width, cells) = Self::cells(process, equilibrium, survey);
-                if varies {
-                    Self::VaryingBoth(coefficients::field(process, equilibrium, width, cells))
-                } else {
-                    Self::Both(both(process, equilibrium, width, cells))
-                }
-            }
-        }
-    }
-
-    /// The width of the cells at finite D_T, and their number along h and y.
-    pub fn cells(process: &Process, equilibrium: &Equilibrium, survey: &Survey) -> (f64, [usize; 2]) {
-        let most_cells = if process.varies() { 1e5 } else { 2.5e5 };
-        let y_max = equilibrium.rapidity_reach(process, Self::FALL);
-        let h_max = InitialState::new(process)
-            .kinematic_limit()
-            .exp()
-            .acosh()
-            .max(equilibrium.transverse_reach(Self::FALL, 24.0));
-        let wanted = (equilibrium.fireball.rapidity_width / 2.5).min(1.0 / 7.0).min(survey.length / 1.5);
-        let width = wanted.max((h_max * y_max / most_cells).sqrt());
-        (width, [h_max, y_max].map(|range| (range / width).ceil() as usize))
-    }
-
-    /// Of a fine table in y alone.
-    pub(super) fn pieces(equilibrium: &Equilibrium, range: f64) -> usize {
-        let fireball = &equilibrium.fireball;
-        if fireball.is_narrowed() { ((5.0 * range / fireball.rapidity_width) as usize).max(512) } else { 512 }
-    }
-
-    /// The coefficients at a place, if the noise depends on it.
-    pub fn local(&self, h: f64, y: f64) -> Option<Local> {
-        match self {
-            Self::Longitudinal(_) | Self::Both(_) => None,
-            Self::VaryingLongitudinal(line) => Some(line.at(y)),
-            Self::VaryingBoth(field) => Some(field.at(h, y)),
-        }
-    }
+#[derive(Debug, Clone)]
+pub struct Drift {
+    pub table: Table,
+    pub origin: f64,
+    /// No step's drift goes further than this. The fold alone keeps a thermal drift from overshooting its well.
+    pub longest: f64,
 }
 
-fn longitudinal(process: &Process, equilibrium: &Equilibrium, y_max: f64) -> Cubic {
-    let (marginal, diffusivity) = (equilibrium.marginal(), process.transport.longitudinal_diffusivity);
-    // On the plateau of a wide flow there is no drift to tabulate.
-    let plateau = marginal.reach(2e-7);
-    let y_min = if plateau > 0.5 { plateau.min(y_max - 1.0).max(0.0) } else { 0.0 };
-    let table = |pieces| Cubic::new(y_min, y_max, pieces, |y| -diffusivity * marginal.force(y));
-    let small = table(Cubic::IN_REGISTERS);
-    // An error of 10⁻³ in the force changes sign four times in a piece, and shifts densities by about 10⁻⁵.
-    let is_close = |probe: u32| {
-        let y = y_min + (y_max - y_min) * (f64::from(probe) + 0.999) / 64.0;
-        let force = marginal.force(y);
-        (small.at(y) + diffusivity * force).abs() <= 1e-3 * diffusivity * force.abs().max(2.0)
-    };
-    if !equilibrium.fireball.is_narrowed() && (0..64).all(is_close) {
-        small
+/// The range in y that a table covers.
+fn range(relaxation: &Relaxation) -> [f64; 2] {
+    if relaxation.equilibrium.is_thermal() {
+        [0.0, relaxation.rapidity_limit(THERMAL_FALL)]
     } else {
-        table(Drift::pieces(equilibrium, y_max - y_min))
+        // Its ends are rounded to numbers that the kernels hold exactly.
+        relaxation.rapidity_range(FALL).map(|y| (16.0 * y).round() / 16.0)
     }
 }
 
-fn both(process: &Process, equilibrium: &Equilibrium, width: f64, cells: [usize; 2]) -> Plane {
-    // Φ + ln h at the centres of the cells, and of two more on every side. It is even in h and in y.
-    let centre = |index: usize| ((index as f64 - 1.5) * width).abs();
-    let row = |i: usize| {
-        let (slice, ln_h) = (equilibrium.at(centre(i)), centre(i).ln());
-        (0..cells[1] + 4).map(|j| ln_h - slice.ln_density(centre(j))).collect()
+impl Drift {
+    /// The furthest that a step's drift goes under an equilibrium that is not thermal.
+    pub const LONGEST: f64 = 1.0;
+
+    pub fn new(relaxation: &Relaxation) -> Self {
+        let table = match (relaxation.is_instant(), relaxation.process.has_varying_noise()) {
+            (true, false) => Table::Longitudinal(Box::new(longitudinal(relaxation))),
+            (true, true) => Table::VaryingLongitudinal(Box::new(line(relaxation))),
+            (false, false) => Table::Both(coefficients::plane(relaxation, Self::cells(relaxation))),
+            (false, true) => Table::VaryingBoth(Field(coefficients::plane(relaxation, Self::cells(relaxation)))),
+        };
+        let longest = if relaxation.equilibrium.is_thermal() { f32::MAX.into() } else { Self::LONGEST };
+        Self { table, origin: range(relaxation)[0], longest }
+    }
+
+    /// The cells at finite D_T.
+    pub fn cells(relaxation: &Relaxation) -> Cells {
+        let Relaxation { process, start, equilibrium, .. } = relaxation;
+        let most_cells = if process.has_varying_noise() { 1e5 } else { 2.5e5 };
+        let [origin, high] = range(relaxation);
+        let mut wanted = (relaxation.smooth_length() / 1.5).min(1.0 / 7.0);
+        let h_max = if equilibrium.is_thermal() {
+            wanted = wanted.min(equilibrium.widths()[1] / 2.5);
+            process
+                .setting
+                .highest_allowed(-process.setting.centre)
+                .max(relaxation.transverse_reach(THERMAL_FALL, 24.0))
+        } else {
+            relaxation.transverse_reach(FALL, 24.0)
+        };
+        let lengths = [h_max.max(start.highest), high - origin];
+        let width = wanted.max((lengths[0] * lengths[1] / most_cells).sqrt());
+        Cells { origin, width, counts: lengths.map(|length| (length / width).ceil() as usize) }
+    }
+
+    /// The coefficients at a place. Shapes that do not depend on it are 1.
+    pub fn at(&self, h: f64, y: f64) -> Local {
+        let (distance, shapes) = ((y - self.origin).abs(), [1.0, 1.0, 0.0]);
+        match &self.table {
+            Table::Longitudinal(speed) => Local { speeds: [0.0, speed.at(distance)], shapes },
+            Table::Both(speeds) => Local { speeds: speeds.at(0, h, distance), shapes },
+            Table::VaryingLongitudinal(line) => line.at(distance),
+            Table::VaryingBoth(field) => field.at(h, distance),
+        }
+    }
+}
+
+/// The pieces of a fine table in y alone, over a range of this length.
+fn pieces(relaxation: &Relaxation, length: f64) -> usize {
+    let [across, along] = relaxation.equilibrium.widths();
+    let needed = match relaxation.equilibrium {
+        // A fast surface narrows the edge of the flow.
+        Equilibrium::Thermal(_) if along < across => 5.0 * length / along,
+        Equilibrium::Thermal(_) => 0.0,
+        Equilibrium::Surveyed(_) => 2.0 * length / relaxation.smooth_length(),
     };
-    let potential: Vec<Vec<f64>> = (0..cells[0] + 4).map(row).collect();
-    // The mean of ∂/∂a over a cell to fourth order, and its rise along a and b, from the values at offsets (a, b).
-    let tilt = |u: &dyn Fn(isize, isize) -> f64, diffusivity: f64| {
-        let central = |a: isize, b: isize| (u(a + 1, b) - u(a - 1, b)) / 2.0;
-        let bend = |da: isize, db: isize| central(da, db) + central(-da, -db) - 2.0 * central(0, 0);
-        let mean = central(0, 0) - bend(1, 0) / 8.0 + bend(0, 1) / 24.0;
-        let rises = [u(1, 0) + u(-1, 0) - 2.0 * u(0, 0), (central(0, 1) - central(0, -1)) / 2.0];
-        [mean, rises[0], rises[1]].map(|value| (value * diffusivity / width).clamp(-FASTEST, FASTEST))
+    (needed as usize).max(512)
+}
+
+fn longitudinal(relaxation: &Relaxation) -> Cubic {
+    let (equilibrium, diffusivity) = (&relaxation.equilibrium, relaxation.process.transport.longitudinal_diffusivity);
+    let [origin, high] = range(relaxation);
+    // On the plateau of a wide flow there is no drift to tabulate.
+    let plateau = if let Equilibrium::Thermal(flowing) = equilibrium { flowing.rapidity_reach(2e-7) } else { 0.0 };
+    let (near, far) = (if plateau > 0.5 { plateau.min(high - 1.0).max(0.0) } else { 0.0 }, high - origin);
+    let speed = |distance: f64| (-diffusivity * equilibrium.marginal_force(origin + distance)).clamp(-FASTEST, FASTEST);
+    let (small, pieces) = (Cubic::new(near, far, Cubic::IN_REGISTERS, speed), pieces(relaxation, far - near));
+    // An error of 10⁻³ in the force changes sign four times in a piece, and shifts densities by about 10⁻⁵.
+    let probes = if equilibrium.is_thermal() && pieces == 512 { 64 } else { pieces };
+    let is_close = |probe: usize| {
+        let distance = near + (far - near) * (probe as f64 + 0.999) / probes as f64;
+        (small.at(distance) - speed(distance)).abs() <= 1e-3 * speed(distance).abs().max(2.0 * diffusivity)
     };
-    Plane::new(width, cells, 1, |[i, j], _| {
-        let u = |di: isize, dj: isize| potential[(i + 2).wrapping_add_signed(di)][(j + 2).wrapping_add_signed(dj)];
-        let [mean, along_y, along_h] = tilt(&|a, b| u(b, a), process.transport.longitudinal_diffusivity);
-        [tilt(&u, process.transport.transverse_diffusivity), [mean, along_h, along_y]]
-    })
+    let is_narrowed = equilibrium.is_thermal() && equilibrium.widths()[1] < equilibrium.widths()[0];
+    if !is_narrowed && (0..probes).all(is_close) { small } else { Cubic::new(near, far, pieces, speed) }
+}
+
+/// With a diffusivity that depends on the state, the instant limit's drift toward the origin is D Φ_Y′ − D′.
+fn line(relaxation: &Relaxation) -> Line {
+    let ([origin, high], smooth) = (range(relaxation), relaxation.survey.length);
+    let shape = AveragedShape::new(relaxation, [origin, high], smooth);
+    let speed = |y: f64| {
+        let force = shape.at(y) * relaxation.equilibrium.marginal_force(y) + shape.slope(y);
+        (-relaxation.process.transport.longitudinal_diffusivity * force).clamp(-FASTEST, FASTEST)
+    };
+    let length = high - origin;
+    let pieces = ((2.0 * length / smooth) as usize).max(pieces(relaxation, length));
+    Line {
+        speed: Cubic::new(0.0, length, pieces, |distance| speed(origin + distance)),
+        shape: Cubic::new(0.0, length, pieces, |distance| shape.at(origin + distance)),
+    }
 }

@@ -1,86 +1,56 @@
 //! One process, ready to draw particles and move them.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::drift::Drift;
+use super::drift::Table;
+use super::tables::Tables;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
-use crate::monte_carlo::sampling::quantile::{self, FreeEnd, InitialRapidity};
+use crate::monte_carlo::sampling::conditional::Conditional;
 use crate::monte_carlo::sampling::schedule::Schedule;
 use crate::monte_carlo::sampling::sobol::Points;
+use crate::monte_carlo::sampling::start::FreeEnd;
 use crate::monte_carlo::sampling::stream::{Draw, Key};
-use crate::physics::{Equilibrium, InitialState, Process, Survey};
-use crate::vector::Scheme;
-use crate::vector::{Cubic, Generator, QuantileRows, Stage, Vector};
+use crate::physics::Process;
+use crate::vector::{Generator, Scheme, Stage, Vector};
 
 #[derive(Debug)]
 pub struct Dynamics {
-    pub process: Process,
-    pub equilibrium: Equilibrium,
-    pub survey: Survey,
+    pub tables: Arc<Tables>,
     pub schedule: Schedule,
     pub scheme: Scheme,
     pub vector: Vector,
-    pub drift: Drift,
-    initial_rapidity: InitialRapidity,
-    initial_y: Cubic,
-    /// These are made on first use, since no way of sampling needs them all.
+    /// It depends on the schedule, and is made on first use.
     free_end: OnceLock<Option<FreeEnd>>,
-    initial_h: OnceLock<QuantileRows>,
-    equilibrium_h: OnceLock<QuantileRows>,
 }
 
 impl Dynamics {
-    pub fn new(
-        process: Process,
-        equilibrium: Equilibrium,
-        survey: Survey,
-        schedule: Schedule,
-        scheme: Scheme,
-        vector: Vector,
-    ) -> Self {
-        let initial_rapidity = InitialRapidity::new(&InitialState::new(&process));
-        Self {
-            drift: Drift::new(&process, &equilibrium, &survey),
-            initial_y: initial_rapidity.quantile(),
-            free_end: OnceLock::new(),
-            initial_h: OnceLock::new(),
-            equilibrium_h: OnceLock::new(),
-            process,
-            equilibrium,
-            survey,
-            schedule,
-            scheme,
-            vector,
-            initial_rapidity,
-        }
+    /// It makes the tables that every way of sampling needs.
+    pub fn new(tables: Arc<Tables>, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
+        _ = (tables.drift(), tables.initial_y());
+        Self { tables, schedule, scheme, vector, free_end: OnceLock::new() }
     }
 
-    /// Of the longitudinal noise, over the whole schedule.
+    pub fn process(&self) -> &Process {
+        &self.tables.relaxation.process
+    }
+
+    /// The standard deviation of the longitudinal noise, over the whole schedule.
     fn deviation(&self) -> f64 {
-        (2.0 * self.process.transport.longitudinal_diffusivity * self.schedule.span(0, self.schedule.steps())).sqrt()
+        (2.0 * self.process().transport.longitudinal_diffusivity * self.schedule.span(0, self.schedule.steps())).sqrt()
     }
 
     fn free_end(&self) -> Option<&FreeEnd> {
-        self.free_end.get_or_init(|| self.initial_rapidity.free_end(self.deviation())).as_ref()
+        self.free_end.get_or_init(|| self.tables.initial_y().free_end(self.deviation())).as_ref()
     }
 
     pub fn is_instant(&self) -> bool {
-        self.process.transport.is_instant()
-    }
-
-    fn initial_h(&self) -> &QuantileRows {
-        self.initial_h.get_or_init(|| quantile::initial_transverse(&InitialState::new(&self.process)))
-    }
-
-    fn equilibrium_h(&self) -> &QuantileRows {
-        let y_max = || self.equilibrium.rapidity_reach(&self.process, 16.0);
-        self.equilibrium_h.get_or_init(|| quantile::equilibrium_transverse(&self.equilibrium, y_max()))
+        self.process().transport.is_instant()
     }
 
     /// Makes now the table that [`Self::sample`] needs, so that no thread has to wait for it.
     pub fn prepare(&self) {
-        _ = if self.is_instant() { self.equilibrium_h() } else { self.initial_h() };
+        self.tables.transverse();
     }
 
     /// Draws `len` particles at δ = 0. In the instant limit it leaves h alone.
@@ -89,14 +59,14 @@ impl Dynamics {
         let count = block.lanes;
         self.vector.random_bits(&mut key.vector(Draw::StartY), &mut block.bits[..count]);
         let Sampling::QuasiRandom { particles } = sampling else {
-            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+            self.tables.initial_y().draw(self.vector, &block.bits[..count], &mut block.y[..count]);
             if !self.is_instant() {
                 self.draw_initial_h(block, key);
             }
             return;
         };
         let mut points = Points::new(key);
-        let diffusivity = self.process.transport.longitudinal_diffusivity;
+        let diffusivity = self.process().transport.longitudinal_diffusivity;
         points.stratify(particles, &mut block.bits[..count]);
         if let Some(FreeEnd { end, start }) = self.free_end() {
             // Where the drift is weak a particle ends at S, which the first dimension then stratifies perfectly.
@@ -105,49 +75,49 @@ impl Dynamics {
             self.vector.conditional_quantiles(start, &mut block.bits[..count], &block.legs[0], &mut block.y[..count]);
             block.legs[0][..count].iter_mut().zip(block.y.iter()).for_each(|(noise, y)| *noise -= y);
         } else {
-            self.vector.quantiles(&self.initial_y, &block.bits[..count], &mut block.y[..count]);
+            self.tables.initial_y().draw(self.vector, &block.bits[..count], &mut block.y[..count]);
             block.draw_leg(self.vector, &mut points, 0);
             let deviation = self.deviation() as f32;
             block.legs[0][..count].iter_mut().for_each(|noise| *noise *= deviation);
         }
         if !self.is_instant() {
             points.next_dimension(&mut block.bits[..count]);
-            self.draw_h(self.initial_h(), block);
+            self.draw_h(self.tables.initial_h(), block);
         }
         block.pin(self.vector, &mut points, &self.schedule, diffusivity);
     }
 
-    /// From the block's random bits.
-    fn draw_h(&self, quantile: &QuantileRows, block: &mut Block) {
+    /// Draws H given Y from the block's random bits.
+    fn draw_h(&self, conditional: &Conditional, block: &mut Block) {
         let count = block.lanes;
-        self.vector.conditional_quantiles(quantile, &mut block.bits[..count], &block.y, &mut block.h[..count]);
+        conditional.draw(self.vector, &mut block.bits[..count], &block.y, &mut block.h[..count]);
         block.h[..count].iter_mut().for_each(|h| *h = h.max(1e-9));
     }
 
     /// Draws H given Y from the initial state.
     pub fn draw_initial_h(&self, block: &mut Block, key: Key) {
         self.vector.random_bits(&mut key.vector(Draw::StartH), &mut block.bits[..block.lanes]);
-        self.draw_h(self.initial_h(), block);
+        self.draw_h(self.tables.initial_h(), block);
     }
 
     /// Draws H given Y from the equilibrium, as the instant limit has it at any δ > 0.
     pub fn draw_equilibrium_h(&self, block: &mut Block, generator: &mut Generator) {
         self.vector.random_bits(generator, &mut block.bits[..block.lanes]);
-        self.draw_h(self.equilibrium_h(), block);
+        self.draw_h(self.tables.equilibrium_h(), block);
     }
 
     /// One of the schedule's steps as a stage, and whether it is the second of two.
     pub fn stage(&self, step: usize) -> (Stage, bool) {
-        let (transport, dt) = (self.process.transport, self.schedule.span(step, step + 1));
+        let (transport, dt) = (self.process().transport, self.schedule.span(step, step + 1));
         let transverse = if self.is_instant() { 0.0 } else { transport.transverse_diffusivity };
         let deviations =
             [transverse, transport.longitudinal_diffusivity].map(|diffusivity| (2.0 * diffusivity * dt).sqrt());
-        (Stage { dt, deviations }, step % self.schedule.stages == 1)
+        (Stage { dt, deviations, longest: self.tables.drift().longest }, step % self.schedule.stages == 1)
     }
 
     /// Draws the noise of one step.
     pub fn kick(&self, block: &mut Block, step: usize) {
-        block.kick_longitudinally(self.vector, &self.schedule, step, self.process.transport.longitudinal_diffusivity);
+        block.kick_longitudinally(self.vector, &self.schedule, step, self.process().transport.longitudinal_diffusivity);
         if !self.is_instant() {
             block.kick_transversely(self.vector, self.stage(step).0.deviations[0] as f32);
         }
@@ -155,27 +125,29 @@ impl Dynamics {
 
     /// Takes a range of the schedule's steps.
     pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
-        let (vector, scheme) = (self.vector, self.scheme);
-        if let Drift::Longitudinal(speed) = &self.drift {
+        let (vector, scheme, drift) = (self.vector, self.scheme, self.tables.drift());
+        // The kernels count y from the table's origin.
+        block.shift(-drift.origin as f32);
+        if let Table::Longitudinal(speed) = &drift.table {
             vector.begin_y(speed, &block.y[..block.lanes], &mut block.scratch);
         }
         for step in steps {
             self.kick(block, step);
+            let (stage, second) = self.stage(step);
             let Block { h, y, kicks, scratch, memory, lanes, .. } = block;
-            let (h, y, dt) = (&mut h[..*lanes], &mut y[..*lanes], self.schedule.span(step, step + 1) as f32);
-            match &self.drift {
-                Drift::Longitudinal(speed) => vector.step_y(scheme, speed, dt, y, &kicks[0], scratch),
-                Drift::Both(speeds) => vector.step_hy(scheme, speeds, dt, [h, y], kicks.each_ref(), scratch),
-                Drift::VaryingLongitudinal(line) => {
-                    let (stage, second) = self.stage(step);
+            let (h, y) = (&mut h[..*lanes], &mut y[..*lanes]);
+            match &drift.table {
+                Table::Longitudinal(speed) => vector.step_y(scheme, speed, stage, y, &kicks[0], scratch),
+                Table::Both(speeds) => vector.step_hy(scheme, speeds, stage, [h, y], kicks.each_ref(), scratch),
+                Table::VaryingLongitudinal(line) => {
                     vector.stage_y(stage, second, line, y, &kicks[0], memory.get_or_insert_default());
                 }
-                Drift::VaryingBoth(field) => {
-                    let (stage, second) = self.stage(step);
+                Table::VaryingBoth(field) => {
                     vector.stage_hy(stage, second, field, [h, y], kicks, memory.get_or_insert_default());
                 }
             }
         }
+        block.shift(drift.origin as f32);
     }
 
     /// Gives particles that have taken their last step their h.

@@ -5,4 +5,8 @@ pub mod drift;
 pub mod dynamics;
 pub mod momentum;
 pub mod paths;
+mod pilot;
+mod probes;
+pub mod step_rule;
 pub mod stiffness;
+pub mod tables;

@@ -3,7 +3,6 @@
 //! With J = ∂(pT, pL)/∂(h, y), the Stratonovich equation is d(pT, pL) = J · (dH, dY). Heun converges to it. Euler
 //! converges to the Itô reading of the same coefficients, which is another process.
 
-use super::drift::Drift;
 use super::dynamics::Dynamics;
 use crate::physics::kinematics::Momentum;
 use crate::vector::{Earlier, Scheme};
@@ -42,23 +41,28 @@ impl Particle {
     /// One of the schedule's steps. A diffusivity that depends on the state is frozen for a stage, whose moves in
     /// (h, y) then take the place of the kicks.
     pub fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
-        let ((stage, second), place) = (dynamics.stage(step), self.rapidities());
-        if let Drift::Both(speeds) = &dynamics.drift {
-            return self.step(dynamics.scheme, |h, y| speeds.at(0, h, y), stage.dt, kicks);
+        let (drift, (stage, second)) = (dynamics.tables.drift(), dynamics.stage(step));
+        if !dynamics.process().has_varying_noise() {
+            let inward = |h: f64, y: f64| {
+                let speeds = drift.at(h.abs(), y).speeds;
+                [(speeds[0], h), (speeds[1], y - drift.origin)]
+                    .map(|(speed, x)| stage.drift(speed).min(x.abs()) * x.signum())
+            };
+            return self.step(dynamics.scheme, inward, kicks);
         }
-        let Some(local) = dynamics.drift.local(place[0], place[1]) else { return self };
-        let (moves, earlier) = stage.moves(local, self.earlier.filter(|_| second), place, kicks);
-        Self { earlier: Some(earlier), ..self.step(dynamics.scheme, |_, _| [0.0; 2], stage.dt, moves) }
+        let [h, y] = self.rapidities();
+        let (moves, earlier) =
+            stage.moves(drift.at(h, y), self.earlier.filter(|_| second), [h, y - drift.origin], kicks);
+        Self { earlier: Some(earlier), ..self.step(dynamics.scheme, |_, _| [0.0; 2], moves) }
     }
 
-    /// The arguments are those of [`Scheme::step_hy`]. As there, the kick across supplies the drift 1/h.
-    fn step(self, scheme: Scheme, speeds: impl Fn(f64, f64) -> [f64; 2], dt: f64, kicks: [f64; 3]) -> Self {
+    /// `inward` is how far the drift lowers h and y. As in [`Scheme::step_hy`], the kick across supplies the drift 1/h.
+    fn step(self, scheme: Scheme, inward: impl Fn(f64, f64) -> [f64; 2], kicks: [f64; 3]) -> Self {
         let [axial, along, across] = kicks;
         let change = |particle: Self| {
             let [h, y] = particle.rapidities();
-            let [radial, longitudinal] = speeds(h.abs(), y.abs());
-            let inward = |speed: f64, x: f64| (speed * dt).min(x.abs()) * x.signum();
-            particle.push([along - inward(radial, h), axial - inward(longitudinal, y)])
+            let [radial, longitudinal] = inward(h, y);
+            particle.push([along - radial, axial - longitudinal])
         };
         let moved = |[pt, pl]: [f64; 2]| Self { pt: self.pt + pt, pl: self.pl + pl, ..self };
         let first = change(self);

@@ -127,7 +127,7 @@ fn redraw_h(dynamics: &Dynamics, key: Key, block: &mut Block, paths: &mut [Path]
 
 /// The paths of the block that `key` names, with the rapidities of its channel.
 pub fn trace(dynamics: &Dynamics, key: Key, len: usize, direction: f64, watch: &Watch) -> Vec<Path> {
-    let (mut block, direction, transport) = (Block::new(), direction as f32, dynamics.process.transport);
+    let (mut block, direction, transport) = (Block::new(), direction as f32, dynamics.process().transport);
     dynamics.start(&mut block, key, len, Sampling::Independent);
     dynamics.draw_initial_h(&mut block, key);
     let [mut between, mut extremes, mut dressing] =
@@ -142,9 +142,11 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, direction: f64, watch: &
         azimuth: TAU * dressing.random::<f64>(),
     };
     let mut paths: Vec<Path> = states.iter().map(path).collect();
-    let particle = |i: usize| Particle::new(dynamics.process.mass, block.h[i].into(), block.y[i].into());
+    let particle = |i: usize| Particle::new(dynamics.process().setting.mass, block.h[i].into(), block.y[i].into());
     let mut particles: Vec<Particle> = (0..if watch.in_momentum_space { len } else { 0 }).map(particle).collect();
     let transverse = if transport.is_instant() { 0.0 } else { transport.transverse_diffusivity };
+
+    let has_varying_noise = dynamics.process().has_varying_noise();
 
     let mut times = &watch.times[1..];
     for step in 0..dynamics.schedule.steps() {
@@ -157,8 +159,8 @@ pub fn trace(dynamics: &Dynamics, key: Key, len: usize, direction: f64, watch: &
         let due = times.split_off(..times.partition_point(|&time| time <= start + dt + 1e-12)).unwrap_or_default();
         for (i, (path, state)) in paths.iter_mut().zip(&mut states).enumerate() {
             let kicks = block.kicks.each_ref().map(|kicks| f64::from(kicks[i]));
-            let local = dynamics.drift.local(state.h.into(), (state.y - watch.shift).into());
-            let [t, l] = local.map_or([1.0; 2], |local| [0, 1].map(|k| local.shapes[k].max(0.0)));
+            let local = || dynamics.tables.drift().at(state.h.into(), (direction * (state.y - watch.shift)).into());
+            let [t, l, _] = if has_varying_noise { local().shapes.map(|shape| shape.max(0.0)) } else { [1.0; 3] };
             let diffusivities = [l * transport.longitudinal_diffusivity, t * transverse, t * transverse];
             if let Some(particle) = particles.get_mut(i) {
                 *particle = particle.advance(dynamics, step, kicks);

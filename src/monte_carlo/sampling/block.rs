@@ -80,6 +80,13 @@ impl Block {
         (self.len, self.lanes) = (len, len.next_multiple_of(STRIDE));
     }
 
+    /// Adds a number to every y.
+    pub(in crate::monte_carlo) fn shift(&mut self, by: f32) {
+        if by != 0.0 {
+            self.y[..self.lanes].iter_mut().for_each(|y| *y += by);
+        }
+    }
+
     pub(in crate::monte_carlo) fn copy_places(&mut self, other: &Self) {
         self.resize(other.len);
         self.h[..self.lanes].copy_from_slice(&other.h[..other.lanes]);

@@ -40,14 +40,14 @@ pub struct Splitting {
 /// the number of copies. A weighted start gets more of them, for the sake of narrow bins all along its tail.
 fn fractions(dynamics: &Dynamics) -> Vec<f64> {
     let (first, thinning, levels) =
-        if dynamics.process.varies() { (6.0, 3.3, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
+        if dynamics.process().has_varying_noise() { (6.0, 3.3, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
     (0..levels).map(|level| 1.0 / first / thinning.powi(level as i32)).collect()
 }
 
 /// The steps before which checks are made: closely while H still remembers them at the end, and where the start
 /// may be remembered too, twelve times before that.
 fn check_steps(dynamics: &Dynamics, diffusivity: f64) -> Vec<usize> {
-    let varies = dynamics.process.varies();
+    let varies = dynamics.process().has_varying_noise();
     let interval = (MEMORY / CHECKS / diffusivity).min(if varies { 1.0 / CHECKS } else { f64::INFINITY });
     let early = (0..12)
         .map(|check| f64::from(check) / 12.0)
@@ -79,10 +79,11 @@ impl Splitting {
     /// Places the thresholds by a trial run with random numbers of its own. Where H hardly moves, copies would
     /// not part, and there is no splitting.
     pub fn new(dynamics: &Dynamics, key: Key) -> Option<Self> {
-        let diffusivity = dynamics.process.transport.transverse_diffusivity * dynamics.survey.typical[0];
+        let diffusivity =
+            dynamics.process().transport.transverse_diffusivity * dynamics.tables.relaxation.survey.typical[0];
         let (steps, fractions) = (check_steps(dynamics, diffusivity), fractions(dynamics));
         let first = *steps.first()?;
-        let tail = dynamics.process.varies().then(|| Tail::new(dynamics, fractions.clone()));
+        let tail = dynamics.process().has_varying_noise().then(|| Tail::new(dynamics, fractions.clone()));
         // At large D_T the way from the first check is short, and its repeats cost about half as much as the way to it.
         let repeats = if tail.is_some() { 1 } else { (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize };
 
@@ -96,7 +97,7 @@ impl Splitting {
             copies.extend(originals(&block, &start).repeat(copied));
             copies.extend(tail.iter().flat_map(|tail| tail.copies(dynamics, key, len, &start, &mut block)));
         }
-        let highest = transverse_rapidity(HIGHEST_PT, dynamics.process.mass) as f32;
+        let highest = transverse_rapidity(HIGHEST_PT, dynamics.process().setting.mass) as f32;
         let (mut checks, mut born) = (Vec::new(), Vec::new());
         block.reset(key, 0, Sampling::Copies);
         for (index, &step) in steps.iter().enumerate() {

@@ -6,9 +6,8 @@ use rand::RngExt;
 use super::walker::{FACTOR, Walker, level, load};
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
-use crate::monte_carlo::sampling::quantile::InitialTail;
 use crate::monte_carlo::sampling::stream::{Draw, Key};
-use crate::physics::InitialState;
+use crate::monte_carlo::sampling::transverse::InitialTail;
 use crate::vector::BLOCK;
 
 #[derive(Debug)]
@@ -20,7 +19,7 @@ pub struct Tail {
 
 impl Tail {
     pub fn new(dynamics: &Dynamics, fractions: Vec<f64>) -> Self {
-        Self { start: InitialTail::new(&InitialState::new(&dynamics.process)), fractions }
+        Self { start: InitialTail::new(&dynamics.tables.relaxation, &dynamics.tables.initial_y().nodes), fractions }
     }
 
     pub fn thresholds(&self) -> Vec<f32> {
@@ -51,7 +50,7 @@ impl Tail {
             load(copies, spare);
             let Block { h, y, bits, lanes, .. } = spare;
             dynamics.vector.random_bits(&mut generator, &mut bits[..*lanes]);
-            dynamics.vector.conditional_quantiles(&self.start.y, &mut bits[..*lanes], h, &mut y[..*lanes]);
+            self.start.y.draw(dynamics.vector, &mut bits[..*lanes], h, &mut y[..*lanes]);
             copies.iter_mut().zip(y.iter()).for_each(|(copy, &y)| copy.y = y);
         }
         copies

@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::f64::consts::FRAC_PI_2;
 
-use super::interpolation::interpolate;
-use super::model::Thermal;
-use super::quadrature::gauss;
+use crate::physics::interpolation::interpolate;
+use crate::physics::parameters::Thermal;
+use crate::physics::quadrature::gauss;
 use crate::vector::double::{exp, ln, widely};
 
 /// So many rapidities are done side by side.

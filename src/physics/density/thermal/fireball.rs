@@ -3,14 +3,19 @@
 //! k(h, ξ) ∝ sinh h cosh²h cosh ξ ∫ 2r dr Ĩ(κ − κγ cosh h cosh ξ, κu sinh h), with κ = m/T.
 
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::emission::Emission;
-use super::interpolation::{Stretched, lagrange};
-use super::model::Thermal;
 use super::profile::{Cells, Profile};
-use super::quadrature::{gauss, ln_sum};
+use crate::physics::interpolation::{Stretched, lagrange};
+use crate::physics::parameters::Thermal;
+use crate::physics::quadrature::{gauss, ln_sum};
+use crate::physics::recent::Recent;
+
+/// The fireballs last used, by their parameters and mass. Sources share one, and so do most steps of a fit.
+pub type Fireballs = Recent<(Thermal, f64), Arc<Fireball>>;
 
 /// k(h, ξ) for one mass, normalised to 1 and tabulated.
 #[derive(Debug)]
@@ -20,7 +25,7 @@ pub struct Fireball {
     /// The same in ξ. A fast surface narrows it by its γ, which counts from where the tables' margin is used up.
     pub rapidity_width: f64,
     /// k ∝ exp(−decay · h) as h → ∞.
-    decay: f64,
+    pub decay: f64,
     /// Beyond this h, which is past the flow's own and at 20 times the blue-shifted temperature, k is a plain tail.
     knee: f64,
     h_axis: Stretched,
@@ -56,21 +61,6 @@ impl Fireball {
             profile.ln_tail.iter_mut().for_each(|value| *value -= ln_norm);
         }
         fireball
-    }
-
-    pub fn is_narrowed(&self) -> bool {
-        self.rapidity_width < self.thermal_width
-    }
-
-    /// The width of the panels in h that integrate it over a bin.
-    pub fn panel(&self) -> f64 {
-        (1.5 * self.thermal_width).min(0.5)
-    }
-
-    /// The last node of [`Self::transverse_rule`] stands for the whole tail beyond it. This is the factor by which it
-    /// falls short for a quantity that grows as eʰ, if that has a mean at all.
-    pub fn tail_factor(&self, h: f64) -> f64 {
-        if h >= Stretched::END && self.decay > 1.0 { 1.0 + (self.decay - 1.0).recip() } else { 1.0 }
     }
 
     /// k at one h > 0.

@@ -1,7 +1,7 @@
 //! The fireball's rapidity distribution k(ξ) at one h, or summed over h, and its spread by longitudinal flow.
 
-use super::interpolation::{Stencil, Stretched};
-use super::quadrature::gauss;
+use crate::physics::interpolation::{Stencil, Stretched};
+use crate::physics::quadrature::gauss;
 use crate::vector::double::{exp, ln, widely};
 
 /// ln L(ξ) with L(ξ) = ∫ k dξ′ from ξ to ∞, for an even k.

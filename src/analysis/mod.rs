@@ -2,21 +2,31 @@
 
 mod comparison;
 mod curves;
+mod effort;
+mod events;
 mod fields;
 pub mod fit;
+mod goodness;
 pub mod histories;
 mod lean;
 mod prediction;
 mod run;
+mod sample;
+mod sections;
 mod solution;
 mod spectra;
 mod totals;
 pub mod validation;
 
 pub use comparison::Comparison;
+pub use effort::Effort;
+pub use events::{EventRun, EventSums};
 pub use fields::{Forces, Snapshot};
+pub use goodness::Goodness;
 pub use prediction::{add_band, incomplete_covariance, predict, scaled_keys};
 pub use run::{Precision, Run, simulate};
+pub use sample::Sample;
+pub use sections::{Contents, NamedTally, Section, all_bins};
 pub use solution::{solution, solve};
-pub use spectra::{Spectra, all_bins, bins_of_format_1};
+pub use spectra::Spectra;
 pub use totals::{Sums, Totals, excess_energy};

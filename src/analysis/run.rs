@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::spectra::{Spectra, all_bins, bins_of_format_1};
+use super::effort::Effort;
+use super::sample::{Sample, united};
+use super::sections::{Contents, NamedTally, Section};
+use super::spectra::Spectra;
 use crate::config::Config;
 use crate::monte_carlo::{Layout, Plan, Shard, Simulation};
-use crate::physics::Cache;
+use crate::physics::{Cache, Model};
 use crate::progress::Monitor;
 use crate::spectrum::Tally;
-use crate::warning::Warning;
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 /// What `run.precision` asked for, and what came of it.
@@ -20,50 +23,71 @@ pub struct Precision {
 
 pub struct Run {
     config: Config,
-    pub simulation: Simulation,
+    simulation: Simulation,
     /// The replicas of this shard. With a precision to reach, the run may end before them.
-    pub replicas: Range<u64>,
-    /// Of the first of those replicas.
-    pub tally: Tally,
+    replicas: Range<u64>,
+    /// The sections of the tally.
+    contents: Contents,
+    /// It holds the replicas that are done, which are the shard's first ones.
+    tally: Tally,
     /// How many replicas the run will have before it looks at its precision again, or ends.
     pub goal: u64,
+    /// The replicas that it went on from, if any. Another release may have made them, with other steps.
+    earlier: Option<Earlier>,
+}
+
+struct Earlier {
+    replicas: u64,
+    effort: Effort,
+    warnings: Vec<Warning>,
+}
+
+/// The plan of this release. With a precision to reach, its layout has as many replicas as the run may come to need.
+fn plan(config: &Config, model: &Model, shard: Shard, cache: &Cache) -> Result<Plan> {
+    /// With a precision to reach and no limit given, a run stops at the cost of this many default runs.
+    const PATIENCE: f64 = 200.0;
+    let mut plan = Plan::new(model, config.settings(), cache)?;
+    let Some(target) = plan.settings.precision else { return Ok(plan) };
+    if shard.count > 1 {
+        return Err(Error::new("a precision needs the whole run, and a shard sees a part", "give --particles instead"));
+    }
+    let most = plan.settings.particles.unwrap_or_else(|| plan.affordable(model, 1e15, PATIENCE));
+    // Large replicas make the most of quasi-random points, and small ones let an easy run end early.
+    let size = ((10.0 / target) as u64).clamp(1024, plan.replica_size(model));
+    plan.share_out(model, most, (most / size).max(Plan::FEWEST_REPLICAS))?;
+    Ok(plan)
 }
 
 impl Run {
-    /// With a precision to reach and no limit given, a run stops at the cost of this many default runs.
-    const PATIENCE: f64 = 200.0;
-
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
-        let (model, bins, cache) = (config.model()?, all_bins(config)?, Cache::default());
-        let mut plan = Plan::new(&model, config.settings(), &cache)?;
-        let target = plan.settings.precision;
-        if let Some(target) = target {
-            if shard.count > 1 {
-                return Err(Error::new(
-                    "a precision needs the whole run, and a shard sees a part",
-                    "give --particles instead",
-                ));
-            }
-            let most = plan.settings.particles.unwrap_or_else(|| plan.affordable(&model, 1e15, Self::PATIENCE));
-            // Large replicas make the most of quasi-random points, and small ones let an easy run end early.
-            let size = ((10.0 / target) as u64).clamp(1024, plan.replica_size(&model));
-            plan.share_out(&model, most, (most / size).max(Plan::FEWEST_REPLICAS))?;
-        }
-        let replicas = shard.of(plan.layout.replicas);
-        let goal = (replicas.end - replicas.start).min(if target.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX });
-        let simulation = Simulation::new(&model, plan, &bins, &cache);
-        Ok(Self { config: config.clone(), tally: simulation.empty_tally(), simulation, replicas, goal })
+        Self::with_layout(config, shard, None)
     }
 
-    /// Goes on from a stored tally of this layout. One of format 1 has fewer bins, and the run then keeps to those.
-    pub fn restore(&mut self, layout: Layout, tally: Tally) -> Result<()> {
-        self.simulation.plan.layout = layout;
-        if tally.scatter.len() < self.tally.scatter.len() {
-            let (Simulation { model, plan, .. }, bins) = (&self.simulation, bins_of_format_1(&self.config)?);
-            self.simulation = Simulation::new(model, plan.clone(), &bins, &Cache::default());
+    /// Starts a shard with the `layout` of the run's other shards, if one is known.
+    pub fn with_layout(config: &Config, shard: Shard, layout: Option<Layout>) -> Result<Self> {
+        Self::start(config, shard, layout, Contents::new(config, Section::ALL)?)
+    }
+
+    fn start(config: &Config, shard: Shard, layout: Option<Layout>, contents: Contents) -> Result<Self> {
+        let model = config.model()?;
+        let cache = Cache::default();
+        let mut plan = plan(config, &model, shard, &cache)?;
+        if let Some(layout) = layout {
+            plan.layout = layout;
         }
-        self.tally = tally;
-        Ok(())
+        let replicas = shard.of(plan.layout.replicas);
+        let first_look = if plan.settings.precision.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX };
+        let goal = first_look.min(replicas.end - replicas.start);
+        let simulation = Simulation::new(&model, plan, &contents.bins(config)?, &cache);
+        let tally = simulation.empty_tally();
+        Ok(Self { config: config.clone(), simulation, replicas, contents, tally, goal, earlier: None })
+    }
+
+    /// Goes on from a stored sample toward its `goal`, with the sample's layout and sections.
+    pub fn restore(config: &Config, shard: Shard, sample: Sample, goal: u64) -> Result<Self> {
+        let Sample { layout, tally: NamedTally { contents, tally }, effort, warnings } = sample;
+        let earlier = (tally.replicas > 0).then_some(Earlier { replicas: tally.replicas, effort, warnings });
+        Ok(Self { tally, goal, earlier, ..Self::start(config, shard, Some(layout), contents)? })
     }
 
     /// Runs one round, and returns whether another is due.
@@ -95,9 +119,40 @@ impl Run {
         self.replicas.start..self.replicas.start + self.tally.replicas
     }
 
-    /// Without the warnings of its plan.
-    pub fn bare_spectra(&self) -> Result<Spectra> {
-        Spectra::new(&self.config, self.simulation.estimates(&self.tally))
+    pub fn layout(&self) -> &Layout {
+        &self.simulation.plan.layout
+    }
+
+    /// The replicas that the present plan has made.
+    fn fresh(&self) -> Range<u64> {
+        self.replicas.start + self.earlier.as_ref().map_or(0, |earlier| earlier.replicas)..self.done().end
+    }
+
+    pub fn effort(&self) -> Effort {
+        let Simulation { plan, model, .. } = &self.simulation;
+        let fresh = Effort::new(plan, model, plan.layout.particles_in(&self.fresh()));
+        self.earlier.as_ref().map_or(fresh, |earlier| earlier.effort.join(fresh))
+    }
+
+    /// The warnings of the plans that have made its replicas, or will. They are known before the first round.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let planned = self.simulation.plan.warnings(&self.simulation.model);
+        match &self.earlier {
+            Some(earlier) if earlier.replicas == self.goal => earlier.warnings.clone(),
+            Some(earlier) => united(&earlier.warnings, &planned),
+            None => united(&planned, &[]),
+        }
+    }
+
+    /// What it has done so far, to be stored.
+    pub fn sample(&self) -> Sample {
+        let tally = NamedTally { contents: self.contents.clone(), tally: self.tally.clone() };
+        Sample { layout: self.layout().clone(), tally, effort: self.effort(), warnings: self.warnings() }
+    }
+
+    /// The spectra without the warnings of the plan.
+    fn bare_spectra(&self) -> Result<Spectra> {
+        Spectra::of_sections(&self.config, &self.contents, &self.simulation.estimates(&self.tally))
     }
 
     pub fn precision(&self) -> Result<Option<Precision>> {
@@ -105,20 +160,16 @@ impl Run {
         self.simulation.plan.settings.precision.map(reach).transpose()
     }
 
-    /// Known before the first round.
-    pub fn warnings(&self) -> Vec<Warning> {
-        self.simulation.plan.warnings(&self.simulation.model)
-    }
-
-    /// It needs two replicas.
+    /// The spectra, with every warning. Their errors need two replicas.
     pub fn spectra(&self) -> Result<Spectra> {
         let mut spectra = self.bare_spectra()?;
         spectra.warnings.splice(..0, self.warnings().into_iter().map(|warning| warning.text));
         if let Some(Precision { target, reached }) = self.precision()?.filter(|p| p.reached > p.target) {
-            let particles = self.simulation.plan.layout.particles();
-            spectra.warnings.push(format!(
+            let particles = self.layout().particles();
+            let text = format!(
                 "the precision {target:e} was not reached: {particles} particles gave {reached:.1e}; allow more with --particles"
-            ));
+            );
+            spectra.warn([Warning::new(Kind::Precision, text)]);
         }
         Ok(spectra)
     }

@@ -1,12 +1,14 @@
 //! The spectra that a configuration asks for, from either engine.
 
 use super::comparison::Comparison;
-use super::curves;
 use super::lean::against_the_model;
+pub(super) use super::sections::all_bins;
+use super::sections::{Contents, Section};
 use super::totals::Totals;
 use crate::Result;
-use crate::config::{Config, keys};
+use crate::config::{Config, Data, keys};
 use crate::spectrum::{Bin, Estimate, Table};
+use crate::warning::{Kind, Warning};
 
 /// The result of [`simulate`](crate::simulate) or [`solve`](crate::solve).
 #[derive(Debug, Clone, PartialEq)]
@@ -18,9 +20,12 @@ pub struct Spectra {
     pub pt_eta: Table,
     /// dN/dy. It is empty for shards and checkpoints of format 1.
     pub dndy: Table,
-    /// On fine bins in the windows of the measured pT spectra.
+    /// The model on fine bins in the windows of the measured pT spectra.
     #[doc(hidden)]
-    pub curves: Table,
+    pub pt_curves: Table,
+    /// dN/dη and dN/dy over the whole range, for each species and sign that is measured.
+    #[doc(hidden)]
+    pub rapidity_curves: Table,
     #[doc(hidden)]
     pub totals: Option<Totals>,
     /// One for each data set.
@@ -29,40 +34,54 @@ pub struct Spectra {
     pub warnings: Vec<String>,
 }
 
-/// The bins of dN/dη, of d²N/dpT dη and of each data set, one after the other. A tally of format 1 has no others.
-pub fn bins_of_format_1(config: &Config) -> Result<Vec<Bin>> {
-    let measured = config.data().iter().flat_map(|data| &data.set.points).map(|point| point.bin.clone());
-    Ok(config.bins()?.into_iter().take(2).flatten().chain(measured).collect())
-}
-
-/// The same, and then those of dN/dy, of the figures' curves and of the totals.
-pub fn all_bins(config: &Config) -> Result<Vec<Bin>> {
-    let [.., dndy] = config.bins()?;
-    Ok([bins_of_format_1(config)?, dndy, curves::bins(config), Totals::bins(&config.model()?)].concat())
-}
-
 impl Spectra {
     /// From the estimates for [`all_bins`].
     #[doc(hidden)]
+    #[allow(clippy::needless_pass_by_value, reason = "an engine hands its estimates over")]
     pub fn new(config: &Config, estimates: Vec<Estimate>) -> Result<Self> {
-        let mut estimates = estimates.into_iter();
-        let mut table = |bins: Vec<Bin>| -> Table { bins.into_iter().zip(&mut estimates).collect() };
-        let ([dndeta, pt_eta, dndy], model) = (config.bins()?, config.model()?);
-        let (dndeta, pt_eta) = (table(dndeta), table(pt_eta));
-        let comparisons = config.data().iter().map(|data| {
-            let bins = data.set.points.iter().map(|point| point.bin.clone()).collect();
-            Comparison::new(data, config.real(keys::THRESHOLD), table(bins))
-        });
-        let (comparisons, dndy): (Vec<Comparison>, _) = (comparisons.collect(), table(dndy));
-        let curves = table(curves::bins(config));
-        let totals = Totals::new(&model, &estimates.collect::<Vec<_>>());
-        let lacking = "shards and checkpoints of format 1 hold no dN/dy and no totals; a new run gives them";
-        let mut warnings = totals.as_ref().map_or_else(|| vec![lacking.to_owned()], |totals| totals.warnings(&model));
-        for (data, comparison) in config.data().iter().zip(&comparisons) {
-            let values: Vec<(usize, f64)> = comparison.model.iter().map(|row| row.1.value).enumerate().collect();
-            warnings.extend(against_the_model(data, &values));
+        Self::of_sections(config, &Contents::new(config, Section::ALL)?, &estimates)
+    }
+
+    /// From the estimates for the bins of `contents`. A section that it lacks leaves its table empty.
+    pub(super) fn of_sections(config: &Config, contents: &Contents, estimates: &[Estimate]) -> Result<Self> {
+        let model = config.model()?;
+        let estimates_of = |section| &estimates[contents.range(section).unwrap_or_default()];
+        let table = |section: Section| -> Result<Table> {
+            Ok(section.bins(config)?.into_iter().zip(estimates_of(section).iter().cloned()).collect())
+        };
+        let mut measured = table(Section::Data)?.into_iter();
+        let comparison = |data: &Data| {
+            let rows = measured.by_ref().take(data.set.points.len()).collect();
+            Comparison::new(data, config.real(keys::THRESHOLD), rows)
+        };
+        let mut spectra = Self {
+            dndeta: table(Section::Dndeta)?,
+            pt_eta: table(Section::PtEta)?,
+            dndy: table(Section::Dndy)?,
+            pt_curves: table(Section::PtCurves)?,
+            rapidity_curves: table(Section::RapidityCurves)?,
+            totals: Totals::new(&model, estimates_of(Section::Totals)),
+            comparisons: config.data().iter().map(comparison).collect(),
+            warnings: Vec::new(),
+        };
+        if let Some(warnings) = spectra.totals.as_ref().map(|totals| totals.warnings(&model)) {
+            spectra.warn(warnings);
         }
-        Ok(Self { dndeta, pt_eta, dndy, curves, totals, comparisons, warnings })
+        if contents.range(Section::Totals).is_none() {
+            let lacking = "shards and checkpoints of format 1 hold no dN/dy and no totals; a new run gives them";
+            spectra.warn([Warning::new(Kind::Stored, lacking)]);
+        }
+        let lean = |(data, comparison): (&Data, &Comparison)| {
+            let values: Vec<(usize, f64)> = comparison.model.iter().map(|row| row.1.value).enumerate().collect();
+            against_the_model(data, &values).map(|text| Warning::new(Kind::Data, text))
+        };
+        let leans: Vec<Warning> = config.data().iter().zip(&spectra.comparisons).filter_map(lean).collect();
+        spectra.warn(leans);
+        Ok(spectra)
+    }
+
+    pub(super) fn warn(&mut self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+        self.warnings.extend(warnings.into_iter().map(|warning| warning.as_ref().to_owned()));
     }
 
     /// Summed over the data sets.
@@ -87,13 +106,13 @@ impl Spectra {
         if used.is_empty() { self.bulk() } else { used }
     }
 
-    /// In the order of [`all_bins`].
+    /// Every row but the totals, in the order of [`all_bins`].
     pub(super) fn rows_mut(&mut self) -> impl Iterator<Item = &mut (Bin, Estimate)> {
         let compared = self.comparisons.iter_mut().map(|comparison| &mut comparison.model);
         [&mut self.dndeta, &mut self.pt_eta]
             .into_iter()
             .chain(compared)
-            .chain([&mut self.dndy, &mut self.curves])
+            .chain([&mut self.dndy, &mut self.pt_curves, &mut self.rapidity_curves])
             .flatten()
     }
 

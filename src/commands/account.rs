@@ -1,9 +1,8 @@
 //! The lines in which commands give an account of their runs.
 
-use crate::analysis::Totals;
+use crate::analysis::{Effort, Totals};
 use crate::config::keys;
 use crate::error::counted;
-use crate::results::Effort;
 use crate::{Comparison, Config, Spectra};
 
 /// A count in groups of three digits.

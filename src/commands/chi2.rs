@@ -2,6 +2,7 @@
 
 use super::Options;
 use crate::analysis::fit::{Guidance, Objective, Problem};
+use crate::warning::{Kind, Warning};
 use crate::{Config, Error, Interval, Result};
 
 /// The residuals of a configuration's data as a smooth function of its free parameters, from its `fit.engine`.
@@ -21,7 +22,8 @@ impl Chi2 {
         let problem = Problem::new(vec![(String::new(), config.clone())], &[])?;
         let (start, mut objective) =
             (problem.start.clone(), Objective::new(problem, Guidance::WhereNeeded, options.monitor())?);
-        objective.monitor.warn(config.warnings().iter().chain(&objective.problem.warnings));
+        objective.monitor.warn(config.warnings());
+        objective.monitor.warn(&objective.problem.warnings);
         objective.refine(&start)?;
         objective.renew(&start)?;
         let leans = objective.leans(&start)?;
@@ -69,10 +71,11 @@ impl Chi2 {
         };
         if !self.warned && self.objective.shortfall(values)? > 4.0 {
             self.warned = true;
-            self.objective.monitor.warn([format!(
+            let text = format!(
                 "at {values:?} the model needs over four times the steps or cells of the start, so χ² is less accurate \
                  there; if such values matter, make a Chi2 that starts nearer to them"
-            )]);
+            );
+            self.objective.monitor.warn([Warning::new(Kind::Fit, text)]);
         }
         Ok(residuals.as_slice().to_vec())
     }

@@ -3,14 +3,13 @@
 use super::account::{chi2_lines, headline};
 use super::findings::findings;
 use super::session::{Session, spectra_plans};
-use super::simulate::effort;
 use super::{Options, Outcome, Parts};
 use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit};
-use crate::analysis::{Run, solution};
+use crate::analysis::{Effort, Goodness, Run, solution};
 use crate::config::keys;
 use crate::progress::Monitor;
-use crate::results::reports::Goodness;
-use crate::results::{Effort, Plans, Summary, reports};
+use crate::results::schema::{Summary, file};
+use crate::results::{Plans, reports};
 use crate::{Config, Error, Result, Spectra};
 
 /// The spectra of a configuration from its fit's engine. Those of the Monte Carlo are what `simulate` gives, whose
@@ -20,13 +19,13 @@ pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> 
         return Ok((solution(config, monitor)?, Effort::default()));
     }
     let run = Run::complete(config, monitor)?;
-    Ok((run.spectra()?, effort(&run)))
+    Ok((run.spectra()?, run.effort()))
 }
 
 fn plans(problem: &Problem) -> Plans {
-    let mut plans = Plans { reads: Vec::new(), writes: vec!["summary.json".to_owned(), "fit.json".to_owned()] };
+    let mut plans = Plans { reads: Vec::new(), writes: vec![file::SUMMARY.to_owned(), file::FIT.to_owned()] };
     for (name, config) in &problem.parts {
-        let Plans { reads, writes } = spectra_plans(config, &["fit.json"]);
+        let Plans { reads, writes } = spectra_plans(config, &[file::FIT]);
         plans.reads.extend(reads);
         plans
             .writes
@@ -45,9 +44,10 @@ fn verdict(fit: &Fit, goodness: Goodness, effort: Effort) -> String {
 /// The ordinary result of a fit to one configuration, or of one part of a joint fit.
 fn conclude(mut session: Session, fit: Fit, (spectra, effort): (Spectra, Effort)) -> Result<Outcome> {
     let (config, own) = (&fit.configs[0], std::slice::from_ref(&spectra));
-    session.draft.write("fit.json", reports::fit(&fit, own, &[]))?;
-    let summary = session.summary("fit", config, effort);
-    session.say(findings(&fit).into_iter().chain([verdict(&fit, Goodness::new(&fit, own.iter()), effort)]));
+    let goodness = Goodness::new(&fit, own.iter());
+    session.draft.write(file::FIT, reports::fit(&fit, goodness, own, &[]))?;
+    let summary = session.summary("fit", config, effort)?;
+    session.say(findings(&fit).into_iter().chain([verdict(&fit, goodness, effort)]));
     let summary = session.add_spectra(summary, config, (spectra, effort))?;
     session.record.failure = fit.failure;
     Ok(Outcome { parameters: fit.parameters, ..session.finish(config, summary)? })
@@ -62,15 +62,17 @@ fn conclude_jointly(
 ) -> Result<Outcome> {
     let names: Vec<&str> = problem.parts.iter().map(|(name, _)| name.as_str()).collect();
     let (spectra, efforts): (Vec<Spectra>, Vec<Effort>) = runs.into_iter().unzip();
-    let (goodness, mut parts) = (Goodness::new(&fit, spectra.iter()), Vec::new());
-    session.draft.write("fit.json", reports::fit(&fit, &spectra, &names))?;
+    let goodness = Goodness::new(&fit, spectra.iter());
+    let mut parts = Vec::new();
+    session.draft.write(file::FIT, reports::fit(&fit, goodness, &spectra, &names))?;
     session.say([format!("A joint fit to {}", names.join(", "))].into_iter().chain(findings(&fit)));
     session.say([verdict(&fit, goodness, efforts[0])]);
     for (index, run) in spectra.into_iter().zip(efforts.iter().copied()).enumerate() {
         let (name, config, own) = (names[index], &fit.configs[index], Session::new(&Options::default(), None));
         session.say([format!("{name}: {}", headline(config, run.1))]);
         session.say(chi2_lines(&run.0));
-        own.monitor.warn(config.warnings().iter().chain(&fit.warnings));
+        own.monitor.warn(config.warnings());
+        own.monitor.warn(&fit.warnings);
         let part = conclude(own, fit.part(problem, index), run)?;
         session
             .monitor
@@ -78,8 +80,12 @@ fn conclude_jointly(
         session.draft.nest(name, &part.files)?;
         parts.push((name.to_owned(), part));
     }
-    let summary = Summary::new("fit", &fit.configs[0], efforts[0]).with("chi2", goodness.chi2);
-    let summary = summary.with("points", goodness.points).with("parts", names);
+    let summary = Summary {
+        chi2: Some(goodness.chi2),
+        points: goodness.points,
+        parts: names.into_iter().map(str::to_owned).collect(),
+        ..reports::summary("fit", &fit.configs[0], efforts[0])?
+    };
     session.record.failure = fit.failure;
     Ok(Outcome { parameters: fit.parameters, parts, ..session.conclude(&fit.configs[0], summary)? })
 }

@@ -10,6 +10,7 @@ use super::options::{Destination, Existing, Options};
 use super::outcome::{Outcome, Record};
 use super::session::Session;
 use crate::monte_carlo::Shard;
+use crate::results::schema::{Summary, file};
 use crate::results::{Array, CHECKPOINT, Claim, Files, Folder, Plans, SHARD, State};
 use crate::{Config, Error, Result};
 
@@ -58,18 +59,18 @@ impl Request<'_> {
     /// The run in a folder without a checkpoint, if it has ended.
     fn completed(&self, command: &str, path: &Path) -> Result<Option<Outcome>> {
         let files = Files::of(path);
-        let Some(summary) = files.read("summary.json")? else {
+        let Some(summary) = files.read(file::SUMMARY)? else {
             if self.config.is_none() && self.shard.is_none() {
                 let remedy = "repeat the run's whole command with --resume, which then starts it";
                 return Err(Error::new(format!("{} holds no checkpoint", path.display()), remedy));
             }
             return Ok(None);
         };
-        if serde_json::from_slice::<serde_json::Value>(&summary).is_ok_and(|summary| summary["command"] != command) {
+        if serde_json::from_slice::<Summary>(&summary).is_ok_and(|summary| summary.command != command) {
             return Err(other_run(path, &format!("it is not one of `{command}`")));
         }
         let shard = if path.join(SHARD).exists() { State::read(&path.join(SHARD))?.shard } else { Shard::WHOLE };
-        let config = Config::load(path.join("config.toml"))?;
+        let config = Config::load(path.join(file::CONFIG))?;
         self.check(&config, shard, path)?;
         // Claiming it tidies what a run leaves that is killed in its last moment.
         drop(Folder::claim(Some(path), Claim::Amend, &Plans::default())?);

@@ -18,6 +18,7 @@
 mod account;
 mod chi2;
 mod cluster;
+mod event_file;
 mod events;
 mod findings;
 mod fit;
@@ -35,6 +36,7 @@ mod solve;
 mod threads;
 mod trajectories;
 mod validate;
+mod write;
 
 pub use chi2::Chi2;
 pub use events::events;

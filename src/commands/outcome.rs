@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::options::{Destination, Options};
-use super::session::Session;
 use crate::analysis::fit::Parameter;
 use crate::config::keys::unknown;
+use crate::results::schema::file;
 use crate::results::tables::{Columns, read_columns};
-use crate::results::{Files, Plans, figures};
+use crate::results::{Files, figures};
 use crate::{Config, Error, Result, Spectra};
 
 /// What is known of a run besides its files.
@@ -88,13 +87,13 @@ impl Outcome {
         self.files.read(name)?.ok_or_else(|| self.lacks(name))
     }
 
-    fn lacks(&self, name: &str) -> Error {
+    pub(super) fn lacks(&self, name: &str) -> Error {
         unknown("file", name, self.files().iter().map(String::as_str))
     }
 
     /// The columns of a CSV file. Events that went to no folder are `events.csv`, whatever their format.
     pub fn table(&self, name: &str) -> Result<Columns> {
-        if let Some(hadrons) = self.hadrons.as_ref().filter(|_| name == "events.csv") {
+        if let Some(hadrons) = self.hadrons.as_ref().filter(|_| name == file::EVENTS_CSV) {
             return Ok(hadrons.clone());
         }
         let file = self.files.open(name)?.ok_or_else(|| self.lacks(name))?;
@@ -104,31 +103,6 @@ impl Outcome {
     /// The path within the folder and the contents of each figure.
     pub fn figures(&self) -> Result<Vec<(String, Vec<u8>)>> {
         figures::draw(&self.files, &figures::Style::default())
-    }
-
-    /// Writes the folder that the command would have written. `options.out` is not used.
-    pub fn write(&self, folder: impl AsRef<Path>, options: &Options) -> Result<()> {
-        let options = Options { out: Destination::Folder(folder.as_ref().to_owned()), ..options.clone() };
-        if self.record.redrawn {
-            return super::events(&self.config, &Options { shard: self.record.shard.clone(), ..options }).map(drop);
-        }
-        let writes = self.files().into_iter().filter(|name| !figures::is_figure(name)).collect();
-        let plans = Plans { reads: self.config.data_files(), writes };
-        let mut session = Session::start(&options, &plans)?;
-        for name in &plans.writes {
-            let mut file = self.files.open(name)?.ok_or_else(|| self.lacks(name))?;
-            session.draft.stream(name, |write| {
-                let mut buffer = vec![0; 1 << 16];
-                loop {
-                    match file.read(&mut buffer).map_err(|error| Error::reading(&self.files.path(name), &error))? {
-                        0 => return Ok(()),
-                        length => write(&buffer[..length])?,
-                    }
-                }
-            })?;
-        }
-        session.record.has_figures = self.record.has_figures;
-        session.commit(&self.config).map(drop)
     }
 }
 

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::analysis::fit::addressed;
 use crate::config::file_stem;
+use crate::results::schema::file;
 use crate::{Config, Result};
 
 /// Configurations, each under the name of its folder in the result.
@@ -32,7 +33,7 @@ impl Parts {
 
     /// A name that is taken gets a suffix: `NAME-2`.
     pub fn add(&mut self, name: &str, config: Config) {
-        let (name, own) = (file_stem(name), ["figures", "fit.json", "summary.json"]);
+        let (name, own) = (file_stem(name), [file::FIGURES, file::FIT, file::SUMMARY]);
         let taken = || self.0.iter().map(|(name, _)| name.as_str()).chain(own);
         let mut names = std::iter::once(name.clone()).chain((2..u32::MAX).map(|n| format!("{name}-{n}")));
         let name = names.find(|name| !taken().any(|other| other.to_lowercase() == name.to_lowercase()));

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Destination, Existing, Options, Parts, Style};
+use crate::results::schema::file;
 use crate::results::{Claim, Files, Folder, Plans, figures};
 use crate::{Error, Result};
 
@@ -34,7 +35,7 @@ pub fn plot(folders: &[impl AsRef<Path>], style: &Style, options: &Options) -> R
     };
     // Figures alone may be added to, one by one. The figures of another result are its own.
     if let Some(path) =
-        path.filter(|path| !is_own && options.existing != Existing::Replace && path.join("summary.json").exists())
+        path.filter(|path| !is_own && options.existing != Existing::Replace && path.join(file::SUMMARY).exists())
     {
         let cause = format!("{} holds another result, whose figures would be replaced", path.display());
         return Err(Error::new(cause, "choose another folder with --out, or give --force"));

@@ -8,6 +8,7 @@ use super::session::{Session, spectra_plans};
 use super::{Options, Outcome};
 use crate::analysis;
 use crate::config::{Data, keys};
+use crate::results::schema::Summary;
 use crate::{Config, Result};
 
 /// Carries a configuration or a fit to another √s_NN in GeV. `data` take the place of the old energy's.
@@ -16,13 +17,13 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     config.set_data(data);
     config.model().and(config.bins())?;
     let mut session = Session::start(options, &spectra_plans(&config, &[]))?;
-    session
-        .monitor
-        .warn(config.warnings().into_iter().chain(analysis::incomplete_covariance(old)).chain(old.yields_warning()));
+    session.monitor.warn(config.warnings());
+    session.monitor.warn(analysis::incomplete_covariance(old));
+    session.monitor.warn(old.yields_warning());
     let (mut spectra, effort) = spectra(&config, &session.monitor)?;
     analysis::add_band(&config, &mut spectra, &session.monitor)?;
 
-    let summary = session.summary("predict", &config, effort);
+    let summary = session.summary("predict", &config, effort)?;
     let row = |key: keys::Key| {
         vec![key.name.to_owned(), format!("{:.4}", old.real(key)), "→".to_owned(), format!("{:.4}", config.real(key))]
     };
@@ -33,5 +34,5 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
         None => "There is no band: that needs the config.toml of a converged fit, with its fitted parameters unchanged",
     };
     session.say([about_band.to_owned()]);
-    session.finish(&config, summary.with("from_sqrt_s_nn", old.collision().sqrt_s_nn))
+    session.finish(&config, Summary { from_sqrt_s_nn: Some(old.collision().sqrt_s_nn), ..summary })
 }

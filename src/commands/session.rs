@@ -3,8 +3,11 @@
 use super::account::{comparison_lines, headline};
 use super::options::{Destination, Existing, Options};
 use super::outcome::{Outcome, Record};
+use crate::analysis::{Effort, Forces};
 use crate::progress::Monitor;
-use crate::results::{Claim, Draft, Effort, Folder, Plans, Summary, figures, tables};
+use crate::results::schema::{self, Summary, file};
+use crate::results::{Claim, Draft, Folder, Plans, figures, reports, tables};
+use crate::warning::{Kind, Warning};
 use crate::{Config, Error, Result, Spectra};
 
 pub struct Session {
@@ -17,7 +20,7 @@ pub struct Session {
 
 /// The files of a command: those that every result has, and its `own`.
 pub fn plans(config: &Config, own: &[&str]) -> Plans {
-    let writes = ["summary.json", "config.toml"].iter().chain(own).map(|&name| name.to_owned()).collect();
+    let writes = [file::SUMMARY, file::CONFIG].iter().chain(own).map(|&name| name.to_owned()).collect();
     Plans { reads: config.data_files(), writes }
 }
 
@@ -60,9 +63,9 @@ impl Session {
     }
 
     /// Begins the account and the summary.
-    pub fn summary(&mut self, command: &str, config: &Config, effort: Effort) -> Summary {
+    pub fn summary(&mut self, command: &str, config: &Config, effort: Effort) -> Result<Summary> {
         self.say([headline(config, effort)]);
-        Summary::new(command, config, effort)
+        reports::summary(command, config, effort)
     }
 
     /// Writes the tables, and adds what they show to the account and the summary.
@@ -74,18 +77,20 @@ impl Session {
     ) -> Result<Summary> {
         self.monitor.warn(&spectra.warnings);
         tables::write_spectra(&mut self.draft, config, &spectra)?;
+        let model = config.model()?;
+        self.draft.write(file::DRIFT, tables::drift(&model, &Forces::new(&model)?))?;
         self.say(comparison_lines(&spectra, effort));
-        Ok(summary.with_spectra(config, self.spectra.insert(spectra)))
+        Ok(reports::with_spectra(summary, config, self.spectra.insert(spectra)))
     }
 
     pub fn finish(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
-        self.draft.write("config.toml", config.to_toml())?;
+        self.draft.write(file::CONFIG, config.to_toml())?;
         self.conclude(config, summary)
     }
 
     /// Without a `config.toml`.
     pub fn conclude(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
-        self.draft.write("summary.json", summary.with("warnings", self.monitor.warnings()).text())?;
+        self.draft.write(file::SUMMARY, schema::text(&Summary { warnings: self.monitor.warnings(), ..summary }))?;
         self.commit(config)
     }
 
@@ -97,13 +102,16 @@ impl Session {
                 Ok(figures) => {
                     for (path, bytes) in figures {
                         if self.draft.folder.as_ref().is_some_and(|folder| folder.is_taken(&path)) {
-                            self.monitor.warn([format!("{path} is not as any run wrote it, so it was not drawn anew")]);
+                            let text = format!("{path} is not as any run wrote it, so it was not drawn anew");
+                            self.monitor.warn([Warning::new(Kind::Environment, text)]);
                         } else {
                             self.draft.write(&path, bytes)?;
                         }
                     }
                 }
-                Err(error) => self.monitor.warn([format!("no figures were drawn: {error}")]),
+                Err(error) => {
+                    self.monitor.warn([Warning::new(Kind::Environment, format!("no figures were drawn: {error}"))]);
+                }
             }
         }
         self.record.warnings = self.monitor.warnings();

@@ -3,12 +3,13 @@
 use super::account::{columns, grouped};
 use super::session::{Session, plans};
 use super::{Options, Outcome};
+use crate::analysis::Effort;
 use crate::analysis::histories::{Histories, Statistics};
 use crate::config::keys;
-use crate::results::{Effort, reports, tables};
+use crate::results::schema::{Summary, file};
+use crate::results::{reports, tables};
+use crate::warning::{Kind, Warning};
 use crate::{Config, Result};
-
-const FILE: &str = "trajectories.csv";
 
 fn statistics_rows(histories: &Histories, statistics: &[Statistics]) -> Vec<Vec<String>> {
     let barrier = format!("reach y = {}", histories.watch.barrier);
@@ -38,11 +39,11 @@ fn statistics_rows(histories: &Histories, statistics: &[Statistics]) -> Vec<Vec<
 pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
     let histories = Histories::new(config)?;
     let mut session =
-        Session::start(options, &plans(config, &[FILE, "moments.csv", "evolution.csv", "trajectories.json"]))?;
+        Session::start(options, &plans(config, &[file::PATHS, file::MOMENTS, file::EVOLUTION, file::STUDY]))?;
     session.monitor.warn(&histories.warnings);
-    let (rows, mut written) =
-        (tables::PathRows { histories: &histories, duration: config.optional(keys::DURATION) }, 0);
-    let statistics = session.draft.stream(FILE, |write| {
+    let rows = tables::PathRows { histories: &histories, duration: config.optional(keys::DURATION) };
+    let mut written = 0;
+    let statistics = session.draft.stream(file::PATHS, |write| {
         write(rows.head().as_bytes())?;
         let keep = |id, channel, path: &_| {
             written += 1;
@@ -51,14 +52,16 @@ pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
         histories.run(keep, &session.monitor)
     })?;
     if statistics.iter().all(|channel| channel.selected == 0) {
-        session.monitor.warn(["no particle ends in the selection; widen it, or give more --particles"]);
+        let text = "no particle ends in the selection; widen it, or give more --particles";
+        session.monitor.warn([Warning::new(Kind::Configuration, text)]);
+        session.record.has_figures = false;
     }
     tables::write_evolution(&mut session.draft, &histories, &statistics)?;
-    session.draft.write("trajectories.json", reports::trajectories(config, &histories, &statistics, &rows.notes()))?;
+    session.draft.write(file::STUDY, reports::trajectories(config, &histories, &statistics, &rows.notes()))?;
     let effort = Effort::new(&histories.plan, &histories.model, histories.plan.layout.particles());
-    let summary = session.summary("trajectories", config, effort).with("paths", written);
+    let summary = Summary { paths: Some(written), ..session.summary("trajectories", config, effort)? };
     session.say(columns(&statistics_rows(&histories, &statistics)));
     session.say(rows.notes().into_iter().map(str::to_owned));
-    session.say([format!("{FILE} has {} paths; --paths changes that", grouped(written))]);
+    session.say([format!("{} has {} paths; --paths changes that", file::PATHS, grouped(written))]);
     session.finish(config, summary)
 }

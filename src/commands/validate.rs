@@ -5,8 +5,10 @@ use std::path::Path;
 use super::account::percent;
 use super::session::{Session, plans};
 use super::{Options, Outcome};
+use crate::analysis::Effort;
 use crate::analysis::validation::{Validation, Verdict};
-use crate::results::{Effort, reports, tables};
+use crate::results::schema::file;
+use crate::results::{reports, tables};
 use crate::{Config, Result};
 
 fn probability(p: f64) -> String {
@@ -61,17 +63,18 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
 /// A solution that does not pass is no error: the outcome has a [failure](Outcome::failure).
 pub fn validate(config: &Config, against: Option<&Path>, options: &Options) -> Result<Outcome> {
     let validation = Validation::new(config, against)?;
-    let mut plans = plans(config, &["validation.json", "validation.csv"]);
+    let mut plans = plans(config, &[file::VERDICT, file::VALIDATION]);
     plans.reads.extend(against.map(Path::to_owned));
     let mut session = Session::start(options, &plans)?;
     session.monitor.warn(validation.warnings());
     let verdict = validation.run(&session.monitor)?;
 
     let against = against.map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-    session.draft.write("validation.json", reports::validation(&verdict, against.as_deref()))?;
-    session.draft.write("validation.csv", tables::validation(&verdict))?;
+    session.draft.write(file::VERDICT, reports::validation(&verdict, against.as_deref()))?;
+    session.draft.write(file::VALIDATION, tables::validation(&verdict))?;
     let effort = Effort::new(&validation.plan, &config.model()?, validation.plan.layout.particles());
-    let (summary, subject) = (session.summary("validate", config, effort), against.as_deref().unwrap_or("the grid"));
+    let summary = session.summary("validate", config, effort)?;
+    let subject = against.as_deref().unwrap_or("the grid");
     session.say(verdict_lines(&verdict, subject));
     session.record.failure = (!verdict.passed).then(|| format!("{subject} differs from the particles"));
     session.finish(config, summary)

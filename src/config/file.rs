@@ -14,7 +14,7 @@ use super::{keys, presets, value};
 use crate::{Error, Result};
 
 /// The version of everything that is stored: configurations, results, shards and checkpoints.
-pub const FORMAT_VERSION: u64 = 2;
+pub const FORMAT_VERSION: u64 = 3;
 
 /// `key = 0,12` can only mean 0.12. `key = 1,234` could mean two things, and is left to be refused.
 fn with_decimal_point(line: &str) -> Option<String> {

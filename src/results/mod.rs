@@ -1,4 +1,5 @@
-//! The result folder, and the files in it.
+//! The result folder, and the files in it. Finished values become files here, and files become values; nothing is
+//! computed.
 
 mod array;
 pub mod events;
@@ -8,16 +9,15 @@ mod files;
 mod folder;
 mod lock;
 mod manifest;
+mod old_formats;
 pub mod reports;
+pub mod schema;
 mod shards;
 mod state;
-mod summary;
 pub mod tables;
 
 pub use array::Array;
-pub use events::stream::EventStream;
-pub use files::{Draft, Files};
+pub use files::{Draft, Files, too_much};
 pub use folder::{Claim, Folder, Plans};
-pub use shards::Shards;
-pub use state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
-pub use summary::{Effort, Summary};
+pub use shards::{Shards, layout_beside};
+pub use state::{CHECKPOINT, Extent, SHARD, State, Work};

@@ -1,152 +1,198 @@
-//! The JSON files of single commands.
+//! The JSON files, filled from finished values.
 
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-use crate::analysis::Spectra;
-use crate::analysis::fit::{Fit, Valley, p_value};
+use super::schema::{
+    Channel, Cuts, DataSetEntry, Difference, FitReport, FittedParameter, FittedPart, Followed, Minimum, Profile, Real,
+    Study, Summary, VerdictReport, centrality, text,
+};
+use crate::Result;
+use crate::analysis::fit::{self, Fit, Parameter, Valley};
 use crate::analysis::histories::{Histories, Quantiles, Statistics};
 use crate::analysis::validation::Verdict;
+use crate::analysis::{Effort, Goodness, Spectra};
 use crate::config::{Config, FORMAT_VERSION, keys};
 
-fn text(value: &Value) -> String {
-    format!("{value:#}\n")
+const QUANTILES: [f64; 8] = [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999];
+
+fn reals(numbers: &[f64]) -> Vec<Real> {
+    numbers.iter().copied().map(Some).collect()
 }
 
-/// The first range in per cent that a text has, such as `0–5 %`.
-pub(super) fn centrality(text: &str) -> Option<String> {
-    let range = |before: &str| {
-        let (low, high) = before.trim_end().rsplit_once(['-', '–'])?;
-        let low = low.trim_end().trim_end_matches('%').rsplit(|c: char| !c.is_ascii_digit() && c != '.').next()?;
-        let [low, high] = [low, high.trim()].map(|end| end.parse::<f64>().ok());
-        low.zip(high).filter(|&(low, high)| low < high && high <= 100.0).map(|(low, high)| format!("{low}–{high} %"))
-    };
-    text.match_indices('%').find_map(|(at, _)| range(&text[..at]))
+/// What `summary.json` says of any run.
+pub fn summary(command: &str, config: &Config, effort: Effort) -> Result<Summary> {
+    let model = config.model()?;
+    Ok(Summary {
+        format_version: FORMAT_VERSION,
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        command: command.to_owned(),
+        sqrt_s_nn: model.collision.sqrt_s_nn,
+        beam_rapidity: model.collision.beam_rapidity(),
+        mass_numbers: Some(config.mass_numbers()),
+        charge_numbers: Some(config.charge_numbers()),
+        rapidity_shift: config.real(keys::RAPIDITY_SHIFT),
+        sources: model.sources.iter().map(|source| source.name.clone()).collect(),
+        species: model.species.iter().map(|species| species.name.clone()).collect(),
+        chi2: Some(0.0),
+        particles: effort.particles,
+        steps: effort.steps,
+        step_bias: Some(effort.step_bias),
+        scheme: config.word(keys::SCHEME).to_owned(),
+        seed: config.count(keys::SEED),
+        ..Summary::default()
+    })
 }
 
-pub(super) fn data_sets(config: &Config, spectra: &Spectra) -> Value {
-    let entries = config.data().iter().zip(&spectra.comparisons).map(|(data, comparison)| {
-        json!({
-            "name": data.name,
-            "label": data.label,
-            "centrality": std::iter::once(&data.label).chain(data.set.comments.first()).find_map(|text| centrality(text)),
-            "chi2": comparison.chi2,
-            "points": comparison.points,
-            "normalisation_shift": comparison.normalisation_shift,
-            "normalisation_pull": comparison.normalisation_pull,
-        })
+/// Adds to a summary what the spectra show.
+pub fn with_spectra(summary: Summary, config: &Config, spectra: &Spectra) -> Summary {
+    let own = [&spectra.dndeta, &spectra.pt_eta, &spectra.dndy];
+    let tables = own.into_iter().chain(spectra.comparisons.iter().map(|comparison| &comparison.model));
+    let estimates = tables.flatten().map(|(_, estimate)| estimate);
+    let totals = spectra.totals.as_ref().map(|totals| {
+        let mut entry = json!(totals.all);
+        entry["species"] = totals.species.iter().map(|(name, sums)| (name.clone(), json!(sums))).collect();
+        entry
+    });
+    Summary {
+        chi2: Some(spectra.chi2()),
+        points: spectra.points(),
+        data_sets: Some(data_sets(config, spectra)),
+        largest_relative_error: Some(spectra.precision()),
+        unreached_bins: Some(estimates.clone().filter(|estimate| estimate.unreached).count()),
+        sparse_bins: Some(estimates.filter(|estimate| estimate.sparse).count()),
+        totals: Some(json!(totals)),
+        ..summary
+    }
+}
+
+fn data_sets(config: &Config, spectra: &Spectra) -> Vec<DataSetEntry> {
+    let entries = config.data().iter().zip(&spectra.comparisons).map(|(data, comparison)| DataSetEntry {
+        name: data.name.clone(),
+        label: data.label.clone(),
+        centrality: std::iter::once(&data.label).chain(data.set.comments.first()).find_map(|text| centrality(text)),
+        chi2: Some(comparison.chi2),
+        points: comparison.points,
+        normalisation_shift: Some(comparison.normalisation_shift),
+        normalisation_pull: comparison.normalisation_pull,
     });
     entries.collect()
 }
 
-/// How well a fit describes its data, with fresh random numbers.
-#[derive(Debug, Clone, Copy)]
-pub struct Goodness {
-    pub chi2: f64,
-    pub points: usize,
-    pub ndf: usize,
+fn parameter(parameter: &Parameter) -> FittedParameter {
+    FittedParameter {
+        value: Some(parameter.value),
+        error: parameter.error,
+        at_bound: parameter.at_bound,
+        constrained: parameter.constrained,
+        parabolic: parameter.parabolic,
+        monte_carlo_error: parameter.monte_carlo_error,
+        followers: parameter.followers.clone(),
+    }
 }
 
-impl Goodness {
-    pub fn new<'a>(fit: &Fit, spectra: impl Iterator<Item = &'a Spectra>) -> Self {
-        let (chi2, points) = spectra.fold((0.0, 0), |sum, spectra| (sum.0 + spectra.chi2(), sum.1 + spectra.points()));
-        Self { chi2, points, ndf: points.saturating_sub(fit.parameters.len()) }
+fn profile(profile: &fit::Profile) -> Profile {
+    Profile {
+        low: profile.low,
+        high: profile.high,
+        regions: profile.regions.clone(),
+        lower_limit: profile.lower_limit,
+        upper_limit: profile.upper_limit,
+        values: reals(&profile.values),
+        delta_chi2: reals(&profile.delta_chi2),
+        converged: profile.converged,
     }
 }
 
 /// `fit.json`, from the spectra of each of the fit's configurations. A joint fit has their `names`.
-pub fn fit(fit: &Fit, spectra: &[Spectra], names: &[&str]) -> String {
-    let (size, Goodness { chi2, points, ndf }) = (fit.parameters.len(), Goodness::new(fit, spectra.iter()));
+pub fn fit(fit: &Fit, goodness: Goodness, spectra: &[Spectra], names: &[&str]) -> String {
+    let size = fit.parameters.len();
     let correlation = |i: usize, j: usize| fit.covariance[i][j] / (fit.covariance[i][i] * fit.covariance[j][j]).sqrt();
-    // JSON has no NaN, so the correlations of a parameter that is held come out as null.
-    let correlations: Vec<Vec<f64>> = (0..size).map(|i| (0..size).map(|j| correlation(i, j)).collect()).collect();
     let keys = || fit.parameters.iter().map(|parameter| parameter.key.clone());
-    let minimum = |valley: &Valley| {
-        let values: Map<_, _> = keys().zip(valley.values.iter().map(|&value| json!(value))).collect();
-        json!({"chi2": valley.chi2, "starts": valley.starts, "converged": valley.converged, "values": values})
+    let minimum = |valley: &Valley| Minimum {
+        chi2: Some(valley.chi2),
+        starts: valley.starts,
+        converged: valley.converged,
+        values: keys().zip(reals(&valley.values)).collect(),
     };
-    let part = |(name, (config, spectra)): (&&str, (&Config, &Spectra))| {
-        let entry =
-            json!({"chi2": spectra.chi2(), "points": spectra.points(), "data_sets": data_sets(config, spectra)});
-        ((*name).to_owned(), entry)
+    let part = |(config, spectra): (&Config, &Spectra)| FittedPart {
+        chi2: Some(spectra.chi2()),
+        points: spectra.points(),
+        data_sets: data_sets(config, spectra),
     };
-    let (content, contents) = match names {
-        [] => ("data_sets", data_sets(&fit.configs[0], &spectra[0])),
-        _ => ("parts", names.iter().zip(fit.configs.iter().zip(spectra)).map(part).collect()),
-    };
-    text(&json!({
-        "format_version": FORMAT_VERSION,
-        "converged": fit.failure.is_none(),
-        "failure": fit.failure,
-        "engine": fit.configs[0].word(keys::ENGINE),
-        "evaluations": fit.evaluations,
-        "chi2": chi2,
-        "chi2_minimised": fit.chi2,
-        "points": points,
-        "ndf": ndf,
-        "p_value": p_value(chi2, ndf),
-        content: contents,
-        "parameters": fit.parameters.iter().map(|p| (p.key.clone(), json!(p))).collect::<Map<_, _>>(),
-        "keys": keys().collect::<Vec<_>>(),
-        "covariance": fit.covariance,
-        "correlation": correlations,
-        "profiles": fit.profiles.iter().map(|(key, profile)| (key.clone(), json!(profile))).collect::<Map<_, _>>(),
-        "minima": fit.minima.iter().map(minimum).collect::<Vec<_>>(),
-    }))
+    let parts = names.iter().map(|&name| name.to_owned()).zip(fit.configs.iter().zip(spectra).map(part));
+    text(&FitReport {
+        format_version: FORMAT_VERSION,
+        converged: fit.failure.is_none(),
+        failure: fit.failure.clone(),
+        engine: fit.configs[0].word(keys::ENGINE).to_owned(),
+        evaluations: fit.evaluations,
+        chi2: Some(goodness.chi2),
+        chi2_minimised: Some(fit.chi2),
+        points: goodness.points,
+        ndf: goodness.ndf,
+        p_value: goodness.p_value,
+        data_sets: names.is_empty().then(|| data_sets(&fit.configs[0], &spectra[0])),
+        parts: (!names.is_empty()).then(|| parts.collect()),
+        parameters: keys().zip(fit.parameters.iter().map(parameter)).collect(),
+        keys: keys().collect(),
+        covariance: fit.covariance.iter().map(|row| reals(row)).collect(),
+        correlation: (0..size).map(|i| (0..size).map(|j| Some(correlation(i, j))).collect()).collect(),
+        profiles: fit.profiles.iter().map(|(key, own)| (key.clone(), profile(own))).collect(),
+        minima: fit.minima.iter().map(minimum).collect(),
+    })
 }
 
 /// `validation.json`. `against` names the table that was tested in place of the grid.
 pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
-    let worst = verdict.worst_row().map(|row| {
-        json!({
-            "table": row.claim.table,
-            "bin": row.claim.bin.to_string(),
-            "model": row.claim.model,
-            "particles": row.particles.value,
-            "pull": row.pull(),
-        })
+    let largest_difference = verdict.worst_row().map(|row| Difference {
+        table: row.claim.table.clone(),
+        bin: row.claim.bin.to_string(),
+        model: Some(row.claim.model),
+        particles: Some(row.particles.value),
+        pull: Some(row.pull()),
     });
-    text(&json!({
-        "format_version": FORMAT_VERSION,
-        "passed": verdict.passed,
-        "against": against,
-        "p_value": verdict.p_value,
-        "significance": verdict.significance,
-        "tolerance": verdict.tolerance,
-        "largest_difference": worst,
-        "detectable_in_one_bin": verdict.detectable_in_one_bin,
-        "detectable_overall": verdict.detectable_overall,
-        "detectable_in_shape": verdict.detectable_in_shape,
-        "tests": verdict.tests,
-    }))
+    text(&VerdictReport {
+        format_version: FORMAT_VERSION,
+        passed: verdict.passed,
+        against: against.map(str::to_owned),
+        p_value: Some(verdict.p_value),
+        significance: Some(verdict.significance),
+        tolerance: Some(verdict.tolerance),
+        largest_difference,
+        detectable_in_one_bin: verdict.detectable_in_one_bin,
+        detectable_overall: verdict.detectable_overall,
+        detectable_in_shape: verdict.detectable_in_shape,
+        tests: json!(verdict.tests),
+    })
 }
 
 /// `trajectories.json`
 pub fn trajectories(config: &Config, histories: &Histories, statistics: &[Statistics], notes: &[&str]) -> String {
-    let quantiles = |of: &Quantiles| -> Map<String, Value> {
-        [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999].into_iter().map(|q| (q.to_string(), json!(of.at(q)))).collect()
-    };
+    let model = &histories.model;
+    let quantiles = |of: &Quantiles| QUANTILES.into_iter().map(|q| (q.to_string(), of.at(q))).collect();
     let channel = |statistics: &Statistics| {
-        let entry = json!({
-            "instant": histories.model.process(statistics.channel).transport.is_instant(),
-            "particles": statistics.simulated,
-            "selected": statistics.selected,
-            "correlation": statistics.correlation(),
-            "passed_barrier": statistics.passage.count() as f64 / statistics.selected as f64,
-            "first_passage": quantiles(&statistics.passage),
-            "largest_excursion": quantiles(&statistics.excursion),
-        });
-        (histories.model.channel_name(statistics.channel), entry)
+        let channel = statistics.channel;
+        let followed = Followed {
+            instant: Some(model.process(channel).transport.is_instant()),
+            particles: statistics.simulated,
+            selected: statistics.selected,
+            correlation: statistics.correlation(),
+            passed_barrier: Some(statistics.passage.count() as f64 / statistics.selected as f64),
+            first_passage: quantiles(&statistics.passage),
+            largest_excursion: quantiles(&statistics.excursion),
+        };
+        (Channel::of(model, channel).column(), followed)
     };
-    text(&json!({
-        "format_version": FORMAT_VERSION,
-        "notes": notes,
-        "selection": {
-            "channels": config.words(keys::CHANNELS),
-            "y": config.reals(keys::END_Y),
-            "eta": config.reals(keys::END_ETA),
-            "pt": config.reals(keys::END_PT),
+    text(&Study {
+        format_version: FORMAT_VERSION,
+        notes: notes.iter().map(|&note| note.to_owned()).collect(),
+        selection: Cuts {
+            channels: config.words(keys::CHANNELS).into_iter().map(str::to_owned).collect(),
+            y: reals(&config.reals(keys::END_Y)),
+            eta: reals(&config.reals(keys::END_ETA)),
+            pt: reals(&config.reals(keys::END_PT)),
         },
-        "barrier": histories.watch.barrier,
-        "channels": statistics.iter().map(channel).collect::<Map<_, _>>(),
-    }))
+        barrier: Some(histories.watch.barrier),
+        channels: statistics.iter().map(channel).collect(),
+    })
 }

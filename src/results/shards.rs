@@ -3,13 +3,13 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::events::stream::{copy_events, printer};
+use super::events::{Printer, copy_events};
 use super::files::Draft;
-use super::state::{CHECKPOINT, EventWork, SHARD, SpectraWork, State, Work};
-use super::summary::Effort;
-use crate::analysis::{Run, Spectra};
+use super::old_formats::StateUpgrade;
+use super::state::{CHECKPOINT, SHARD, State, Work};
+use crate::analysis::{EventSums, Sample};
 use crate::config::Config;
-use crate::monte_carlo::Shard;
+use crate::monte_carlo::{Layout, Shard};
 use crate::{Error, Result};
 
 pub struct Shards {
@@ -37,19 +37,53 @@ fn shard_folders(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(folders)
 }
 
-/// How two states fail to be of one run.
-fn disagreement(a: &State, b: &State) -> Option<String> {
-    // A later release writes more keys for the same run.
-    let difference = || match [a, b].map(|state| state.config(Path::new(""))) {
+/// How two stored configurations differ, if they do. A later release writes more keys for the same run.
+fn difference(a: &str, b: &str) -> Option<String> {
+    if a == b {
+        return None;
+    }
+    match [a, b].map(|text| Config::from_toml(text, Path::new(""))) {
         [Ok(a), Ok(b)] => State::difference(&a, &b),
         _ => Some("one has a configuration that cannot be read".to_owned()),
-    };
-    (a.config != b.config).then(difference).flatten().or_else(|| match (&a.work, &b.work) {
+    }
+}
+
+/// How two states fail to be of one run. Their steps and their channels' shares may differ. Their numbers of replicas
+/// may not, because two shards could then hold the same replica.
+fn disagreement(a: &State, b: &State) -> Option<String> {
+    difference(&a.config, &b.config).or_else(|| match (&a.work, &b.work) {
         _ if a.shard.count != b.shard.count => Some(format!("shard {} against shard {}", a.shard, b.shard)),
-        (Work::Simulate(x), Work::Simulate(y)) if x.layout == y.layout && a.effort.steps == b.effort.steps => None,
-        (Work::Events(_), Work::Events(_)) if a.effort.steps == b.effort.steps => None,
-        _ => Some("they come from different commands or releases".to_owned()),
+        (Work::Simulate(x), Work::Simulate(y)) => {
+            let [x, y] = [x, y].map(|work| work.layout.replicas);
+            (x != y).then(|| format!("different releases planned them, with {x} and with {y} replicas"))
+        }
+        (Work::Events(_), Work::Events(_)) => None,
+        _ => Some("they come from different commands".to_owned()),
     })
+}
+
+/// The layout of the same run's shards in the folders beside `folder`, if there are any. Damaged ones are passed over.
+pub fn layout_beside(folder: &Path, config: &str, shard: Shard) -> Option<Layout> {
+    let own = folder.canonicalize().ok()?;
+    let mut neighbours: Vec<PathBuf> = own.parent()?.read_dir().ok()?.flatten().map(|entry| entry.path()).collect();
+    neighbours.retain(|path| *path != own);
+    neighbours.sort();
+    let files = neighbours.iter().flat_map(|path| [SHARD, CHECKPOINT].map(|name| path.join(name)));
+    let mut upgrade = StateUpgrade::default();
+    let mut other_runs: Vec<String> = Vec::new();
+    for state in files
+        .filter(|path| State::may_be_one(path))
+        .filter_map(|path| State::read_one_of_many(&path, &mut upgrade).ok())
+    {
+        let Work::Simulate(work) = state.work else { continue };
+        if state.shard.count == shard.count && !other_runs.contains(&state.config) {
+            if difference(&state.config, config).is_none() {
+                return Some(work.layout);
+            }
+            other_runs.push(state.config);
+        }
+    }
+    None
 }
 
 impl Shards {
@@ -58,8 +92,9 @@ impl Shards {
         let (finished, unfinished): (Vec<_>, Vec<_>) =
             folders.into_iter().partition(|path| !path.join(CHECKPOINT).exists());
         let mut members: Vec<(PathBuf, State)> = Vec::new();
+        let mut upgrade = StateUpgrade::default();
         for path in finished {
-            let mut state = State { numbers: Vec::new(), ..State::read(&path.join(SHARD))? };
+            let mut state = State { numbers: Vec::new(), ..State::read_one_of_many(&path.join(SHARD), &mut upgrade)? };
             if let Some((first_path, first)) = members.first() {
                 if let Some(how) = disagreement(first, &state) {
                     let cause = format!("{} and {} are of different runs: {how}", first_path.display(), path.display());
@@ -85,52 +120,44 @@ impl Shards {
         Ok(Self { config, members, missing, unfinished })
     }
 
-    pub fn effort(&self) -> Effort {
-        Effort {
-            particles: self.members.iter().map(|(_, state)| state.effort.particles).sum(),
-            ..self.members[0].1.effort
-        }
-    }
-
-    /// `first` is the work of any one of them.
-    pub fn spectra(&self, first: &SpectraWork) -> Result<Spectra> {
-        let mut run = Run::new(&self.config, Shard::WHOLE)?;
-        let mut tally = run.tally.clone();
+    /// The replicas of all shards of `simulate`, if there are any. The shards are read one at a time.
+    pub fn join_samples(&self) -> Result<Option<Sample>> {
+        let channels = self.config.model()?.channels().len();
+        let mut whole: Option<Sample> = None;
+        let mut checked = None;
+        let mut upgrade = StateUpgrade::default();
         for path in self.members.iter().map(|(folder, _)| folder.join(SHARD)) {
-            let state = State::read(&path)?;
-            if let Work::Simulate(work) = &state.work {
-                let mut own = state.tally(work, &self.config, &path)?;
-                let bins = work.bins.min(tally.scatter.len());
-                own.truncate(bins);
-                tally.truncate(bins);
-                tally.join(&own);
+            let state = State::read_one_of_many(&path, &mut upgrade)?;
+            let Work::Simulate(work) = &state.work else { continue };
+            if checked.as_ref() != Some(&work.sections) {
+                State::check_sections(work, &self.config, &path)?;
+                checked = Some(work.sections.clone());
+            }
+            let sample = state.sample(work, channels, &path)?;
+            match &mut whole {
+                // A shard without replicas has no say in the layout, the sections or the steps.
+                Some(_) if work.replicas == 0 => {}
+                Some(whole) if whole.tally.tally.replicas > 0 => whole.join(&sample),
+                _ => whole = Some(sample),
             }
         }
-        if tally.replicas < 2 {
-            return Err(Error::new(
-                "these shards hold fewer than two replicas, and so give no errors",
-                "add more of the run's shards",
-            ));
-        }
-        run.restore(first.layout.clone(), tally)?;
-        let mut spectra = run.bare_spectra()?;
-        spectra.warnings.splice(..0, first.warning.clone());
-        Ok(spectra)
+        Ok(whole)
     }
 
-    /// Writes the file that the whole run would have written.
-    pub fn join_events(&self, draft: &mut Draft) -> Result<EventWork> {
+    /// Writes the file that the whole run of `events` would have written.
+    pub fn join_events(&self, draft: &mut Draft) -> Result<EventSums> {
         let remedy = "give the shards' files to pandas, polars or pyarrow as a list, which they read as one table";
-        let printer = printer(&self.config)?.ok_or_else(|| Error::new("Parquet files are not merged", remedy))?;
-        let mut whole = EventWork { file: printer.file_name(), ..EventWork::default() };
-        draft.stream(&printer.file_name(), |write| {
+        let printer = Printer::of(&self.config)?.ok_or_else(|| Error::new("Parquet files are not merged", remedy))?;
+        let name = printer.file_name();
+        let mut whole = EventSums::default();
+        draft.stream(&name, |write| {
             write(&printer.head())?;
-            for (path, state) in &self.members {
+            for (folder, state) in &self.members {
                 if let Work::Events(work) = &state.work {
-                    let path = path.join(&whole.file);
+                    let path = folder.join(&name);
                     let file = File::open(&path).map_err(|error| Error::reading(&path, &error))?;
-                    copy_events(work, file, &path, &mut *write)?;
-                    (whole.events, whole.energy) = (whole.events + work.events, whole.energy + work.energy);
+                    copy_events(&work.extent, file, &path, &mut *write)?;
+                    whole.join(&state.event_sums(work));
                 }
             }
             write(&printer.tail())

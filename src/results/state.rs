@@ -8,16 +8,18 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::summary::Effort;
-use crate::analysis::{all_bins, bins_of_format_1};
+use super::old_formats::StateUpgrade;
+use crate::analysis::{Contents, Effort, EventSums, NamedTally, Sample};
 use crate::config::{Config, FORMAT_VERSION};
 use crate::monte_carlo::{Layout, Shard};
 use crate::spectrum::Tally;
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 pub const CHECKPOINT: &str = "checkpoint.bin";
 pub const SHARD: &str = "shard.bin";
 const MAGIC: &str = "rdm-mc state ";
+const MISFIT: &str = "its tally does not fit its bins";
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SpectraWork {
@@ -25,8 +27,7 @@ pub struct SpectraWork {
     /// The replicas that are done, and how many are to be.
     pub replicas: u64,
     pub goal: u64,
-    pub bins: usize,
-    pub warning: Option<String>,
+    pub sections: Contents,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -35,8 +36,15 @@ pub struct EventWork {
     pub events: u64,
     /// Summed over those events, before the cuts.
     pub energy: f64,
-    /// Where in the file the events lie, and the CRC-32 of everything up to their end.
+    #[serde(flatten)]
+    pub extent: Extent,
+}
+
+/// Where the events lie in a text file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Extent {
     pub bytes: Range<u64>,
+    /// The CRC-32 of everything up to their end.
     pub checksum: u32,
 }
 
@@ -53,6 +61,7 @@ pub struct State {
     pub config: String,
     pub shard: Shard,
     pub effort: Effort,
+    pub warnings: Vec<Warning>,
     pub work: Work,
     /// A tally's parts, then its scatter.
     #[serde(skip)]
@@ -60,6 +69,20 @@ pub struct State {
 }
 
 impl State {
+    /// The state of `simulate`, which is to have `goal` replicas.
+    pub fn of_spectra(config: String, shard: Shard, sample: Sample, goal: u64) -> Self {
+        let Sample { layout, tally: NamedTally { contents, tally }, effort, warnings } = sample;
+        let work = Work::Simulate(SpectraWork { layout, replicas: tally.replicas, goal, sections: contents });
+        Self { config, shard, effort, warnings, work, numbers: [tally.parts, tally.scatter].concat() }
+    }
+
+    /// The state of `events`, which has filled so much of a file.
+    pub fn of_events(config: String, shard: Shard, sums: EventSums, file: String, extent: Extent) -> Self {
+        let EventSums { events, energy, effort, warnings } = sums;
+        let work = Work::Events(EventWork { file, events, energy, extent });
+        Self { config, shard, effort, warnings, work, numbers: Vec::new() }
+    }
+
     pub fn to_bytes(&self) -> Vec<u8> {
         let header = serde_json::to_string(self).expect("plain structures always turn into JSON");
         let mut bytes = format!("{MAGIC}{FORMAT_VERSION}\n{header}\n").into_bytes();
@@ -80,6 +103,10 @@ impl State {
     }
 
     pub fn read(path: &Path) -> Result<Self> {
+        Self::read_one_of_many(path, &mut StateUpgrade::default())
+    }
+
+    pub(super) fn read_one_of_many(path: &Path, upgrade: &mut StateUpgrade) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(|error| Error::reading(path, &error))?;
         let sealed =
             bytes.split_last_chunk().filter(|(body, checksum)| crc32fast::hash(body) == u32::from_le_bytes(**checksum));
@@ -93,9 +120,13 @@ impl State {
             );
             return Err(Error::new(cause, "use a newer rdm-mc"));
         }
-        let state = version.and(lines.next()).and_then(|line| serde_json::from_slice::<Self>(line).ok());
+        let unreadable = || Self::damaged(path, "its header cannot be read");
+        let header = lines.next().and_then(|line| serde_json::from_slice(line).ok());
+        let (version, mut header) = version.zip(header).ok_or_else(unreadable)?;
+        upgrade.apply(version, &mut header).map_err(|error| error.within(path.display()))?;
+        let state = serde_json::from_value::<Self>(header.into()).ok();
         let state = state.filter(|state| Shard::new(state.shard.index, state.shard.count).is_ok());
-        let state = state.ok_or_else(|| Self::damaged(path, "its header cannot be read"))?;
+        let state = state.ok_or_else(unreadable)?;
         let numbers =
             lines.next().unwrap_or_default().as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
         Ok(Self { numbers, ..state })
@@ -105,15 +136,27 @@ impl State {
         Config::from_toml(&self.config, Path::new("")).map_err(|error| error.within(path.display()))
     }
 
-    /// Checked against the bins and the channels of its configuration.
-    pub fn tally(&self, work: &SpectraWork, config: &Config, path: &Path) -> Result<Tally> {
-        let (channels, known) =
-            (config.model()?.channels().len(), [all_bins(config)?.len(), bins_of_format_1(config)?.len()]);
-        let (parts, scatter) = Some(&self.numbers)
-            .filter(|numbers| known.contains(&work.bins) && numbers.len() == work.bins * (channels + 1))
-            .map(|numbers| numbers.split_at(work.bins * channels))
-            .ok_or_else(|| Self::damaged(path, "its tally does not fit its bins"))?;
-        Ok(Tally { replicas: work.replicas, parts: parts.to_vec(), scatter: scatter.to_vec() })
+    /// Refuses a tally whose sections are not of the size that its configuration gives them.
+    pub fn check_sections(work: &SpectraWork, config: &Config, path: &Path) -> Result<()> {
+        let fits = Contents::new(config, work.sections.sections())? == work.sections;
+        if fits { Ok(()) } else { Err(Self::damaged(path, MISFIT)) }
+    }
+
+    /// The replicas of a state of `simulate`, whose model has so many channels.
+    pub fn sample(&self, work: &SpectraWork, channels: usize, path: &Path) -> Result<Sample> {
+        let bins = work.sections.size();
+        if bins.checked_mul(channels + 1) != Some(self.numbers.len()) {
+            return Err(Self::damaged(path, MISFIT));
+        }
+        let (parts, scatter) = self.numbers.split_at(bins * channels);
+        let tally = Tally { replicas: work.replicas, parts: parts.to_vec(), scatter: scatter.to_vec() };
+        let tally = NamedTally { contents: work.sections.clone(), tally };
+        Ok(Sample { layout: work.layout.clone(), tally, effort: self.effort, warnings: self.warnings.clone() })
+    }
+
+    /// The sums of a state of `events`.
+    pub fn event_sums(&self, work: &EventWork) -> EventSums {
+        EventSums { events: work.events, energy: work.energy, effort: self.effort, warnings: self.warnings.clone() }
     }
 
     /// The first setting in which two configurations differ, of those that decide the numbers.

@@ -1,5 +1,7 @@
 //! The running mean and scatter of independent replicas of a spectrum.
 
+use std::ops::Range;
+
 /// Tallies of disjoint sets of replicas join into the tally of them all, which shards and checkpoints rely on.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Tally {
@@ -15,15 +17,20 @@ impl Tally {
         Self { replicas: 0, parts: vec![0.0; bins * channels], scatter: vec![0.0; bins] }
     }
 
-    /// Of a single replica.
+    /// The tally of a single replica.
     pub fn of(bins: usize, parts: Vec<f64>) -> Self {
         Self { replicas: 1, parts, scatter: vec![0.0; bins] }
     }
 
-    /// With only so many of its first bins.
-    pub fn truncate(&mut self, bins: usize) {
-        self.parts.truncate(bins * (self.parts.len() / self.scatter.len().max(1)));
-        self.scatter.truncate(bins);
+    /// The tally of only these ranges of bins, in their order.
+    pub fn select(&self, ranges: impl Iterator<Item = Range<usize>>) -> Self {
+        let channels = self.parts.len() / self.scatter.len().max(1);
+        let mut selected = Self { replicas: self.replicas, parts: Vec::new(), scatter: Vec::new() };
+        for range in ranges {
+            selected.parts.extend_from_slice(&self.parts[range.start * channels..range.end * channels]);
+            selected.scatter.extend_from_slice(&self.scatter[range]);
+        }
+        selected
     }
 
     /// The mean parts of one bin.

@@ -1,6 +1,6 @@
 //! HepMC3 ASCII: two beam nuclei enter one vertex, and every hadron leaves it.
 
-use super::Lines;
+use super::lines::Lines;
 use crate::monte_carlo::events::Event;
 use crate::physics::Model;
 use crate::physics::kinematics::NUCLEON_MASS;

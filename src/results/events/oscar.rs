@@ -1,6 +1,6 @@
 //! OSCAR2013 particle lists, with the comment lines of SMASH that SPARKX finds events by.
 
-use super::Lines;
+use super::lines::Lines;
 use crate::monte_carlo::events::Event;
 
 pub const HEAD: &str = concat!(

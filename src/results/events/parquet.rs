@@ -13,15 +13,21 @@ use parquet::schema::parser::parse_message_type;
 use super::table;
 use crate::monte_carlo::events::{Event, Hadron};
 use crate::physics::Model;
+use crate::results::schema::column;
 
 /// A row group ends with the event that takes it past this many rows.
 const GROUP_ROWS: usize = 200_000;
 
-const SCHEMA: &str = "message events {
-    required int64 event; required binary source (STRING); required binary species (STRING);
-    required int32 pdg; required int32 charge; required double mass; required double energy;
-    required double px; required double py; required double pz; required double pt; required double eta; required double y;
-}";
+/// The columns of the CSV table, with Parquet's types.
+fn schema() -> String {
+    let field = |name: &str| match name {
+        column::EVENT => format!("required int64 {name};"),
+        _ if column::INTEGERS.contains(&name) => format!("required int32 {name};"),
+        _ if column::TEXTS.contains(&name) => format!("required binary {name} (STRING);"),
+        _ => format!("required double {name};"),
+    };
+    format!("message events {{ {} }}", column::EVENTS.map(field).join(" "))
+}
 
 pub struct ParquetWriter<W: Write + Send> {
     file: SerializedFileWriter<W>,
@@ -50,12 +56,13 @@ fn column<T: DataType, W: Write + Send>(
 impl<W: Write + Send> ParquetWriter<W> {
     pub fn new(out: W, model: &Model) -> io::Result<Self> {
         // Random numbers gain nothing from a dictionary.
-        let properties = ["energy", "px", "py", "pz", "pt", "eta", "y"]
+        let properties = column::EVENTS
             .into_iter()
+            .skip_while(|&name| name != column::ENERGY)
             .fold(WriterProperties::builder().set_compression(Compression::SNAPPY), |builder, name| {
                 builder.set_column_dictionary_enabled(name.into(), false)
             });
-        let schema = Arc::new(parse_message_type(SCHEMA).map_err(cause)?);
+        let schema = Arc::new(parse_message_type(&schema()).map_err(cause)?);
         let file = SerializedFileWriter::new(out, schema, Arc::new(properties.build())).map_err(cause)?;
         Ok(Self {
             file,

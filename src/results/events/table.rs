@@ -1,11 +1,14 @@
 //! One row a hadron, as CSV. Parquet has the same columns.
 
-use super::Lines;
+use super::lines::Lines;
 use crate::monte_carlo::events::{Event, Hadron};
 use crate::physics::Model;
+use crate::results::schema::column;
 use crate::results::tables::{Column, Columns};
 
-pub const HEAD: &str = "event,source,species,pdg,charge,mass,energy,px,py,pz,pt,eta,y\n";
+pub fn head() -> String {
+    column::EVENTS.join(",") + "\n"
+}
 
 /// The columns from `mass` on.
 pub fn reals(hadron: &Hadron) -> [f64; 8] {
@@ -48,6 +51,6 @@ impl Hadrons {
         let source = Column::Names(model.sources.iter().map(|source| source.name.clone()).collect(), source);
         let species = Column::Names(model.species.iter().map(|species| species.name.clone()).collect(), species);
         let columns = [event, source, species, pdg, charge].into_iter().chain(self.reals.map(Column::Reals));
-        HEAD.trim_end().split(',').map(str::to_owned).zip(columns).collect()
+        column::EVENTS.into_iter().map(str::to_owned).zip(columns).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use crate::results::schema::column;
 use crate::{Error, Result};
 
 /// One column of a table.
@@ -24,9 +25,9 @@ pub type Columns = Vec<(String, Column)>;
 impl Column {
     fn named(name: &str) -> Self {
         match name {
-            "source" | "species" | "table" | "axis" => Self::Names(Vec::new(), Vec::new()),
-            "id" | "event" | "pdg" | "charge" => Self::Integers(Vec::new()),
-            "used" | "unreached" | "sparse" => Self::Flags(Vec::new()),
+            _ if column::TEXTS.contains(&name) => Self::Names(Vec::new(), Vec::new()),
+            _ if column::INTEGERS.contains(&name) => Self::Integers(Vec::new()),
+            _ if column::FLAGS.contains(&name) => Self::Flags(Vec::new()),
             _ => Self::Reals(Vec::new()),
         }
     }

@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
-use super::{channel_cells, csv, error, names};
+use super::cells::{channel_cells, csv, error};
 use crate::Result;
 use crate::analysis::histories::{CELL, Histories, Statistics};
 use crate::monte_carlo::motion::paths::Path;
 use crate::physics::Channel;
 use crate::physics::kinematics::{Momentum, pseudorapidity};
 use crate::results::Draft;
+use crate::results::schema::{column, file};
 
 /// Writes the rows of `trajectories.csv`.
 pub struct PathRows<'a> {
@@ -36,13 +37,15 @@ impl PathRows<'_> {
     }
 
     pub fn head(&self) -> String {
-        let positions = match self.duration {
-            Some(_) if self.has_transverse_position() => ",t_fm,z_fm,x_fm,y_fm",
-            Some(_) => ",t_fm,z_fm",
-            None => "",
-        };
+        let mut columns = column::PATHS.to_vec();
+        if self.duration.is_some() {
+            columns.extend(column::AXIAL_POSITION);
+            if self.has_transverse_position() {
+                columns.extend(column::TRANSVERSE_POSITION);
+            }
+        }
         let notes = self.notes().into_iter().fold(String::new(), |text, note| text + "# " + note + "\n");
-        format!("{notes}id,source,species,delta,h,y,pt,eta,energy{positions}\n")
+        format!("{notes}{}\n", columns.join(","))
     }
 
     pub fn path(&self, id: u64, channel: Channel, path: &Path) -> String {
@@ -86,13 +89,10 @@ pub fn write_evolution(draft: &mut Draft, histories: &Histories, statistics: &[S
     let moments = snapshots.clone().map(|(channel, (&delta, at))| {
         row(channel, &[delta, at.y.mean, at.y.error(), at.y.deviation(), at.h.mean, at.h.error(), at.h.deviation()])
     });
-    draft.write(
-        "moments.csv",
-        csv(&names("source,species,delta,mean_y,mean_y_error,sd_y,mean_h,mean_h_error,sd_h"), moments),
-    )?;
+    draft.write(file::MOMENTS, csv(&column::MOMENTS, moments))?;
     let cells = snapshots.flat_map(|(channel, (&delta, at))| {
         let weight = histories.model.hadrons(channel.channel) / (channel.simulated as f64 * CELL);
         at.cells().map(move |(low, count)| row(channel, &[delta, low, low + CELL, weight * count as f64]))
     });
-    draft.write("evolution.csv", csv(&names("source,species,delta,y_low,y_high,dndy"), cells))
+    draft.write(file::EVOLUTION, csv(&column::EVOLUTION, cells))
 }

@@ -1,62 +1,66 @@
 //! Tables of bins.
 
-use super::fields::drift;
-use super::{csv, error, flag, names, value};
+use super::cells::{csv, error, flag, value};
 use crate::Result;
+use crate::analysis::Spectra;
 use crate::analysis::validation::Verdict;
-use crate::analysis::{Forces, Spectra};
 use crate::config::{Config, Data};
 use crate::measurements::ModelRow;
 use crate::physics::Model;
 use crate::results::Draft;
 use crate::results::export;
-use crate::spectrum::{Axis, Bin, Estimate, Table};
+use crate::results::schema::{Channel, column, file};
+use crate::spectrum::{Axis, Bin, Estimate, Sign, Table};
 
-/// The columns that some bins need.
+/// Which columns a table's bins have, besides the edges in rapidity.
 struct BinColumns {
-    axis: Axis,
     pt: bool,
     species: bool,
+    sign: bool,
 }
 
 impl BinColumns {
+    /// The columns that any of the bins needs.
     fn new<'a>(mut bins: impl Iterator<Item = &'a Bin> + Clone) -> Self {
-        let (pt, species) = (bins.clone().any(|bin| bin.pt.is_some()), bins.clone().any(|bin| bin.species.is_some()));
-        Self { axis: bins.next().map_or(Axis::Eta, |bin| bin.axis), pt, species }
+        Self {
+            pt: bins.clone().any(|bin| bin.pt.is_some()),
+            species: bins.clone().any(|bin| bin.species.is_some()),
+            sign: bins.any(|bin| bin.sign != Sign::Sum),
+        }
     }
 
-    fn pick(&self, [species, low, high, pt_low, pt_high]: [String; 5]) -> Vec<String> {
-        let pt = [pt_low, pt_high].into_iter().filter(|_| self.pt);
-        [low, high].into_iter().chain(pt).chain(self.species.then_some(species)).collect()
+    fn pick<T>(&self, rapidity: [T; 2], pt: [T; 2], species: T, sign: T) -> Vec<T> {
+        let mut picked = Vec::from(rapidity);
+        picked.extend(pt.into_iter().filter(|_| self.pt));
+        picked.extend(self.species.then_some(species));
+        picked.extend(self.sign.then_some(sign));
+        picked
     }
 
-    fn header(&self) -> Vec<String> {
-        let axis = self.axis.name();
-        self.pick(["species".into(), format!("{axis}_low"), format!("{axis}_high"), "pt_low".into(), "pt_high".into()])
+    fn header<'a>(&self, rapidity: [&'a str; 2]) -> Vec<&'a str> {
+        self.pick(rapidity, column::PT_EDGES, column::SPECIES, column::SIGN)
     }
 
     fn cells(&self, bin: &Bin) -> Vec<String> {
-        let [pt_low, pt_high] = bin.pt.map(|pt| [pt.low, pt.high].map(|edge| edge.to_string())).unwrap_or_default();
-        self.pick([
-            bin.species.clone().unwrap_or_default(),
-            bin.rapidity.low.to_string(),
-            bin.rapidity.high.to_string(),
-            pt_low,
-            pt_high,
-        ])
+        let rapidity = [bin.rapidity.low, bin.rapidity.high].map(|edge| edge.to_string());
+        let pt = bin.pt.map(|pt| [pt.low, pt.high].map(|edge| edge.to_string())).unwrap_or_default();
+        self.pick(rapidity, pt, bin.species.clone().unwrap_or_default(), bin.sign.name().to_owned())
     }
 }
 
+/// `measured` is the data set whose rows the table has, with each row's share of χ².
 fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>])>) -> Vec<u8> {
     let columns = BinColumns::new(table.iter().map(|(bin, _)| bin));
     let measured = measured.filter(|(data, _)| data.set.points.iter().any(|point| point.measured.is_some()));
-    let mut header = [columns.header(), names("model,model_error")].concat();
-    header.extend(measured.iter().flat_map(|_| names("value,error,pull,used")));
-    header.extend(model.channels().into_iter().map(|channel| model.channel_name(channel)));
-    header.extend(
-        ["unreached".to_owned()].into_iter().chain(table.first().and_then(|row| row.1.band).map(|_| "band".to_owned())),
-    );
-    header.extend(measured.map(|_| "decorrelated_pull".to_owned()).into_iter().chain(names("sparse")));
+    let channels: Vec<String> = model.channels().into_iter().map(|own| Channel::of(model, own).column()).collect();
+    let mut header = columns.header(column::edges(table.first().map_or(Axis::Eta, |(bin, _)| bin.axis)));
+    header.extend([column::MODEL, column::MODEL_ERROR]);
+    header.extend(measured.iter().flat_map(|_| column::MEASURED));
+    header.extend(channels.iter().map(String::as_str));
+    header.push(column::UNREACHED);
+    header.extend(table.first().and_then(|(_, estimate)| estimate.band).map(|_| column::BAND));
+    header.extend(measured.map(|_| column::DECORRELATED_PULL));
+    header.push(column::SPARSE);
     let row = |(index, (bin, estimate)): (usize, &(Bin, Estimate))| {
         let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
         if let Some((data, pulls)) = measured {
@@ -74,56 +78,96 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
     csv(&header, table.iter().enumerate().map(row))
 }
 
-/// Those that [`write_spectra`] is sure to write.
+/// The name of a table in the exports, which is the stem of its file.
+fn stem(path: &str) -> &str {
+    path.trim_end_matches(".csv")
+}
+
+/// The files that a result with spectra is sure to have.
 pub fn spectra_files(config: &Config) -> Vec<String> {
-    let own = ["dndeta.csv", "dndy.csv", "pt_eta.csv", "drift.csv", "spectra.yoda"].map(str::to_owned);
-    let exported =
-        ["submission", "dndeta", "dndy", "pt_eta"].into_iter().chain(config.data().iter().map(|data| &*data.name));
-    let compared = config.data().iter().map(|data| format!("compare/{}.csv", data.name));
-    own.into_iter().chain(compared).chain(exported.map(|name| format!("hepdata/{name}.yaml"))).collect()
+    let own = [file::DNDETA, file::DNDY, file::PT_ETA];
+    let data_sets = config.data().iter().map(|data| data.name.as_str());
+    let exported = ["submission"].into_iter().chain(own.map(stem)).chain(data_sets.clone());
+    let mut files: Vec<String> = own.into_iter().chain([file::DRIFT, file::YODA]).map(str::to_owned).collect();
+    files.extend(data_sets.map(file::comparison));
+    files.extend(exported.map(|name| file::hepdata(&format!("{name}.yaml"))));
+    files
+}
+
+/// A table for other programs, with the digits of its CSV file.
+fn exported(name: &str, label: &str, table: &Table) -> export::Table {
+    let rounded = |text: String| text.parse().unwrap_or_default();
+    let rows = table.iter().map(|(bin, estimate)| ModelRow {
+        bin: bin.clone(),
+        model: rounded(value(estimate.value)),
+        model_error: Some(rounded(error(estimate.error))),
+        band: estimate.band.map(|band| rounded(error(band))),
+    });
+    export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() }
 }
 
 /// The spectra in every form.
 pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> Result<()> {
-    let (model, mut exported) = (config.model()?, Vec::new());
-    let own = [("dndeta", "dN/deta", &spectra.dndeta), ("pt_eta", "d2N/dpT deta", &spectra.pt_eta)];
-    let own = own.map(|(name, label, table)| (name, label, table, None));
-    let compared = config.data().iter().zip(&spectra.comparisons);
-    let compared =
-        compared.map(|(data, c)| (data.name.as_str(), data.label.as_str(), &c.model, Some((data, &c.pulls[..]))));
-    let dndy = (!spectra.dndy.is_empty()).then_some(("dndy", "dN/dy", &spectra.dndy, None));
-    for (name, label, table, measured) in own.into_iter().chain(compared).chain(dndy) {
-        let parent = if measured.is_some() { "compare/" } else { "" };
-        draft.write(&format!("{parent}{name}.csv"), spectrum(&model, table, measured))?;
-        let rounded = |text: String| text.parse().unwrap_or_default();
-        let rows = table.iter().map(|(bin, e)| ModelRow {
-            bin: bin.clone(),
-            model: rounded(value(e.value)),
-            model_error: Some(rounded(error(e.error))),
-            band: e.band.map(|band| rounded(error(band))),
-        });
-        exported.push(export::Table { name: name.to_owned(), label: label.to_owned(), rows: rows.collect() });
+    let model = config.model()?;
+    let mut exports = Vec::new();
+    for (path, label, table) in
+        [(file::DNDETA, "dN/deta", &spectra.dndeta), (file::PT_ETA, "d2N/dpT deta", &spectra.pt_eta)]
+    {
+        draft.write(path, spectrum(&model, table, None))?;
+        exports.push(exported(stem(path), label, table));
+    }
+    for (data, comparison) in config.data().iter().zip(&spectra.comparisons) {
+        let table = spectrum(&model, &comparison.model, Some((data, &comparison.pulls)));
+        draft.write(&file::comparison(&data.name), table)?;
+        exports.push(exported(&data.name, &data.label, &comparison.model));
+    }
+    if !spectra.dndy.is_empty() {
+        draft.write(file::DNDY, spectrum(&model, &spectra.dndy, None))?;
+        exports.push(exported(stem(file::DNDY), "dN/dy", &spectra.dndy));
     }
     for axis in [Axis::Eta, Axis::Y] {
-        let table: Table = spectra.curves.iter().filter(|(bin, _)| bin.axis == axis).cloned().collect();
-        if !table.is_empty() {
-            draft.write(&format!("curves/{}.csv", axis.name()), spectrum(&model, &table, None))?;
+        for (path, curves) in
+            [(file::pt_curves(axis), &spectra.pt_curves), (file::rapidity_curves(axis), &spectra.rapidity_curves)]
+        {
+            let table: Table = curves.iter().filter(|(bin, _)| bin.axis == axis).cloned().collect();
+            if !table.is_empty() {
+                draft.write(&path, spectrum(&model, &table, None))?;
+            }
         }
     }
-    draft.write("spectra.yoda", export::yoda(&exported, model.collision.sqrt_s_nn))?;
-    for (name, text) in export::hepdata(&exported, model.collision.sqrt_s_nn) {
-        draft.write(&format!("hepdata/{name}"), text)?;
+    draft.write(file::YODA, export::yoda(&exports, model.collision.sqrt_s_nn))?;
+    for (name, text) in export::hepdata(&exports, model.collision.sqrt_s_nn) {
+        draft.write(&file::hepdata(&name), text)?;
     }
-    draft.write("drift.csv", drift(&model, &Forces::new(&model)?))
+    Ok(())
 }
 
+/// `validation.csv`
 pub fn validation(verdict: &Verdict) -> Vec<u8> {
-    let columns = BinColumns { axis: Axis::Eta, pt: true, species: true };
+    let columns =
+        BinColumns { pt: true, species: true, ..BinColumns::new(verdict.rows.iter().map(|row| &row.claim.bin)) };
+    let header = [vec![column::TABLE, column::AXIS], columns.header(column::EDGES), column::TEST.to_vec()].concat();
     let rows = verdict.rows.iter().map(|row| {
-        let numbers =
+        let place = vec![row.claim.table.clone(), row.claim.bin.axis.name().to_owned()];
+        let test =
             vec![value(row.claim.model), value(row.particles.value), error(row.expected_error), error(row.pull())];
-        [vec![row.claim.table.clone(), row.claim.bin.axis.name().to_owned()], columns.cells(&row.claim.bin), numbers]
-            .concat()
+        [place, columns.cells(&row.claim.bin), test].concat()
     });
-    csv(&names("table,axis,low,high,pt_low,pt_high,species,model,particles,particles_error,pull"), rows)
+    csv(&header, rows)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spectrum::Interval;
+
+    #[test]
+    fn a_table_has_the_column_sign_only_if_a_bin_needs_it() {
+        let sum = Bin { species: Some("proton".to_owned()), ..Bin::new(Axis::Y, Interval::new(0.0, 1.0), None) };
+        let net = Bin { sign: Sign::Net, ..sum.clone() };
+        assert_eq!(BinColumns::new([&sum].into_iter()).cells(&sum), ["0", "1", "proton"]);
+        let columns = BinColumns::new([&sum, &net].into_iter());
+        assert_eq!(columns.header(column::edges(Axis::Y)), ["y_low", "y_high", "species", "sign"]);
+        assert_eq!([&sum, &net].map(|bin| columns.cells(bin).join(",")), ["0,1,proton,sum", "0,1,proton,net"]);
+    }
 }

@@ -42,7 +42,7 @@ impl Panel {
     }
 
     /// With only some of its lines in the legend.
-    pub fn labelled_where(mut self, keep: impl Fn(&str) -> bool) -> Self {
+    pub fn labelled_where(mut self, mut keep: impl FnMut(&str) -> bool) -> Self {
         self.series.iter_mut().for_each(|series| _ = series.label.take_if(|label| !keep(label)));
         self
     }

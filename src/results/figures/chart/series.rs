@@ -13,8 +13,10 @@ pub enum Dash {
 }
 
 impl Dash {
+    pub const KINDS: usize = 4;
+
     pub fn cycle(index: usize) -> Self {
-        [Self::Solid, Self::Long, Self::Short, Self::Dotted][index % 4]
+        [Self::Solid, Self::Long, Self::Short, Self::Dotted][index % Self::KINDS]
     }
 }
 

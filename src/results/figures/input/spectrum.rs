@@ -1,82 +1,10 @@
 //! Tables of bins: `dndeta.csv`, `pt_eta.csv` and those under `compare/`.
 
-use super::SOURCES;
+use super::bin::{Bin, BinColumns};
 use super::table::{Line, Table};
 use crate::Result;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rapidity {
-    Eta,
-    Y,
-}
-
-#[derive(Clone, Copy)]
-pub struct Interval {
-    pub low: f64,
-    pub high: f64,
-}
-
-impl Interval {
-    fn read(line: &Line, [low, high]: [usize; 2]) -> Result<Self> {
-        Ok(Self { low: line.number(low)?, high: line.number(high)? })
-    }
-
-    pub fn centre(self) -> f64 {
-        self.low.midpoint(self.high)
-    }
-
-    pub fn edges(self) -> [f64; 2] {
-        [self.low, self.high]
-    }
-
-    /// Equal for equal intervals, so that rows can be grouped.
-    pub fn key(self) -> [u64; 2] {
-        self.edges().map(f64::to_bits)
-    }
-}
-
-pub struct Bin {
-    pub axis: Rapidity,
-    pub rapidity: Interval,
-    pub pt: Option<Interval>,
-    /// Empty for all charged hadrons.
-    pub species: String,
-}
-
-impl Bin {
-    /// The range in the variable that its spectrum is drawn against: pT if it has one.
-    pub fn span(&self) -> Interval {
-        self.pt.unwrap_or(self.rapidity)
-    }
-
-    /// What the bins of one pT spectrum share.
-    pub fn window(&self) -> (Rapidity, [u64; 2], &str) {
-        (self.axis, self.rapidity.key(), &self.species)
-    }
-}
-
-pub struct BinColumns {
-    rapidity: [usize; 2],
-    pt: Option<[usize; 2]>,
-    species: Option<usize>,
-}
-
-impl BinColumns {
-    pub fn new(table: &Table, rapidity: [&str; 2]) -> Result<Self> {
-        let pt = table.optional(["pt_low", "pt_high"])?;
-        Ok(Self { rapidity: table.require(rapidity)?, pt, species: table.find("species") })
-    }
-
-    pub fn read(&self, line: &Line, axis: Rapidity) -> Result<Bin> {
-        let pt = self.pt.filter(|&[low, _]| !line.text(low).is_empty());
-        Ok(Bin {
-            axis,
-            rapidity: Interval::read(line, self.rapidity)?,
-            pt: pt.map(|columns| Interval::read(line, columns)).transpose()?,
-            species: self.species.map_or("", |column| line.text(column)).to_owned(),
-        })
-    }
-}
+use crate::results::schema::{Channel, column};
+use crate::spectrum::Axis;
 
 #[derive(Clone, Copy)]
 pub struct Measured {
@@ -112,30 +40,22 @@ pub struct Row {
     pub parts: Vec<f64>,
 }
 
-pub struct Channel {
-    pub source: String,
-    pub species: String,
-}
-
 pub struct Spectrum {
     pub channels: Vec<Channel>,
     pub rows: Vec<Row>,
 }
 
 impl Spectrum {
-    pub(super) fn read(table: Table) -> Result<Self> {
-        let (axis, edges) = match table.find("y_low") {
-            Some(_) => (Rapidity::Y, ["y_low", "y_high"]),
-            None => (Rapidity::Eta, ["eta_low", "eta_high"]),
-        };
-        let (bins, [model]) = (BinColumns::new(&table, edges)?, table.require(["model"])?);
-        let measured = table.optional(["value", "error", "pull", "used"])?;
-        let [band, unreached, share] = ["band", "unreached", "decorrelated_pull"].map(|name| table.find(name));
-        let channel = |(column, name): (usize, &str)| {
-            let (source, species) = name.split_once('_').filter(|(source, _)| SOURCES.contains(source))?;
-            Some((column, Channel { source: source.to_owned(), species: species.to_owned() }))
-        };
-        let (parts, channels): (Vec<usize>, _) = table.names().enumerate().filter_map(channel).unzip();
+    /// Of the result's `channels` it has those for which the table has a column.
+    pub(super) fn read(table: Table, channels: &[Channel]) -> Result<Self> {
+        let axis = if table.find(column::edges(Axis::Y)[0]).is_some() { Axis::Y } else { Axis::Eta };
+        let bins = BinColumns::new(&table, column::edges(axis))?;
+        let [model] = table.require([column::MODEL])?;
+        let measured = table.optional(column::MEASURED)?;
+        let [band, unreached, share] =
+            [column::BAND, column::UNREACHED, column::DECORRELATED_PULL].map(|name| table.find(name));
+        let found = |channel: &Channel| Some((table.find(&channel.column())?, channel.clone()));
+        let (parts, channels): (Vec<usize>, _) = channels.iter().filter_map(found).unzip();
         let rows = table.collect(|line| {
             let (model, unreached) = (line.number(model)?, unreached.is_some_and(|column| line.text(column) == "1"));
             Ok(Row {

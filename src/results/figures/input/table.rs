@@ -1,5 +1,6 @@
 //! A CSV file, read one line at a time, whose errors name the file and the line.
 
+use std::borrow::Borrow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -91,9 +92,10 @@ impl Line<'_> {
         self.text(column).parse().map_err(|_| self.is_not(column, "a number"))
     }
 
-    pub fn word(&self, column: usize, known: &[&str]) -> Result<&str> {
-        let word = Some(self.text(column)).filter(|word| known.contains(word));
-        word.ok_or_else(|| self.is_not(column, &format!("one of {}", known.join(", "))))
+    /// The index of the cell's word among the known ones.
+    pub fn choice(&self, column: usize, known: &[impl Borrow<str>]) -> Result<usize> {
+        let index = known.iter().position(|word| word.borrow() == self.text(column));
+        index.ok_or_else(|| self.is_not(column, &format!("one of {}", known.join(", "))))
     }
 
     fn is_not(&self, column: usize, expected: &str) -> Error {

@@ -4,9 +4,9 @@ use plotters::style::RGBColor;
 
 use super::curve::Curve;
 use super::selection::{Selection, unused_key};
-use super::symbols;
+use super::{sources, symbols};
 use crate::results::figures::Style;
-use crate::results::figures::chart::palette::{DISTINCT, GREY, MODEL, PALE};
+use crate::results::figures::chart::palette::{BLACK, DISTINCT, MODEL, PALE};
 use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, Series, extent};
 use crate::results::figures::input::{Bin, Row};
 
@@ -29,6 +29,8 @@ pub struct View<'a> {
     pub data: Vec<Selection<'a>>,
     /// Drawn on top of the model.
     pub notes: Vec<Series>,
+    /// In a figure of several views, the labels of all their data. A label has the same marker in each view.
+    pub credits: Vec<String>,
 }
 
 /// Of the result with this index.
@@ -43,8 +45,10 @@ pub fn distinct<'a>(sets: impl Iterator<Item = Selection<'a>>) -> Vec<Selection<
         let values = |set: &Selection| set.points(centre).iter().map(|point| [point.x, point.y]).collect::<Vec<_>>();
         match kept.iter().zip(&owners).position(|(old, &owner)| owner != set.owner && values(old) == values(&set)) {
             // A point is open only if no result counts it.
-            Some(old) if kept[old].has_unused() && !set.has_unused() => kept[old] = set,
-            Some(_) => {}
+            Some(old) if kept[old].has_unused() && !set.has_unused() => {
+                kept[old] = Selection { is_shared: true, ..set }
+            }
+            Some(old) => kept[old].is_shared = true,
             None => {
                 owners.push(set.owner);
                 kept.push(set);
@@ -85,10 +89,10 @@ impl View<'_> {
                 (pen(curve.owner), if self.is_single() { "model, all sources" } else { &curve.name });
             series.push(Series::line(curve.total(), colour, 2.0, dash).labelled(name));
         }
-        series.extend(self.curves.iter().filter(|_| self.is_single()).flat_map(|curve| curve.sources(&y)));
+        series.extend(self.curves.iter().filter(|_| self.is_single()).flat_map(|curve| sources::lines(curve, &y)));
         series.append(&mut self.notes);
-        for (index, (set, points)) in self.data.iter().zip(points).enumerate() {
-            series.push(Series::points(points, self.marker(index)).labelled(set.label()));
+        for (index, points) in points.into_iter().enumerate() {
+            series.push(Series::points(points, self.marker(index)).labelled(self.credit(index)));
         }
         let lower = match (self.is_single(), style.ratio) {
             (true, false) => [self.pulls(), self.relative_band()],
@@ -104,10 +108,26 @@ impl View<'_> {
         Figure::new(&self.name, &self.heading).stack(self.panels(style)).keys(unused)
     }
 
-    /// Beside several models, colours are theirs.
+    /// The marker of the data set with this index. Beside several models, a set has the colour of its own model, and
+    /// is black if it belongs to several.
     fn marker(&self, index: usize) -> (Marker, RGBColor) {
-        let (marker, colour) = Marker::cycle(index);
-        (marker, if self.is_single() || index == 0 { colour } else { GREY })
+        let set = &self.data[index];
+        let (marker, colour) = Marker::cycle(self.credits.iter().position(|own| *own == set.label()).unwrap_or(index));
+        match (self.is_single(), set.is_shared) {
+            (true, _) => (marker, colour),
+            (false, true) => (marker, BLACK),
+            (false, false) => (marker, pen(set.owner).0),
+        }
+    }
+
+    /// The legend's line for the data set with this index. Equal labels of different results get those results' names.
+    fn credit(&self, index: usize) -> String {
+        let set = &self.data[index];
+        let is_repeated = self.data.iter().any(|other| other.owner != set.owner && other.credit == set.credit);
+        match self.curves.iter().find(|curve| is_repeated && curve.owner == set.owner) {
+            Some(curve) => format!("{} ({})", set.label(), curve.name),
+            None => set.label(),
+        }
     }
 
     fn relative_band(&self) -> Option<Panel> {

@@ -3,17 +3,17 @@
 use super::symbols;
 use crate::results::figures::chart::palette::{BLACK, PALE, SIGNED, WHITE};
 use crate::results::figures::chart::{Axis, Figure, Panel, Series, Tile, number};
-use crate::results::figures::input::Fit;
+use crate::results::schema::FitReport;
 
 /// With more parameters the cells are too narrow for their numbers.
 const MOST_NUMBERED: usize = 12;
 
-pub fn heading(fit: &Fit) -> String {
+pub fn heading(fit: &FitReport) -> String {
     let failure = if fit.converged { "" } else { ", not converged" };
     format!("fit: *χ*^{{2}}/ndf = {}/{}{failure}", number(fit.chi2.unwrap_or(f64::NAN), 4), fit.ndf)
 }
 
-pub fn figure(fit: &Fit) -> Option<Figure> {
+pub fn figure(fit: &FitReport) -> Option<Figure> {
     let names: Vec<String> = fit.keys.iter().map(|key| symbols::parameter(key).0).collect();
     let (size, scale) = (Some(names.len()).filter(|&size| size > 0)?, Axis::linear("correlation", [-1.0, 1.0]));
     let (mut tiles, mut numbers, mut any_missing) = (Vec::new(), Vec::new(), false);

@@ -3,10 +3,11 @@
 use plotters::style::RGBColor;
 
 use super::selection::Selection;
-use super::symbols;
-use crate::results::figures::chart::palette::{DISTINCT, GREY, tint};
-use crate::results::figures::chart::{Axis, Dash, Series, extent};
-use crate::results::figures::input::{Bin, Interval, Row, Spectrum};
+use crate::results::figures::chart::palette::tint;
+use crate::results::figures::chart::{Series, extent};
+use crate::results::figures::input::{Bin, Hadrons, Interval, Row, Spectrum};
+use crate::results::schema::Channel;
+use crate::spectrum::Sign;
 
 pub struct Curve<'a> {
     /// Its line in the legend, if there are several results.
@@ -44,10 +45,12 @@ impl<'a> Curve<'a> {
         Self { name: name.to_owned(), owner, spectrum, rows, species: None }
     }
 
-    /// Nothing if the table has no channel of that species. An empty name means all.
-    pub fn of_species(self, species: &'a str) -> Option<Self> {
-        let is_known = species.is_empty() || self.spectrum.channels.iter().any(|channel| channel.species == species);
-        is_known.then(|| Self { species: Some(species).filter(|name| !name.is_empty()), ..self })
+    /// The curve of some of the hadrons in rows that hold all charged ones. There is none for a species that has no
+    /// part in them, nor for one sign, because a channel's column holds both.
+    pub fn of_hadrons(self, hadrons: &'a Hadrons) -> Option<Self> {
+        let curve = Self { species: hadrons.species.as_deref(), ..self };
+        let has_part = curve.species.is_none() || curve.rows.iter().any(|row| curve.value(row) != 0.0);
+        (has_part && hadrons.sign == Sign::Sum).then_some(curve)
     }
 
     /// For a result that has the model only on the bins of its data.
@@ -136,30 +139,13 @@ impl<'a> Curve<'a> {
         Some(Series::band(edges.collect::<Option<Vec<_>>>().filter(|_| self.species.is_none())?, tint(colour)))
     }
 
-    /// The central source by species, and the two fragmentation sources. A part that never shows is left out.
-    pub fn sources(&self, y: &Axis) -> Vec<Series> {
-        let part = |source, species| {
-            let line = self.line(|row| self.sum(row, Some(source), species));
-            line.iter().any(|&(_, value)| y.fraction(value) > 0.0).then_some(line)
-        };
-        let species = self.spectrum.channels.iter().filter(|channel| channel.source == "gg");
-        let central = species.enumerate().filter_map(|(rank, channel)| {
-            let (colour, dash) = (DISTINCT[rank % DISTINCT.len()], Dash::cycle(rank / DISTINCT.len()));
-            let label = format!("{}, {}", symbols::source("gg"), symbols::species(&channel.species));
-            Some(Series::line(part("gg", Some(&channel.species))?, colour, 1.3, dash).labelled(label))
-        });
-        // Two dashed lines on top of each other would look like a third kind.
-        let is_alike =
-            |a: &(f64, f64), b: &(f64, f64)| (y.fraction(a.1).max(0.0) - y.fraction(b.1).max(0.0)).abs() < 0.006;
-        let fragmentation = match [part("qg", None), part("gq", None)] {
-            [Some(a), Some(b)] if a.iter().zip(&b).all(|(a, b)| is_alike(a, b)) => {
-                vec![(Some(a), Dash::Long, "qg and gq, each")]
-            }
-            [a, b] => vec![(a, Dash::Long, symbols::source("qg")), (b, Dash::Dotted, symbols::source("gq"))],
-        };
-        let lines = fragmentation
-            .into_iter()
-            .filter_map(|(line, dash, label)| Some(Series::line(line?, GREY, 1.3, dash).labelled(label)));
-        central.chain(lines).collect()
+    pub fn channels(&self) -> &'a [Channel] {
+        &self.spectrum.channels
+    }
+
+    /// One source's part of the total, or one channel's. There is none if it is zero throughout.
+    pub fn part(&self, source: &str, species: Option<&str>) -> Option<Vec<(f64, f64)>> {
+        let line = self.line(|row| self.sum(row, Some(source), species));
+        line.iter().any(|&(_, value)| value.abs() > 0.0).then_some(line)
     }
 }

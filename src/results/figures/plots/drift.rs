@@ -7,7 +7,8 @@ use crate::results::figures::chart::{Axis, Dash, Figure, Panel, Series, number};
 use crate::results::figures::input::Force;
 
 pub fn figure(forces: &[Force]) -> Option<Figure> {
-    let heading = format!("drift of the {}, {}", symbols::source("gg"), symbols::species(&forces.first()?.species));
+    let channel = &forces.first()?.channel;
+    let heading = format!("drift of the {}, {}", symbols::source(&channel.source), symbols::species(&channel.species));
     let x = Axis::linear("*y*", forces.iter().map(|force| force.y));
     let curves = grouped(forces, |force| force.h.to_bits());
     let panel = |(component, title): (usize, &str)| {

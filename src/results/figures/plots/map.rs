@@ -17,7 +17,7 @@ const CONTRAST: f64 = 1e4;
 pub fn figure(results: &Results) -> Option<Figure> {
     let own = Selection::own(results.pt_eta.as_ref()?, |bin| bin.pt.is_some())?;
     let mut data = selection::of_data(&results.data);
-    data.retain(|set| set.bin().axis == Rapidity::Eta && set.bin().species.is_empty());
+    data.retain(|set| set.bin().axis == Rapidity::Eta && set.bin().hadrons.are_all());
     data.retain(|set| set.is_joint() && set.is_measured());
     let measured = || data.iter().flat_map(|set| &set.rows);
 
@@ -41,7 +41,7 @@ pub fn figure(results: &Results) -> Option<Figure> {
     let bars = [Some(Panel::colour_bar(&density, MAGNITUDE)), data.first().map(|_| Panel::colour_bar(&pull, SIGNED))];
     let unused =
         data.iter().any(Selection::has_unused).then(|| Series::boxes([], BLACK, Dash::Dotted).labelled(UNUSED));
-    let figure = Figure::new("pt_eta", symbols::species("")).row([Panel::new(&x, y, 340.0, series)]);
+    let figure = Figure::new("pt_eta", symbols::hadrons(&own.bin().hadrons)).row([Panel::new(&x, y, 340.0, series)]);
     Some(figure.row(bars.into_iter().flatten()).keys(unused))
 }
 

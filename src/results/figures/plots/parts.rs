@@ -1,5 +1,7 @@
 //! The parts of a joint fit side by side: one figure for each kind of spectrum that their data measure.
 
+use std::collections::HashSet;
+
 use super::comparison::View;
 use super::selection::{Selection, grouped, unused_key};
 use super::{rapidity, system, transverse};
@@ -32,18 +34,18 @@ fn figure(views: Vec<(String, View)>, style: &Style) -> Figure {
     let is_alike = views.iter().all(|(_, view)| view.heading == first.heading);
     let unused = views.iter().flat_map(|(_, view)| &view.data).any(Selection::has_unused).then(unused_key);
     let mut figure = Figure::new(format!("parts_{}", first.name), if is_alike { first.heading.as_str() } else { "" });
-    let mut credited: Vec<String> = Vec::new();
-    let column = |(index, (caption, mut view)): (usize, (String, View))| {
+    let labels = views.iter().flat_map(|(_, view)| &view.data).map(Selection::label);
+    let credits: Vec<String> = grouped(labels, String::clone).into_iter().map(|mut equal| equal.remove(0)).collect();
+    let mut in_legend = HashSet::new();
+    let column = |(caption, mut view): (String, View)| {
         let caption = if is_alike { caption } else { format!("{caption}: {}", view.heading) };
         view.notes.clear();
-        let credits: Vec<String> =
-            view.data.iter().map(Selection::label).filter(|own| !credited.contains(own)).collect();
-        credited.extend(credits.clone());
-        let keep = |label: &str| index == 0 || credits.iter().any(|credit| credit == label);
-        let mut panels = view.panels(style).into_iter().map(|panel| panel.scaled(0.62).labelled_where(keep));
+        view.credits.clone_from(&credits);
+        let mut is_new = |label: &str| in_legend.insert(label.to_owned());
+        let mut panels = view.panels(style).into_iter().map(|panel| panel.scaled(0.62).labelled_where(&mut is_new));
         (panels.next().map(|panel| panel.captioned(caption).sharing_x()), panels.next())
     };
-    let mut columns = views.into_iter().enumerate().map(column).peekable();
+    let mut columns = views.into_iter().map(column).peekable();
     while columns.peek().is_some() {
         let (upper, lower): (Vec<Option<Panel>>, Vec<_>) =
             columns.by_ref().take(if style.single_column { 1 } else { 2 }).unzip();

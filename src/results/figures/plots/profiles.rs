@@ -3,14 +3,14 @@
 use super::{correlation, symbols};
 use crate::results::figures::chart::palette::{DISTINCT, MODEL, PALE, tint};
 use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, Series};
-use crate::results::figures::input::{Fit, Profile};
+use crate::results::schema::{FitReport, Profile};
 
 /// Intervals and limits are read off below this Δχ².
 const HIGHEST: f64 = 9.0;
 
-pub fn figure(fit: &Fit) -> Option<Figure> {
+pub fn figure(fit: &FitReport) -> Option<Figure> {
     let profiled: Vec<(&String, &Profile)> =
-        fit.keys.iter().filter_map(|key| fit.profiles.get_key_value(key)).collect();
+        fit.keys.iter().filter_map(|key| Some((key, fit.profiles.get(key)?))).collect();
     let has_parabola = profiled.iter().any(|(key, _)| minimum(fit, key).is_some());
     let has_limit = profiled.iter().any(|(_, profile)| profile.lower_limit.or(profile.upper_limit).is_some());
     let figure = Figure::new("profiles", correlation::heading(fit))
@@ -22,7 +22,7 @@ pub fn figure(fit: &Fit) -> Option<Figure> {
 }
 
 /// The best value and its error.
-fn minimum(fit: &Fit, key: &str) -> Option<(f64, f64)> {
+fn minimum(fit: &FitReport, key: &str) -> Option<(f64, f64)> {
     fit.parameters.get(key).and_then(|parameter| parameter.value.zip(parameter.error))
 }
 
@@ -42,7 +42,7 @@ fn interval(ends: [f64; 2]) -> Series {
     Series::band(ends.map(|x| (x, [f64::MIN, f64::MAX])), PALE)
 }
 
-fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
+fn panel(fit: &FitReport, key: &str, profile: &Profile) -> Panel {
     let samples = profile.values.iter().zip(&profile.delta_chi2);
     let samples: Vec<(f64, f64)> = samples.filter_map(|(value, rise)| value.zip(*rise)).collect();
     let (symbol, unit) = symbols::parameter(key);
@@ -56,8 +56,6 @@ fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
     let x = scanned.padded(0.04, 0.04);
     let y = Axis::linear("Δ*χ*^{2}", samples.iter().map(|&(_, rise)| rise.min(HIGHEST)).chain([0.0, 4.0]));
 
-    // An interval without an end reaches as far as the scan.
-    let regions = profile.regions.clone().unwrap_or_else(|| vec![[profile.low, profile.high]]);
     let limited = profile.lower_limit.or(profile.upper_limit).is_some();
     let mut series = if limited {
         vec![
@@ -67,7 +65,8 @@ fn panel(fit: &Fit, key: &str, profile: &Profile) -> Panel {
     } else {
         Vec::new()
     };
-    series.extend(regions.iter().map(|[low, high]| interval([low.unwrap_or(first), high.unwrap_or(last)])));
+    // An interval without an end reaches as far as the scan.
+    series.extend(profile.regions.iter().map(|[low, high]| interval([low.unwrap_or(first), high.unwrap_or(last)])));
     series.push(Series::level(1.0, Dash::Dotted));
     series.extend(minimum(fit, key).map(|(best, error)| {
         let values = (0..=100).map(|step| x.value(f64::from(step) / 100.0));

@@ -1,32 +1,40 @@
-//! dN/dη and dN/dy: of all charged hadrons, and of each species that the data measure.
+//! dN/dη and dN/dy: of all charged hadrons, and of each species and sign that the data measure.
 
 use super::comparison::{View, distinct};
 use super::curve::Curve;
 use super::selection::{self, Selection, grouped};
 use super::symbols;
 use crate::results::figures::chart::{Axis, Series};
-use crate::results::figures::input::{Rapidity, Results};
+use crate::results::figures::input::{Bin, Hadrons, Rapidity, Results, Spectrum};
+use crate::spectrum::Sign;
+
+static ALL_CHARGED: Hadrons = Hadrons { species: None, sign: Sign::Sum };
 
 pub fn views<'a>(all: &[(String, &'a Results)]) -> Vec<View<'a>> {
     let data: Vec<Selection> = selection::of_all(all).into_iter().filter(|set| set.bin().pt.is_none()).collect();
-    let measured = data.iter().map(|set| (set.bin().axis, set.bin().species.as_str()));
-    let kinds = grouped([(Rapidity::Eta, ""), (Rapidity::Y, "")].into_iter().chain(measured), |kind| *kind);
+    let measured = data.iter().map(|set| (set.bin().axis, &set.bin().hadrons));
+    let always = [(Rapidity::Eta, &ALL_CHARGED), (Rapidity::Y, &ALL_CHARGED)];
+    let kinds = grouped(always.into_iter().chain(measured), |kind| *kind);
     kinds.into_iter().filter_map(|kind| view(all, &data, kind[0])).collect()
 }
 
 fn view<'a>(
     all: &[(String, &'a Results)],
     data: &[Selection<'a>],
-    (axis, species): (Rapidity, &'a str),
+    (axis, hadrons): (Rapidity, &'a Hadrons),
 ) -> Option<View<'a>> {
-    let data: Vec<&Selection> =
-        data.iter().filter(|set| set.bin().axis == axis && set.bin().species == species).collect();
+    let is_shown = |bin: &Bin| bin.pt.is_none() && bin.axis == axis && bin.hadrons == *hadrons;
+    let data: Vec<&Selection> = data.iter().filter(|set| is_shown(set.bin())).collect();
+    // A result has a curve for the hadrons that its own data measure. For other species its channels add up to one.
     let curve = |(owner, (name, results)): (usize, &(String, &'a Results))| {
-        let table = if axis == Rapidity::Eta { &results.dndeta } else { &results.dndy };
-        let own = table.as_ref().and_then(|table| Selection::own(table, |bin| bin.pt.is_none()));
-        own.and_then(|own| Curve::new(name, own.of(owner)).of_species(species)).or_else(|| {
-            Curve::through(name, &data.iter().copied().filter(|set| set.owner == owner).collect::<Vec<_>>())
-        })
+        let own = |table: &'a Spectrum, keep: &dyn Fn(&Bin) -> bool| {
+            Selection::own(table, keep).map(|rows| Curve::new(name, rows.of(owner)))
+        };
+        let charged = if axis == Rapidity::Eta { &results.dndeta } else { &results.dndy };
+        let of_channels = || own(charged.as_ref()?, &|bin| bin.pt.is_none())?.of_hadrons(hadrons);
+        let of_data =
+            || Curve::through(name, &data.iter().copied().filter(|set| set.owner == owner).collect::<Vec<_>>());
+        results.curves.iter().find_map(|table| own(table, &is_shown)).or_else(of_channels).or_else(of_data)
     };
     let curves: Vec<Curve> = all.iter().enumerate().filter_map(curve).collect();
     let beams = |one: &(String, &Results)| {
@@ -39,12 +47,13 @@ fn view<'a>(
     let arrows = [low, high].into_iter().zip(names).filter(|_| all.iter().all(|one| beams(one) == [low, high]));
     let stem = if axis == Rapidity::Eta { "dndeta" } else { "dndy" };
     (!curves.is_empty()).then(|| View {
-        name: if species.is_empty() { stem.to_owned() } else { format!("{stem}_{species}") },
-        heading: symbols::species(species),
+        name: hadrons.figure_name(stem),
+        heading: symbols::hadrons(hadrons),
         x,
         logarithmic: false,
         curves,
         data: distinct(data.into_iter().cloned()),
         notes: arrows.map(|(beam, name)| Series::arrow(beam, name)).collect(),
+        credits: Vec::new(),
     })
 }

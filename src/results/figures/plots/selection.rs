@@ -1,14 +1,15 @@
 //! Sorts the rows of the data sets into the spectra that they measure. One file may hold several.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
+use std::hash::Hash;
 
 use crate::results::figures::chart::{Marker, Point, Series, palette};
 use crate::results::figures::input::{Bin, DataSet, Results, Row, Spectrum};
 use crate::results::figures::render::markup::literal;
 
 /// Groups of items with equal keys, none of them empty, in the order in which they first appear.
-pub fn grouped<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
-    let (mut groups, mut indices) = (Vec::<Vec<T>>::new(), BTreeMap::new());
+pub fn grouped<T, K: Eq + Hash>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<Vec<T>> {
+    let (mut groups, mut indices) = (Vec::<Vec<T>>::new(), HashMap::new());
     for item in items {
         let index = *indices.entry(key(&item)).or_insert(groups.len());
         match groups.get_mut(index) {
@@ -19,13 +20,15 @@ pub fn grouped<T, K: Ord>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -
     groups
 }
 
-/// Rows of one table, at least one, with the same kind of rapidity and the same species.
+/// Rows of one table, at least one, with the same kind of rapidity and the same hadrons.
 #[derive(Clone)]
 pub struct Selection<'a> {
     /// The data set's label; the model's own tables have none.
     pub credit: &'a str,
     /// The index of its result, among those of a figure.
     pub owner: usize,
+    /// Whether other results of the figure have the same measurements.
+    pub is_shared: bool,
     pub spectrum: &'a Spectrum,
     pub rows: Vec<&'a Row>,
 }
@@ -33,7 +36,7 @@ pub struct Selection<'a> {
 impl<'a> Selection<'a> {
     /// The rows of one of the model's own tables that `keep` accepts.
     pub fn own(spectrum: &'a Spectrum, keep: impl Fn(&Bin) -> bool) -> Option<Self> {
-        Self { credit: "", owner: 0, spectrum, rows: spectrum.rows.iter().collect() }.only(keep)
+        Self { credit: "", owner: 0, is_shared: false, spectrum, rows: spectrum.rows.iter().collect() }.only(keep)
     }
 
     pub fn of(self, owner: usize) -> Self {
@@ -45,7 +48,7 @@ impl<'a> Selection<'a> {
         (!rows.is_empty()).then_some(Self { rows, ..*self })
     }
 
-    pub fn split<K: Ord>(&self, key: impl Fn(&'a Bin) -> K) -> Vec<Self> {
+    pub fn split<K: Eq + Hash>(&self, key: impl Fn(&'a Bin) -> K) -> Vec<Self> {
         let groups = grouped(self.rows.iter().copied(), |row| key(&row.bin));
         groups.into_iter().map(|rows| Self { rows, ..*self }).collect()
     }
@@ -92,15 +95,16 @@ impl<'a> Selection<'a> {
     }
 }
 
-/// Each data set, split by species and into rows with and without a range in pT.
+/// Each data set, split by species, by sign, and into rows with and without a range in pT.
 pub fn of_data(data: &[DataSet]) -> Vec<Selection<'_>> {
     let whole = data.iter().map(|set| Selection {
         credit: &set.label,
         owner: 0,
+        is_shared: false,
         spectrum: &set.spectrum,
         rows: set.spectrum.rows.iter().collect(),
     });
-    whole.flat_map(|set| set.split(|bin| (bin.pt.is_some(), &bin.species))).collect()
+    whole.flat_map(|set| set.split(|bin| (bin.pt.is_some(), &bin.hadrons))).collect()
 }
 
 /// The same for several results.

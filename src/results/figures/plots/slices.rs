@@ -49,7 +49,7 @@ fn figure(set: &Selection, most: usize) -> Figure {
     let shown =
         if stride > 1 && set.is_measured() { format!(", {} of {all} bins", slices.len()) } else { String::new() };
     let credit = Series::points([Point { error: 1.0, ..Point::exact(0.0, 0.0) }], (Marker::Circle, BLACK));
-    Figure::new("eta_slices", symbols::species(&set.bin().species) + &shown)
+    Figure::new("eta_slices", symbols::hadrons(&set.bin().hadrons) + &shown)
         .row([Panel::new(&x, y, 360.0, series)])
         .keys(set.is_measured().then(|| credit.labelled(set.label())))
         .keys(set.has_unused().then(unused_key))

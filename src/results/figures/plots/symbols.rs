@@ -1,11 +1,27 @@
 //! The names, symbols and units of quantities, as labels.
 
 use crate::results::figures::chart::number;
-use crate::results::figures::input::{Bin, Interval, Rapidity};
+use crate::results::figures::input::{Bin, Hadrons, Interval, Rapidity};
 use crate::results::figures::render::markup::literal;
+use crate::spectrum::Sign;
 
 pub const PT: &str = "*p*_{T}";
 pub const PT_AXIS: &str = "*p*_{T} (GeV)";
+
+// The built-in sources have names and pens of their own.
+pub const CENTRAL: &str = "gg";
+pub const FORWARD: &str = "qg";
+pub const BACKWARD: &str = "gq";
+
+/// The symbols of the usual species' particles and antiparticles.
+const SYMBOLS: [(&str, [&str; 2]); 6] = [
+    ("pion", ["π^{+}", "π^{−}"]),
+    ("kaon", ["K^{+}", "K^{−}"]),
+    ("proton", ["p", "‾{p}"]),
+    ("lambda", ["Λ", "‾{Λ}"]),
+    ("xi", ["Ξ^{−}", "‾{Ξ}^{+}"]),
+    ("omega", ["Ω^{−}", "‾{Ω}^{+}"]),
+];
 
 /// A user's words.
 pub fn text(words: &str) -> String {
@@ -47,22 +63,41 @@ pub fn range(symbol: &str, Interval { low, high }: Interval) -> String {
 
 pub fn species(name: &str) -> String {
     match name {
-        "" => "charged hadrons".to_owned(),
         "pion" | "kaon" | "proton" => format!("{name}s"),
         _ => literal(name),
     }
 }
 
-/// The particles and the rapidities of a pT spectrum.
-pub fn window(bin: &Bin) -> String {
-    format!("{}, {}", species(&bin.species), range(rapidity(bin.axis), bin.rapidity))
+/// Such as `kaons`, `π⁺` or `net protons, p − p̄`.
+pub fn hadrons(hadrons: &Hadrons) -> String {
+    let name = hadrons.species.as_deref();
+    let both = name.map_or_else(|| "charged hadrons".to_owned(), species);
+    let symbols = match name {
+        Some(name) => SYMBOLS.iter().find(|(known, _)| *known == name).map(|(_, symbols)| *symbols),
+        None => Some(["h^{+}", "h^{−}"]),
+    };
+    match (hadrons.sign, symbols) {
+        (Sign::Sum, _) => both,
+        (Sign::Particle, Some([particle, _])) => particle.to_owned(),
+        (Sign::Antiparticle, Some([_, antiparticle])) => antiparticle.to_owned(),
+        (Sign::Net, Some([particle, antiparticle])) => format!("net {both}, {particle} − {antiparticle}"),
+        (Sign::Particle, None) => format!("{both}, particles"),
+        (Sign::Antiparticle, None) => format!("{both}, antiparticles"),
+        (Sign::Net, None) => format!("{both}, particles − antiparticles"),
+    }
 }
 
-pub fn source(name: &str) -> &'static str {
+/// The particles and the rapidities of a pT spectrum.
+pub fn window(bin: &Bin) -> String {
+    format!("{}, {}", hadrons(&bin.hadrons), range(rapidity(bin.axis), bin.rapidity))
+}
+
+pub fn source(name: &str) -> String {
     match name {
-        "qg" => "forward source (qg)",
-        "gq" => "backward source (gq)",
-        _ => "central source (gg)",
+        CENTRAL => format!("central source ({name})"),
+        FORWARD => format!("forward source ({name})"),
+        BACKWARD => format!("backward source ({name})"),
+        _ => format!("source {}", literal(name)),
     }
 }
 
@@ -73,21 +108,29 @@ pub fn parameter(key: &str) -> (String, Option<&'static str>) {
         return (format!("{symbol}, {}", short(part, 14)), unit);
     }
     let (section, name) = key.split_once('.').unwrap_or_default();
-    let source = match section {
-        "central" => "gg",
-        "backward" => "gq",
-        _ => "qg",
+    let (source, name) = match (section, name.rsplit_once('.')) {
+        ("central", _) => (Some(CENTRAL.to_owned()), name),
+        ("fragmentation", _) => (Some(FORWARD.to_owned()), name),
+        ("backward", _) => (Some(BACKWARD.to_owned()), name),
+        ("source", Some((source, name))) => (Some(short(source, 10)), name),
+        _ => (None, name),
+    };
+    // A source's own value has the source among the symbol's subscripts.
+    let indexed = |symbol: &str, index: &str| {
+        let indices: Vec<&str> =
+            [index].into_iter().filter(|index| !index.is_empty()).chain(source.as_deref()).collect();
+        if indices.is_empty() { symbol.to_owned() } else { format!("{symbol}_{{{}}}", indices.join(",")) }
     };
     let (symbol, unit) = match name {
         _ if section == "parameters" => (short(name, 16), None),
-        "multiplicity" => (format!("*N*_{{{source}}}"), None),
-        "longitudinal_diffusivity" => (format!("*D*_{{L,{source}}}Δ*t*"), None),
-        "transverse_diffusivity" => (format!("*D*_{{T,{source}}}Δ*t*"), None),
-        "flow_rapidity" => (format!("*y*_{{s,{source}}}"), None),
-        "temperature" => ("*T*".to_owned(), Some("GeV")),
-        "surface_velocity" => ("*β*_{s}".to_owned(), None),
-        "flow_exponent" => ("*ν*".to_owned(), None),
-        "tail_exponent" => ("*n*".to_owned(), None),
+        "multiplicity" => (indexed("*N*", ""), None),
+        "longitudinal_diffusivity" => (indexed("*D*", "L") + "Δ*t*", None),
+        "transverse_diffusivity" => (indexed("*D*", "T") + "Δ*t*", None),
+        "flow_rapidity" => (indexed("*y*", "s"), None),
+        "temperature" => (indexed("*T*", ""), Some("GeV")),
+        "surface_velocity" => (indexed("*β*", "s"), None),
+        "flow_exponent" => (indexed("*ν*", ""), None),
+        "tail_exponent" => (indexed("*n*", ""), None),
         "exponent" => ("*λ*".to_owned(), None),
         "scale" => ("*Q*_{0}^{2}*x*_{0}^{*λ*}".to_owned(), Some("GeV^{2}")),
         "sqrt_s_nn" => ("√{*s*_{NN}}".to_owned(), Some("GeV")),

@@ -13,7 +13,7 @@ const SOFT: f64 = 2.0;
 pub fn views<'a>(all: &[(String, &'a Results)]) -> Vec<View<'a>> {
     let data = selection::of_all(all).into_iter().filter(|set| set.bin().pt.is_some() && !set.is_joint());
     let mut spectra = grouped(data.flat_map(|set| set.split(Bin::window)), |set| set.bin().window());
-    if !spectra.iter().flatten().any(|set| set.bin().species.is_empty() && set.is_measured()) {
+    if !spectra.iter().flatten().any(|set| set.bin().hadrons.are_all() && set.is_measured()) {
         spectra.splice(0..0, central(all[0].1).map(|own| vec![own]));
     }
     spectra.iter().flat_map(|sets| [false, true].map(|logarithmic| view(all, sets, logarithmic))).flatten().collect()
@@ -36,7 +36,7 @@ fn curve<'a>(owner: usize, (name, results): &(String, &'a Results), sets: &[Sele
         let own = central(results)
             .filter(|own| own.bin().axis == bin.axis && bin.rapidity.low <= 0.0 && bin.rapidity.high >= 0.0)?;
         let name = format!("{name}, {}", symbols::range("*η*", own.bin().rapidity));
-        Curve::new(&name, own.of(owner)).of_species(&bin.species)
+        Curve::new(&name, own.of(owner)).of_hadrons(&bin.hadrons)
     })
 }
 
@@ -52,7 +52,9 @@ fn linear_end(sets: &[Selection]) -> f64 {
 
 fn view<'a>(all: &[(String, &'a Results)], sets: &[Selection<'a>], logarithmic: bool) -> Option<View<'a>> {
     let curves: Vec<Curve> = all.iter().enumerate().filter_map(|(owner, one)| curve(owner, one, sets)).collect();
-    let (bin, end, data) = (sets[0].bin(), linear_end(sets), distinct(sets.iter().cloned()));
+    let bin = sets[0].bin();
+    let end = linear_end(sets);
+    let data = distinct(sets.iter().cloned());
     let fitted =
         || data.iter().flat_map(|set| &set.rows).filter(|row| row.measured.is_some_and(|measured| measured.used));
     let (stem, x, hidden) = if logarithmic {
@@ -64,12 +66,13 @@ fn view<'a>(all: &[(String, &'a Results)], sets: &[Selection<'a>], logarithmic: 
     let note = if hidden > 0 { format!("; {hidden} fitted points lie beyond") } else { String::new() };
     let shows_anything = logarithmic || sets.iter().flat_map(|set| &set.rows).any(|row| row.bin.span().centre() <= end);
     (shows_anything && !curves.is_empty()).then(|| View {
-        name: if bin.species.is_empty() { stem.to_owned() } else { format!("{stem}_{}", bin.species) },
+        name: bin.hadrons.figure_name(stem),
         heading: symbols::window(bin) + &note,
         x,
         logarithmic,
         curves,
         data,
         notes: Vec::new(),
+        credits: Vec::new(),
     })
 }

@@ -14,12 +14,12 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let outcome =
         verdict.map_or("", |verdict| if verdict.passed { "validation passed: " } else { "validation failed: " });
     let (joint, plain): (Vec<&Check>, Vec<&Check>) = results.checks.iter().partition(|check| check.bin.pt.is_some());
-    let along_rapidity = fullest(grouped(plain, |check| (&check.table, check.bin.axis, &check.bin.species)));
+    let along_rapidity = fullest(grouped(plain, |check| (&check.table, check.bin.axis, &check.bin.hadrons)));
     let along_pt = fullest(grouped(joint, |check| (&check.table, check.bin.window())));
 
     let mut figures = Vec::new();
     if let Some(checks) = along_rapidity {
-        let heading = format!("{outcome}{}", symbols::species(&checks[0].bin.species));
+        let heading = format!("{outcome}{}", symbols::hadrons(&checks[0].bin.hadrons));
         figures.push(spectrum(Figure::new("validation", heading), checks, rival));
     }
     if let Some(checks) = along_pt {
@@ -65,12 +65,15 @@ fn spectrum(figure: Figure, mut checks: Vec<&Check>, rival: &str) -> Figure {
     figure.stack([Panel::new(&x, y, 270.0, [curve.labelled(rival), particles]), Panel::new(&x, ratio, 130.0, lower)])
 }
 
-/// How far from 1 most ratios reach. The noisy bins in the tails would hide the precise ones.
+/// How far from 1 most ratios reach. The noisy bins in the tails would hide the precise ones, and where the model
+/// is nearly 0 a ratio may have any size.
 fn typical_reach(ratios: &[Point]) -> f64 {
-    let mut reaches: Vec<f64> = ratios.iter().map(|point| (point.y - 1.0).abs() + point.error).collect();
-    reaches.retain(|reach| reach.is_finite());
+    const LARGEST_ERROR: f64 = 0.05;
+    const REACHES: [f64; 2] = [1e-5, 1.0];
+    let telling = ratios.iter().filter(|point| point.y.is_finite() && point.error < LARGEST_ERROR);
+    let mut reaches: Vec<f64> = telling.map(|point| (point.y - 1.0).abs() + point.error).collect();
     reaches.sort_by(f64::total_cmp);
-    reaches.get(reaches.len() * 4 / 5).map_or(0.1, |reach| reach.max(1e-5))
+    reaches.get(reaches.len() * 4 / 5).map_or(REACHES[1], |reach| reach.clamp(REACHES[0], REACHES[1]))
 }
 
 /// The outermost bars take every pull beyond them.

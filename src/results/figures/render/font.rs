@@ -25,7 +25,7 @@ pub const CAPITAL: f32 = 0.73;
 pub struct Glyph {
     pub italic: bool,
     pub id: GlyphId,
-    /// The bar of a root stands for none.
+    /// A bar over other letters stands for no letter.
     pub letter: Option<char>,
 }
 
@@ -83,7 +83,17 @@ pub struct Setting {
 
 impl Setting {
     pub fn new(label: &str) -> Self {
-        let (mut glyphs, mut pen, mut root) = (Vec::new(), 0.0, None);
+        // A bar is a low line, stretched, and lifted by so many font units.
+        const OVER_ROOT: f32 = 1967.0;
+        const OVER_CAPITAL: f32 = 2100.0;
+        const OVER_SMALL_LETTER: f32 = 1750.0;
+        let bar = |start: f32, end: f32, lift: f32| {
+            let line = Glyph { letter: None, ..Glyph::new('_', false) };
+            (line, Transform::from_row((end - start) / line.advance(), 0.0, 0.0, 0.9, start, lift))
+        };
+        let mut glyphs = Vec::new();
+        let mut pen = 0.0;
+        let mut root = None;
         for (letter, style) in markup::letters(label) {
             let (scale, rise) = match style.level {
                 Level::Line => (1.0, 0.0),
@@ -93,14 +103,14 @@ impl Setting {
             let (glyph, start) = (Glyph::new(letter, style.italic), pen);
             glyphs.push((glyph, Transform::from_row(scale, 0.0, 0.0, scale, pen, rise)));
             pen += scale * glyph.advance();
+            if style.under_bar {
+                glyphs.push(bar(start, pen, if letter.is_lowercase() { OVER_SMALL_LETTER } else { OVER_CAPITAL }));
+            }
             if style.under_root {
                 root = Some((root.map_or(start, |(start, _)| start), pen));
             }
         }
-        // The bar of a root is a low line, stretched, and lifted to the top of the sign.
-        let bar = Glyph { letter: None, ..Glyph::new('_', false) };
-        let stretch = |(start, end)| Transform::from_row((end - start) / bar.advance(), 0.0, 0.0, 0.9, start, 1967.0);
-        glyphs.extend(root.map(|span| (bar, stretch(span))));
+        glyphs.extend(root.map(|(start, end)| bar(start, end, OVER_ROOT)));
         Self { glyphs, width: pen }
     }
 

@@ -1,5 +1,5 @@
-//! The notation of labels: `*italic*`, `_{below}`, `^{above}`, `√{under the root}`, and `\` before a letter that
-//! stands for itself.
+//! The notation of labels: `*italic*`, `_{below}`, `^{above}`, `√{under the root}`, `‾{under a bar}`, and `\`
+//! before a letter that stands for itself.
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Level {
@@ -14,6 +14,7 @@ pub struct Style {
     pub italic: bool,
     pub level: Level,
     pub under_root: bool,
+    pub under_bar: bool,
 }
 
 /// A user's text as a label that shows just that.
@@ -22,7 +23,7 @@ pub fn literal(text: &str) -> String {
     const LONGEST: usize = 2000;
     let mut label = String::new();
     for letter in text.chars().take(LONGEST) {
-        label.extend("\\*_^√{}".contains(letter).then_some('\\'));
+        label.extend("\\*_^√‾{}".contains(letter).then_some('\\'));
         // XML has no way to write these.
         label.push(if letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}') { ' ' } else { letter });
     }
@@ -37,11 +38,12 @@ pub fn letters(label: &str) -> Vec<(char, Style)> {
             '\\' => letters.extend(rest.next().map(|letter| (letter, style))),
             '*' => style.italic = !style.italic,
             '}' => style = outer.pop().unwrap_or_default(),
-            '_' | '^' | '√' if rest.next_if_eq(&'{').is_some() => {
+            '_' | '^' | '√' | '‾' if rest.next_if_eq(&'{').is_some() => {
                 outer.push(style);
                 match letter {
                     '_' => style.level = Level::Below,
                     '^' => style.level = Level::Above,
+                    '‾' => style.under_bar = true,
                     _ => {
                         letters.push((letter, style));
                         style.under_root = true;
@@ -56,6 +58,7 @@ pub fn letters(label: &str) -> Vec<(char, Style)> {
 
 /// The label as one would type it in a search: `p_T`, `10^−3`.
 pub fn spoken(label: &str) -> String {
+    const COMBINING_MACRON: char = '\u{304}';
     let (mut text, mut level) = (String::new(), Level::Line);
     for (letter, style) in letters(label) {
         match style.level {
@@ -65,6 +68,7 @@ pub fn spoken(label: &str) -> String {
         }
         level = style.level;
         text.push(letter);
+        text.extend(style.under_bar.then_some(COMBINING_MACRON));
     }
     text
 }

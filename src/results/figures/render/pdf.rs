@@ -2,13 +2,14 @@
 
 use std::sync::LazyLock;
 
-use krilla::Document;
 use krilla::color::rgb;
+use krilla::configure::{Configuration, PdfVersion};
 use krilla::geom::{self, PathBuilder, Point};
 use krilla::page::PageSettings;
 use krilla::paint::{Fill, LineJoin, Stroke};
 use krilla::surface::Surface;
 use krilla::text::{Font, GlyphId, KrillaGlyph};
+use krilla::{Document, SerializeSettings};
 use tiny_skia::{Path, PathSegment, Transform};
 
 use super::font::{self, EM, Glyph, Setting};
@@ -74,7 +75,10 @@ fn draw_text(surface: &mut Surface, setting: &Setting, place: Transform) {
 pub fn pdf(sheet: &Sheet) -> Result<Vec<u8>> {
     let failed = || Error::new("a figure cannot be written as PDF", "report this, and run with --no-figures");
     let scale = (sheet.printed * 72.0 / 25.4) as f32 / sheet.size.0 as f32;
-    let (to_page, mut document) = (Transform::from_scale(scale, scale), Document::new());
+    let to_page = Transform::from_scale(scale, scale);
+    // pdflatex warns of every figure that has a later version than its own, which is 1.5.
+    let configuration = Configuration::new_with_version(PdfVersion::Pdf15);
+    let mut document = Document::new_with(SerializeSettings { configuration, ..SerializeSettings::default() });
     let size = PageSettings::from_wh(scale * sheet.size.0 as f32, scale * sheet.size.1 as f32).ok_or_else(failed)?;
     let mut page = document.start_page_with(size);
     let mut surface = page.surface();

@@ -1,0 +1,97 @@
+//! A run's events on their way into a file, or into a table in memory.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::analysis::{EventRun, EventSums};
+use crate::monte_carlo::Shard;
+use crate::progress::Monitor;
+use crate::results::events::{self, Hadrons, ParquetWriter, Printer, copy_events};
+use crate::results::tables::Columns;
+use crate::results::{Extent, State, too_much};
+use crate::{Config, Error, Result};
+
+/// The rows of a table in memory, which take 100 bytes each.
+const MOST_ROWS: f64 = 3e7;
+/// The first events may exceed their share of those rows by so many, as their number scatters.
+const SPARE_ROWS: f64 = 1e4;
+
+pub struct EventFile {
+    pub run: EventRun,
+    pub name: String,
+    /// Parquet has no printer.
+    printer: Option<Printer>,
+    /// What has been written of a text file.
+    extent: Extent,
+}
+
+impl EventFile {
+    pub fn new(config: &Config, shard: Shard) -> Result<Self> {
+        Ok(Self {
+            name: events::file_name(config)?,
+            printer: Printer::of(config)?,
+            run: EventRun::new(config, shard)?,
+            extent: Extent::default(),
+        })
+    }
+
+    pub fn state(&self, config: &Config, shard: Shard) -> State {
+        State::of_events(config.to_toml(), shard, self.run.sums.clone(), self.name.clone(), self.extent.clone())
+    }
+
+    /// Goes on where a checkpoint left the file. A Parquet file cannot be reopened, so it begins again, as does a
+    /// file that is gone.
+    pub fn restore(&mut self, sums: &EventSums, extent: Extent, file: &mut File, path: &Path) -> Result<()> {
+        let length = file.metadata().map_err(|error| Error::reading(path, &error))?.len();
+        if self.printer.is_some() && length > 0 {
+            copy_events(&extent, &mut *file, path, |_| Ok(()))?;
+            self.run.restore(sums);
+            self.extent = extent;
+        }
+        file.set_len(self.extent.bytes.end).map_err(|error| Error::writing(path, &error))
+    }
+
+    /// All events as one table in memory.
+    pub fn gather(&mut self, monitor: &Monitor) -> Result<Columns> {
+        let mut hadrons = Hadrons::default();
+        while !self.run.is_complete() {
+            self.run.round(|event| event).iter().for_each(|event| hadrons.add(event));
+            if self.run.sums.effort.particles as f64 > MOST_ROWS * self.run.progress() + SPARE_ROWS {
+                return Err(too_much("the events", "30 million hadrons"));
+            }
+            monitor.done(self.run.progress())?;
+        }
+        Ok(hadrons.into_columns(&self.run.model))
+    }
+
+    /// Writes all that is left, unless `pause`, which is called between rounds, gives a reason to stop.
+    pub fn write<T>(
+        &mut self,
+        out: &mut (impl Write + Send),
+        mut pause: impl FnMut(&Self) -> Option<T>,
+    ) -> io::Result<Option<T>> {
+        let Some(printer) = self.printer.clone() else {
+            let mut writer = ParquetWriter::new(out, &self.run.model)?;
+            while !self.run.is_complete() {
+                self.run.round(|event| event).iter().try_for_each(|event| writer.add(event))?;
+                if let Some(reason) = pause(self) {
+                    return Ok(Some(reason));
+                }
+            }
+            return writer.finish().map(|()| None);
+        };
+        if self.extent.bytes.end == 0 {
+            self.extent.begin(out, &printer.head())?;
+        }
+        while !self.run.is_complete() {
+            for bytes in self.run.round(|event| printer.event(&event)) {
+                self.extent.append(out, &bytes)?;
+            }
+            if let Some(reason) = pause(self) {
+                return Ok(Some(reason));
+            }
+        }
+        out.write_all(&printer.tail()).map(|()| None)
+    }
+}

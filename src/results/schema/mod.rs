@@ -1,0 +1,19 @@
+//! What a result holds: the names of its files and columns, and the structure of its JSON files.
+//!
+//! Writers and figures both take these from here.
+
+mod channel;
+pub mod column;
+pub mod file;
+mod fit;
+mod json;
+mod study;
+mod summary;
+mod verdict;
+
+pub use channel::Channel;
+pub use fit::{FitReport, FittedParameter, FittedPart, Minimum, Profile};
+pub use json::{Named, Real, text};
+pub use study::{Cuts, Followed, Study};
+pub use summary::{DataSetEntry, Summary, centrality};
+pub use verdict::{Difference, VerdictReport};

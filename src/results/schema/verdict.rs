@@ -1,0 +1,34 @@
+//! `validation.json`
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::json::Real;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct VerdictReport {
+    pub format_version: u64,
+    pub passed: bool,
+    /// The table that was tested in place of the grid.
+    pub against: Option<String>,
+    pub p_value: Real,
+    pub significance: Real,
+    pub tolerance: Real,
+    pub largest_difference: Option<Difference>,
+    pub detectable_in_one_bin: Real,
+    pub detectable_overall: Real,
+    pub detectable_in_shape: Real,
+    /// Each statistical test, with the fields that the validation gives it.
+    #[serde(default)]
+    pub tests: Value,
+}
+
+/// The bin in which the model and the particles differ most.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Difference {
+    pub table: String,
+    pub bin: String,
+    pub model: Real,
+    pub particles: Real,
+    pub pull: Real,
+}

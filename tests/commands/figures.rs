@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use tiny_skia::Pixmap;
 
-use crate::Desk;
+use crate::{Desk, number};
 
 const SPECTRA: [&str; 7] = ["dndeta", "dndy", "drift", "eta_slices", "pt", "pt_eta", "pt_log"];
 
@@ -26,6 +26,17 @@ impl Run {
         let summary =
             json!({"format_version": 1, "command": "solve", "sqrt_s_nn": 200, "beam_rapidity": 5.4, "data_sets": sets});
         let run = Self::new();
+        run.write("out/summary.json", summary.to_string());
+        run
+    }
+
+    /// The same in the present format, with these sources and species and one data set.
+    fn with_channels(sources: &[&str], species: &[&str]) -> Self {
+        let run = Self::by_hand(&["measured"]);
+        let mut summary = run.0.json("out/summary.json");
+        summary["format_version"] = json!(3);
+        summary["sources"] = json!(sources);
+        summary["species"] = json!(species);
         run.write("out/summary.json", summary.to_string());
         run
     }
@@ -86,7 +97,7 @@ impl Run {
             let ink: Vec<usize> = pixels.filter(|(_, pixel)| *pixel != [255; 4]).map(|(index, _)| index).collect();
             let is_clear =
                 |index: &usize| (4..width - 4).contains(&(index % width)) && (4..height - 4).contains(&(index / width));
-            assert!(files[&format!("{stem}.pdf")].starts_with(b"%PDF-"));
+            assert!(files[&format!("{stem}.pdf")].starts_with(b"%PDF-1.5"));
             assert!(ink.len() > 10_000, "{stem} is nearly blank");
             assert!(ink.iter().all(is_clear), "{stem} is cut off");
         }
@@ -317,4 +328,123 @@ fn a_figure_names_its_collision_and_hides_no_fitted_point() {
 fn trajectories_name_their_selection_and_show_h_where_it_has_a_path() {
     let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels proton --end-y=-0.5:0.5");
     run.shows("trajectories", &["paths of protons that end at |y| &lt; 0.5", "mean of those selected", "h"]);
+}
+
+#[test]
+fn paths_that_were_selected_in_pt_are_drawn_in_pt() {
+    let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels gg --end-pt 1:2");
+    run.shows("trajectories", &["p_T (GeV)"]);
+    assert!(!run.labels("trajectories").contains(&"h".to_owned()));
+}
+
+#[test]
+fn every_source_is_drawn_unless_it_is_zero_throughout() {
+    let own: Vec<String> = (0..14).flat_map(|i| [format!("own_{i}"), format!("own_{i}_mirror")]).collect();
+    let sources: Vec<&str> = ["gg", "qg", "gq", "empty"].into_iter().chain(own.iter().map(String::as_str)).collect();
+    let run = Run::with_channels(&sources, &["k_star", "mirror_x"]);
+    let columns: Vec<String> = sources.iter().map(|source| format!("{source}_k_star,{source}_mirror_x")).collect();
+    let parts = format!("5,0,0,0,0,0,0,0{}", ",1,0".repeat(own.len()));
+    run.write("out/dndy.csv", format!("y_low,y_high,model,{}\n0,1,33,{parts}\n1,2,33,{parts}\n", columns.join(",")));
+    let cells: Vec<String> =
+        [("own_3_mirror", 2), ("empty", 0)].map(|(name, n)| format!("{name},k_star,0,0,1,{n}")).into();
+    run.write("out/evolution.csv", format!("source,species,delta,y_low,y_high,dndy\n{}\n", cells.join("\n")));
+    let run = run.plot();
+    run.has(&["dndy", "trajectories"]);
+    let sources_in = |stem: &str| {
+        let mut labels: Vec<String> = run.labels(stem).into_iter().filter(|label| label.contains("source ")).collect();
+        labels.sort();
+        labels
+    };
+    let mut expected: Vec<String> = own.iter().map(|name| format!("source {name}")).collect();
+    expected.push("central source (gg), k_star".to_owned());
+    expected.sort();
+    assert_eq!(sources_in("dndy"), expected);
+    assert_eq!(sources_in("trajectories"), ["source own_3_mirror"]);
+}
+
+#[test]
+fn many_species_share_one_line_of_the_legend() {
+    let species = ["a", "b", "c", "d", "e", "f", "g"];
+    let run = Run::with_channels(&["gg"], &species);
+    let columns = species.map(|name| format!("gg_{name}")).join(",");
+    run.write(
+        "out/dndeta.csv",
+        format!("eta_low,eta_high,model,{columns}\n0,1,7,1,1,1,1,1,1,1\n1,2,7,1,1,1,1,1,1,1\n"),
+    );
+    let labels = run.plot().labels("dndeta");
+    assert_eq!(labels.iter().filter(|label| label.contains("(gg)")).collect::<Vec<_>>(), ["central source (gg)"]);
+}
+
+#[test]
+fn each_sign_has_a_figure_that_names_it() {
+    let run = Run::with_channels(&["gg"], &["proton"]);
+    let kinds = ["proton,net", "proton,antiparticle", "pion,particle", ",net", "odd,particle", "proton,sum"];
+    let rows = kinds.map(|kind| format!("0,1,{kind},7,6,1,-1,1\n")).concat();
+    run.write("out/compare/0.csv", format!("y_low,y_high,species,sign,model,value,error,pull,used\n{rows}"));
+    let curve = "-4,-2,proton,net,90\n-2,2,proton,net,7\n2,4,proton,net,90\n";
+    run.write("out/curves/dndy.csv", format!("y_low,y_high,species,sign,model\n{curve}"));
+    let run = run.plot();
+    run.shows("dndy_proton_net", &["net protons, p − p\u{304}", "measured", "80"]);
+    run.shows("dndy_proton_antiparticle", &["p\u{304}"]);
+    run.shows("dndy_pion_particle", &["π^+"]);
+    run.shows("dndy_net", &["net charged hadrons, h^+ − h^−"]);
+    run.shows("dndy_odd_particle", &["odd, particles"]);
+    run.shows("dndy_proton", &["protons"]);
+
+    let run = Run::with_channels(&["gg"], &["proton"]);
+    run.write("out/compare/0.csv", "y_low,y_high,sign,model\n0,1,both,7\n");
+    run.refuses(&["0.csv, line 2", "one of sum, particle, antiparticle, net"]);
+}
+
+#[test]
+fn a_measured_species_gets_a_curve_over_the_whole_range() {
+    let run = Run::new();
+    run.write("few.csv", "y_low,y_high,species,value,total\n0,0.5,proton,60,5\n");
+    let run = run.make("solve --resolution 0.25 --data few.csv");
+    let [all, protons] = ["dndy", "curves/dndy"].map(|name| run.0.rows(&format!("out/{name}.csv")));
+    assert_eq!(all.len(), protons.len());
+    for (all, protons) in all.iter().zip(&protons) {
+        let sum: f64 = ["gg", "qg", "gq"].iter().map(|source| number(all, &format!("{source}_proton"))).sum();
+        assert_eq!([&protons["y_low"], &protons["species"]], [&all["y_low"], "proton"]);
+        assert!((number(protons, "model") - sum).abs() <= 2e-9 * sum, "{protons:?}");
+    }
+    run.shows("dndy_proton", &["few", "protons", "forward source (qg)"]);
+}
+
+#[test]
+fn an_overlay_tells_equal_labels_apart_and_colours_data_as_their_curves() {
+    let run = Run::new();
+    for (name, value) in [("a", 5), ("b", 8)] {
+        let one = Run::with_channels(&["gg"], &["pion"]);
+        run.write(&format!("{name}/summary.json"), one.0.text("out/summary.json"));
+        run.write(&format!("{name}/dndeta.csv"), format!("eta_low,eta_high,model\n0,1,{value}\n1,2,{value}\n"));
+        let table = format!("eta_low,eta_high,model,value,error,pull,used\n0,1,{value},{value},1,0,1\n");
+        run.write(&format!("{name}/compare/0.csv"), table);
+    }
+    run.0.run("plot a b --out out");
+    run.shows("dndeta", &["measured (a)", "measured (b)"]);
+    // Lines are strokes, so only markers are filled with the curves' vermilion and blue.
+    let svg = run.svg("dndeta").to_lowercase();
+    assert!(["#d55e00", "#0072b2"].iter().all(|colour| svg.contains(&format!("fill=\"{colour}\""))));
+}
+
+#[test]
+fn the_ratio_of_a_validation_shows_the_bins_that_test_something() {
+    let run = Run::by_hand(&[]);
+    let header = "table,axis,low,high,pt_low,pt_high,species,model,particles,particles_error,pull";
+    let tails: Vec<String> = (1..9).map(|y| format!("a,y,{y},{},,,,1e-9,0,0.02,0", y + 1)).collect();
+    run.write("out/validation.csv", format!("{header}\na,y,0,1,,,,10,12,0.1,20\n{}\n", tails.join("\n")));
+    run.plot().shows("validation", &["0.8", "1.2"]);
+}
+
+#[test]
+fn a_measured_sign_reaches_the_tables_and_the_figure() {
+    let run = Run::new();
+    run.write("few.csv", "y_low,y_high,species,sign,value,total\n0,0.5,proton,particle,30,5\n");
+    let run = run.make("solve --resolution 0.25 --data few.csv");
+    for table in ["compare/few", "curves/dndy"] {
+        assert_eq!(run.0.rows(&format!("out/{table}.csv"))[0]["sign"], "particle");
+    }
+    assert!(!run.0.rows("out/dndy.csv")[0].contains_key("sign"));
+    run.shows("dndy_proton_particle", &["few", "p"]);
 }

@@ -1,5 +1,7 @@
 //! Shards, merging, and runs that are killed.
 
+use serde_json::{Value, json};
+
 use crate::{Desk, SMALL, number};
 
 #[test]
@@ -52,6 +54,82 @@ fn merge_refuses_what_is_not_one_whole_run() {
     *bytes.iter_mut().nth_back(100).unwrap() ^= 1;
     std::fs::write(&path, bytes).unwrap();
     desk.refuses("merge all", "shard.bin is damaged");
+}
+
+fn layout(header: &mut Value) -> &mut Value {
+    &mut header["work"]["simulate"]["layout"]
+}
+
+#[test]
+fn a_shard_takes_the_layout_of_its_runs_shards_beside_it() {
+    let desk = Desk::new();
+    let run = format!("simulate {SMALL} --particles 1e5 --no-figures");
+    desk.run(&format!("{run} --shard 0/2 --out all/first"));
+    desk.edit_header("all/first/shard.bin", |header| layout(header)["replicas"] = json!(50));
+    let replicas = |arguments: &str, out: &str| {
+        desk.run(&format!("{run} --shard 1/2 {arguments} --out {out}"));
+        layout(&mut desk.header(&format!("{out}/shard.bin")))["replicas"].clone()
+    };
+    assert_eq!(replicas("--seed 2", "all/another_run"), 64);
+    assert_eq!(replicas("", "all/second"), 50);
+    assert_eq!(replicas("", "far/second"), 64);
+    desk.run("merge all/first all/second --no-figures --out merged");
+    desk.refuses("merge all/first far/second", "with 50 and with 64 replicas");
+}
+
+#[test]
+fn shards_with_other_shares_and_steps_merge_and_state_the_largest_bias() {
+    let desk = Desk::new();
+    let run = format!("simulate {SMALL} --particles 2e5 --estimator histogram --no-figures");
+    desk.run(&format!("{run} --out whole"));
+    desk.run(&format!("{run} --shard 0/2 --out a/first"));
+    // The second shard takes its layout from this one, and so runs with a quarter of the central pions.
+    desk.run(&format!("{run} --shard 0/2 --out b/first"));
+    desk.edit_header("b/first/shard.bin", |header| {
+        let share = &mut layout(header)["shares"][0];
+        *share = json!(share.as_u64().unwrap() / 4);
+    });
+    desk.run(&format!("{run} --shard 1/2 --out b/second"));
+    desk.edit_header("b/second/shard.bin", |header| {
+        header["effort"]["steps"] = json!(7);
+        header["effort"]["step_bias"] = json!(0.25);
+        header["warnings"] = json!([{"kind": "rough_start", "text": "one"}, {"kind": "coarse_steps", "text": "two"}]);
+    });
+    desk.run("merge a/first b/second --no-figures --out merged");
+
+    let summary = desk.json("merged/summary.json");
+    let particles = |shard: &str| desk.json(&format!("{shard}/summary.json"))["particles"].as_u64().unwrap();
+    assert_eq!(summary["particles"], particles("a/first") + particles("b/second"));
+    assert_eq!([&summary["steps"], &summary["step_bias"]], [&json!(7), &json!(0.25)]);
+    assert_eq!(summary["warnings"], json!(["one", "two"]));
+    // The pions' variance grows by (1 + 4) / 2, so the whole run's binomial errors would be too small.
+    let [whole, merged] = ["whole", "merged"].map(|name| desk.rows(&format!("{name}/dndeta.csv")));
+    let mut variance_ratio = 0.0;
+    for (whole, merged) in whole.iter().zip(&merged) {
+        let errors = [whole, merged].map(|row| number(row, "model_error"));
+        assert!((number(whole, "model") - number(merged, "model")).abs() < 5.0 * errors[0].hypot(errors[1]));
+        variance_ratio += (errors[1] / errors[0]).powi(2) / 12.0;
+    }
+    // They make 0.7 to 0.8 of the variance. Twelve variances from 64 replicas each have a mean that is good to 6 %.
+    assert!((1.5..2.9).contains(&variance_ratio), "{variance_ratio}");
+}
+
+#[test]
+fn a_shard_names_its_sections_and_keeps_its_warnings_with_their_kinds() {
+    let desk = Desk::new();
+    desk.run(&format!("simulate {SMALL} --particles 1e4 --steps 4 --shard 0/2 --out spectra"));
+    desk.run("events --events 1 --steps 4 --shard 0/1 --out events");
+    let header = desk.header("spectra/shard.bin");
+    assert_eq!(header["work"]["simulate"]["sections"][0], json!(["dndeta", 12]));
+    for folder in ["spectra", "events"] {
+        let warning = desk.header(&format!("{folder}/shard.bin"))["warnings"][0].clone();
+        assert_eq!(warning["kind"], "coarse_steps");
+        desk.run(&format!("merge {folder} --allow-missing --no-figures --out {folder}_merged"));
+        let merged = desk.json(&format!("{folder}_merged/summary.json"));
+        assert!(merged["warnings"].as_array().unwrap().contains(&warning["text"]));
+    }
+    desk.edit_header("spectra/shard.bin", |header| header["work"]["simulate"]["sections"][0][1] = json!(11));
+    desk.refuses("merge spectra --allow-missing", "its tally does not fit its bins");
 }
 
 #[cfg(unix)]

@@ -77,6 +77,23 @@ impl Desk {
         serde_json::from_str(&self.text(name)).unwrap()
     }
 
+    /// The line of JSON in a shard or a checkpoint.
+    fn header(&self, name: &str) -> Value {
+        let bytes = fs::read(self.path(name)).unwrap();
+        serde_json::from_slice(bytes.split(|&byte| byte == b'\n').nth(1).unwrap()).unwrap()
+    }
+
+    /// Changes that line and renews the checksum, as if another release had written the file.
+    fn edit_header(&self, name: &str, edit: impl FnOnce(&mut Value)) {
+        let mut header = self.header(name);
+        edit(&mut header);
+        let old = fs::read(self.path(name)).unwrap();
+        let lines: Vec<&[u8]> = old[..old.len() - 4].splitn(3, |&byte| byte == b'\n').collect();
+        let mut new = [lines[0], header.to_string().as_bytes(), lines[2]].join(&b'\n');
+        new.extend(crc32fast::hash(&new).to_le_bytes());
+        fs::write(self.path(name), new).unwrap();
+    }
+
     fn rows(&self, name: &str) -> Vec<Row> {
         let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).from_path(self.path(name)).unwrap();
         reader.deserialize().map(Result::unwrap).collect()

@@ -15,8 +15,10 @@ fn the_bare_command_gives_the_spectra_and_their_chi2() {
     assert!((summary["chi2"].as_f64().unwrap() - 109.0).abs() < 0.2);
     assert_eq!(
         [&summary["points"], &summary["particles"], &summary["seed"], &summary["format_version"]],
-        [148, 10_000_000, 1, 2]
+        [148, 10_000_000, 1, 3]
     );
+    assert_eq!(summary["sources"], serde_json::json!(["gg", "qg", "gq"]));
+    assert_eq!(summary["species"], serde_json::json!(["pion", "kaon", "proton"]));
     assert!(
         desk.text("results/001/dndeta.csv")
             .starts_with("eta_low,eta_high,model,model_error,gg_pion,gg_kaon,gg_proton,qg_pion,")

@@ -2,10 +2,15 @@
 
 use std::path::Path;
 
+use serde_json::json;
+
 use crate::{Desk, number};
 
+/// The newest format that has fixtures.
+const NEWEST: u64 = 2;
+
 fn desks() -> impl Iterator<Item = Desk> {
-    (1..=rdm_mc::config::FORMAT_VERSION).map(desk_with_fixtures)
+    (1..=NEWEST).map(desk_with_fixtures)
 }
 
 fn desk_with_fixtures(format: impl std::fmt::Display) -> Desk {
@@ -64,10 +69,39 @@ fn a_stored_shard_merges_with_one_that_is_run_again() {
 }
 
 #[test]
+fn the_joined_warnings_of_an_old_shard_come_apart() {
+    let desk = desk_with_fixtures(2);
+    let warnings = ["the shape is rough", "4 steps are too coarse; the hardest channel needs 384"];
+    desk.edit_header("shard-1/shard.bin", |header| {
+        header["work"]["simulate"]["warning"] = json!(warnings.join(". Also, "));
+    });
+    desk.run("merge shard-0 shard-1 --no-figures --out merged");
+    let merged = desk.json("merged/summary.json");
+    assert!(warnings.iter().all(|text| merged["warnings"].as_array().unwrap().contains(&json!(text))), "{merged}");
+}
+
+#[test]
+fn a_resumed_run_keeps_the_bias_and_the_warnings_of_its_checkpoint() {
+    let desk = desk_with_fixtures(2);
+    desk.edit_header("interrupted/checkpoint.bin", |header| {
+        header["effort"]["steps"] = json!(7);
+        header["effort"]["step_bias"] = json!(0.25);
+        header["work"]["simulate"]["warning"] = json!("the shape is rough");
+    });
+    desk.run("simulate --out interrupted --resume --no-figures");
+    let summary = desk.json("interrupted/summary.json");
+    assert_eq!([&summary["steps"], &summary["step_bias"]], [&json!(7), &json!(0.25)]);
+    assert!(summary["warnings"].as_array().unwrap().contains(&json!("the shape is rough")));
+}
+
+#[test]
 fn a_stored_result_is_drawn_and_repeated() {
     for desk in desks() {
         desk.run("plot result");
-        assert!(desk.path("result/figures/dndeta.png").exists());
+        let figure = desk.text("result/figures/dndeta.svg");
+        assert!(
+            ["central source (gg), kaons", "forward source (qg)", "Pb–"].iter().all(|label| figure.contains(label))
+        );
         desk.run("simulate result/config.toml --no-figures --out again");
         assert_agrees_with_stored(&desk, "again/dndeta.csv");
     }

@@ -24,6 +24,8 @@
 // Data flows down this list: no module imports from a later one.
 mod error;
 
+mod inference;
+
 #[doc(hidden)]
 pub mod warning;
 

@@ -99,3 +99,22 @@ fn errors_far_from_a_parabola_are_named() {
     assert_eq!(fit.parameters.iter().map(|parameter| parameter.parabolic).collect::<Vec<_>>(), [true, false]);
     assert!(fit.warnings[0].contains("far from a parabola in fragmentation.flow_rapidity"), "{:?}", fit.warnings);
 }
+
+#[test]
+fn the_unit_of_a_parameter_changes_neither_its_fit_nor_the_band() {
+    let in_unit = |unit: f64, start: f64| {
+        let law = format!("parameters.k={:e} fragmentation.longitudinal_shape=exp(k/{unit:e})", start * unit);
+        let fit = fit(&pions(&format!("{law} fit.free=central.multiplicity,fragmentation.multiplicity,parameters.k")));
+        let k = &fit.parameters[2];
+        [k.value / unit, k.error.unwrap() / unit, band(&fit.configs[0]).0]
+    };
+    let [value, error, width] = in_unit(1.0, 0.0);
+    for (unit, start) in [(1e-9, 0.0), (1e-6, 0.5), (1e5, 0.0), (1e5, 1e-5)] {
+        let found = in_unit(unit, start);
+        let what = format!("in units of {unit}, from {start}");
+        // Two converged fits each lie within 0.04 errors of the minimum.
+        assert_within(found[0], value, 0.08 * error, &what);
+        assert_within(found[1], error, 0.03 * error, &what);
+        assert_within(found[2], width, 0.03 * width, &what);
+    }
+}

@@ -321,3 +321,21 @@ fn a_joint_fit_shares_what_it_is_told_to_and_computes_that_once() {
     objective.residuals(&point).unwrap();
     assert_eq!(objective.computed() - before, 2, "gg and qg, once for all three parts");
 }
+
+#[test]
+fn a_joint_fit_computes_in_proportion_to_its_parts() {
+    let free = "fit.free=central.multiplicity,equilibrium.temperature";
+    let part = synthetic(&format!("{QUICK} {free} fragmentation.multiplicity=0"), 1);
+    let alone = fit(&part).parameters[1].clone();
+    let [few, many] = [32, 128].map(|count| {
+        let parts = (0..count).map(|index| (format!("part{index}"), part.clone())).collect();
+        let problem = Problem::new(parts, &["equilibrium.temperature".to_owned()]).unwrap();
+        let mut objective = Objective::new(problem, Guidance::Freely, Monitor::default()).unwrap();
+        let shared = Fit::new(&mut objective).unwrap().parameters.remove(1);
+        let error = alone.error.unwrap() / (count as f64).sqrt();
+        assert_within(shared.value, alone.value, 0.1 * alone.error.unwrap(), "T");
+        assert_within(shared.error.unwrap(), error, 0.01 * error, "its error");
+        objective.computed() / count
+    });
+    assert!(many <= few + 1, "{few} and {many} processes for each part");
+}

@@ -1,9 +1,10 @@
 //! Several minima: profiles and starts must find them all.
 
-use rdm_mc::Config;
+use rdm_mc::analysis::fit::solved_above_start;
+use rdm_mc::{Config, solve};
 
-use crate::assert_within;
 use crate::fit::{QUICK, amended, fit, synthetic};
+use crate::{assert_within, configured};
 
 /// The data fix the factor on D_L at 1 ± 0.03. It is 1 at a = 1, and comes back to 0.7 errors from that near a = 2.
 fn two_valleys(settings: &[(&str, &str)]) -> Config {
@@ -38,4 +39,32 @@ fn several_starts_list_the_distinct_minima() {
     assert_eq!(fit.minima.iter().map(|minimum| minimum.starts).sum::<usize>(), 8);
     assert!(fit.chi2 < 0.01 && fit.minima.len() == 2 && fit.minima[1].values[1] > 1.8, "{:?}", fit.minima);
     assert!(fit.warnings.iter().any(|warning| warning.contains("another minimum")));
+}
+
+#[test]
+#[ignore = "long fits"]
+fn a_coarse_grid_does_not_lead_away_from_a_start_at_the_minimum() {
+    let start = configured("friction5020", "fit.engine=grid grid.resolution=0.5");
+    let chi2 = solve(&start).unwrap().chi2();
+    let fit = fit(&start);
+    assert_within(fit.start_chi2, chi2, 0.01, "χ² at the start");
+    assert!(fit.chi2 <= chi2 + 0.01, "{}", fit.chi2);
+    assert_within(solve(&fit.configs[0]).unwrap().chi2(), chi2, 1.0, "χ² solved anew, to one error");
+}
+
+#[test]
+fn a_fit_that_ends_above_its_start_says_so() {
+    // Correlated errors grow with the model, so χ² falls as 1/N² at fixed residuals. It is lowest not at the fit's
+    // fixed point N ± σ, but about χ² σ²/N above that.
+    let data = r#"data=["alice_pbpb5020_pt"] data.alice_pbpb5020_pt.correlation_length=1"#;
+    let first = fit(&configured("pbpb5020", &format!("{QUICK} {data} fit.free=central.multiplicity")));
+    let mut start = first.configs[0].clone();
+    let (value, error) = (first.parameters[0].value, first.parameters[0].error.unwrap());
+    start.set_number("central.multiplicity", value + first.chi2 * error * error / value).unwrap();
+    let second = fit(&start);
+    assert!(second.chi2 > second.start_chi2 + 0.1, "{} {}", second.chi2, second.start_chi2);
+    assert!(second.warnings[0].contains("of its start"), "{:?}", second.warnings);
+    let again = fit(&first.configs[0]);
+    assert!(!again.warnings.concat().contains("of its start"));
+    assert!(solved_above_start(&again, again.chi2).is_none() && solved_above_start(&again, again.chi2 + 0.5).is_some());
 }

@@ -1,34 +1,12 @@
 //! What is to be fitted: one configuration or several, and their free parameters.
 
+use super::variable::Variable;
 use crate::config::{Config, Free, keys, repeated_rows};
 use crate::error::unknown;
 use crate::{Error, Result};
 
-/// A free parameter of the whole fit.
-#[derive(Debug, Clone)]
-pub struct Variable {
-    /// With the name that reports give it: `KEY`, or `NAME/KEY` for one part's own in a joint fit.
-    pub free: Free,
-    /// Its key in the configurations.
-    pub key: String,
-    /// The parts that have it.
-    pub parts: Vec<usize>,
-}
-
-impl Variable {
-    /// The unit in which it is measured near a value.
-    pub fn scale(&self, value: f64) -> f64 {
-        value.abs().max(self.free.size)
-    }
-
-    pub fn clamp(&self, value: f64) -> f64 {
-        value.clamp(self.free.bounds.low, self.free.bounds.high)
-    }
-
-    pub fn is_multiplicity(&self) -> bool {
-        self.key.ends_with(".multiplicity")
-    }
-}
+/// Beyond so many free parameters their covariance, whose size is the square of their number, makes a fit slow.
+const MANY_PARAMETERS: usize = 1000;
 
 #[derive(Debug, Clone)]
 pub struct Problem {
@@ -39,6 +17,8 @@ pub struct Problem {
     /// Indices into the variables.
     pub profiled: Vec<usize>,
     pub warnings: Vec<String>,
+    /// The indices of each part's variables.
+    own: Vec<Vec<usize>>,
 }
 
 /// The parts that an entry `KEY…` or `NAME/KEY…` is meant for, and the entry without the name.
@@ -82,13 +62,25 @@ impl Problem {
     pub fn new(mut parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
         let names: Vec<String> = parts.iter().map(|(name, _)| name.clone()).collect();
         let shared = share(&mut parts, &names.iter().map(String::as_str).collect::<Vec<_>>(), shared)?;
+        let own = vec![Vec::new(); parts.len()];
         let mut problem =
-            Self { parts, variables: Vec::new(), start: Vec::new(), profiled: Vec::new(), warnings: Vec::new() };
+            Self { parts, variables: Vec::new(), start: Vec::new(), profiled: Vec::new(), warnings: Vec::new(), own };
         for part in 0..names.len() {
             problem.enter(part, &shared).map_err(|error| problem.within(part, error))?;
         }
         if problem.variables.is_empty() {
-            return Err(Error::new("no parameter is free", "name one with --free KEY, or use `simulate`"));
+            return Err(Error::new("no parameter is free", "name one in fit.free, or use `simulate`"));
+        }
+        if problem.variables.len() > MANY_PARAMETERS {
+            problem.warnings.push(format!(
+                "with over {MANY_PARAMETERS} free parameters, time and memory grow as the square of their number; share \
+                 or fix some, or fit fewer parts at once"
+            ));
+        }
+        for (index, variable) in problem.variables.iter().enumerate() {
+            for &part in &variable.parts {
+                problem.own[part].push(index);
+            }
         }
         problem.profiled.sort_unstable();
         problem.profiled.dedup();
@@ -146,13 +138,13 @@ impl Problem {
         Ok(())
     }
 
-    /// That of the first part which has the variable, brought within its bounds.
+    /// The value in the first part that has the variable, brought within its bounds.
     fn starting_value(&mut self, index: usize) -> Result<f64> {
         let variable = &self.variables[index];
         let (key, value) = (&variable.free.key, self.parts[variable.parts[0]].1.number(&variable.key)?);
         let start = variable.clamp(value);
         if value.is_infinite() && start.abs() >= 1e6 {
-            let remedy = format!("give a finite start with --set {key}=VALUE, or bounds with --free {key}=LOW:HIGH");
+            let remedy = format!("give it a finite start, or free it with bounds, as {key}=LOW:HIGH");
             return Err(Error::new(format!("{key} is {value}, where a fit cannot start"), remedy));
         }
         if start != value {
@@ -162,18 +154,18 @@ impl Problem {
     }
 
     /// The indices of a part's variables.
-    pub fn own(&self, part: usize) -> Vec<usize> {
-        (0..self.variables.len()).filter(|&index| self.variables[index].parts.contains(&part)).collect()
+    pub fn own(&self, part: usize) -> &[usize] {
+        &self.own[part]
     }
 
-    /// With its ties applied.
+    /// A part's configuration at a point, with its ties applied.
     pub fn config_at(&self, part: usize, point: &[f64]) -> Result<Config> {
         let mut config = self.parts[part].1.clone();
-        self.own(part).into_iter().try_for_each(|index| config.set_number(&self.variables[index].key, point[index]))?;
+        self.own(part).iter().try_for_each(|&index| config.set_number(&self.variables[index].key, point[index]))?;
         config.follow(&config.ties()?).map(|()| config)
     }
 
-    /// The largest that any part gives a key.
+    /// The largest count that any part gives a key.
     pub fn most(&self, key: keys::Key) -> usize {
         self.parts.iter().filter_map(|(_, config)| config.count(key)).max().unwrap_or(1) as usize
     }

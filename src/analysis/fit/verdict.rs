@@ -2,8 +2,11 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::{Fit, Parameter};
+use super::problem::Problem;
+use super::result::{Fit, Parameter};
+use crate::config::{Config, keys};
 use crate::error::counted;
+use crate::inference::{CHI2_NOISE, Failure};
 
 /// The chance that a right model with right errors gives a larger χ².
 pub fn p_value(chi2: f64, ndf: usize) -> Option<f64> {
@@ -15,7 +18,7 @@ pub fn misfit(chi2: f64, ndf: usize) -> Option<String> {
     let (p, ratio) = (p_value(chi2, ndf)?, chi2 / ndf as f64);
     let meaning = if ratio > 1.5 && p < 0.0025 {
         "far above 1: the model does not describe these data within their errors, so the parameters' errors do not hold; \
-         look at the pulls, and try --starts 8"
+         look at the pulls, and try fit.starts = 8"
     } else if ratio < 1.0 / 1.5 && p > 0.9975 {
         "far below 1: the data's errors are correlated or too large, so the parameters' errors may be off either way; \
          see correlation_length in the manual's page on fits"
@@ -25,34 +28,85 @@ pub fn misfit(chi2: f64, ndf: usize) -> Option<String> {
     Some(format!("χ²/ndf = {chi2:.1}/{ndf} is {meaning}"))
 }
 
+/// A warning if a fit ends at a χ² above that of its start, by more than noise.
+fn above_start(chi2: f64, start_chi2: f64) -> Option<String> {
+    (chi2 > start_chi2 + CHI2_NOISE).then(|| {
+        format!(
+            "the fit ends at χ² = {chi2:.1}, above the {start_chi2:.1} of its start, because χ² changed on the way with \
+             the mesh, the steps or the correlated errors; raise grid.resolution and fit again, and if it stays so \
+             with independent errors, keep the start"
+        )
+    })
+}
+
+/// The same warning for the χ² of the grid's last solution, unless the fit has it already. Particles draw fresh random
+/// numbers for theirs, so it cannot be held against the start.
+pub fn solved_above_start(fit: &Fit, chi2: f64) -> Option<String> {
+    let is_new = above_start(fit.chi2, fit.start_chi2).is_none();
+    above_start(chi2, fit.start_chi2).filter(|_| is_new && fit.configs.iter().all(uses_grid))
+}
+
+fn uses_grid(config: &Config) -> bool {
+    config.word(keys::ENGINE) == "grid"
+}
+
+/// How to make the model of the engines in use less noisy.
+fn less_noise(problem: &Problem) -> &'static str {
+    if problem.parts.iter().all(|(_, config)| uses_grid(config)) {
+        "raise grid.resolution"
+    } else {
+        "raise run.particles or grid.resolution"
+    }
+}
+
+/// Why a fit did not converge, and what to do.
+pub(super) fn explained(failure: Failure, problem: &Problem) -> String {
+    match failure {
+        Failure::Stalled { promise } => format!(
+            "no step lowers χ², though its slope promises {promise:.2}: the model is too noisy or too curved here; \
+             {}, or start elsewhere",
+            less_noise(problem)
+        ),
+        Failure::OutOfIterations { iterations, promise } => format!(
+            "after {iterations} iterations χ² could still fall by {promise:.3}; raise fit.iterations, or go on from the \
+             saved config.toml"
+        ),
+        Failure::WeightsUnsettled { rounds } => format!(
+            "the correlated errors, which follow the model, still move the minimum after {rounds} rounds; that happens \
+             where the model is far from the data, so fit with independent errors first"
+        ),
+    }
+}
+
 fn keys(fit: &Fit, chosen: impl Fn(&Parameter) -> bool) -> Option<String> {
     fit.parameters.iter().filter(|p| chosen(p)).map(|p| p.key.clone()).reduce(|a, b| format!("{a}, {b}"))
 }
 
-/// `profiled` is the number of profiles that were asked for, and `lost` that of the starts which had no model.
-pub(super) fn warnings(fit: &Fit, profiled: usize, lost: usize) -> Vec<String> {
+/// `lost` is the number of starts that had no model.
+pub(super) fn warnings(fit: &Fit, problem: &Problem, lost: usize) -> Vec<String> {
     let has_profile = |p: &Parameter| fit.profiles.iter().any(|(key, _)| *key == p.key);
     let noisy = keys(fit, |p| p.monte_carlo_error.zip(p.error).is_some_and(|(noise, error)| noise > 0.3 * error));
     let bent = keys(fit, |p| p.error.is_some() && !p.parabolic && !has_profile(p));
     let rival = fit.minima.get(1).filter(|other| other.chi2 < fit.chi2 + 4.0);
     let mut warnings: Vec<String> = [
+        above_start(fit.chi2, fit.start_chi2),
         noisy.map(|keys| {
             format!(
-                "Monte Carlo noise moves {keys} by over 0.3 of the error; give more --particles, or use --engine grid"
+                "Monte Carlo noise moves {keys} by over 0.3 of the error; raise run.particles, or set fit.engine to grid"
             )
         }),
         bent.map(|keys| {
-            format!("χ² is far from a parabola in {keys}, so those errors do not hold; --profile KEY gives an interval")
+            format!("χ² is far from a parabola in {keys}, so those errors do not hold; a profile (fit.profile) gives an interval")
         }),
         rival.map(|other| {
             format!(
-                "another minimum is only Δχ² = {:.1} away, which the errors leave out; --profile KEY takes it in",
+                "another minimum is only Δχ² = {:.1} away, which the errors leave out; a profile (fit.profile) takes it in",
                 (other.chi2 - fit.chi2).max(0.0)
             )
         }),
         (lost > 0)
             .then(|| format!("there was no model at {}; narrower bounds keep them nearer", counted(lost, "start"))),
-        (fit.profiles.len() < profiled)
+        (fit.profiles.len() < problem.profiled.len())
             .then(|| "each profile found a lower minimum, so none was completed; go on from this result".to_owned()),
     ]
     .into_iter()
@@ -62,10 +116,8 @@ pub(super) fn warnings(fit: &Fit, profiled: usize, lost: usize) -> Vec<String> {
         if !profile.converged {
             warnings.push(format!("the profile of {key} did not converge at every value, so it may be too narrow"));
         }
-        if profile.delta_chi2.iter().any(|&rise| rise < -0.2) {
-            warnings.push(format!(
-                "the profile of {key} dips below the fit by its noise; give more --particles or --resolution"
-            ));
+        if profile.delta_chi2.iter().any(|&rise| rise < -2.0 * CHI2_NOISE) {
+            warnings.push(format!("the profile of {key} dips below the fit by its noise; {}", less_noise(problem)));
         }
     }
     warnings

@@ -24,7 +24,7 @@ fn main() {
         let model = config.model().unwrap();
         for vector in Vector::available() {
             let plan = Plan { vector, ..Plan::new(&model, config.settings(), &cache).unwrap() };
-            let (dynamics, key) = (plan.all_dynamics(&model, &cache).remove(0), plan.key(model.channels()[0], 0));
+            let (dynamics, key) = (plan.all_dynamics().remove(0), plan.key(model.channels()[0], 0));
             let mut block = Block::new();
             let start = time(|| dynamics.start(&mut block, key, BLOCK, Sampling::Independent));
             let step = time(|| dynamics.advance(&mut block, 0..1));

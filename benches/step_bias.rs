@@ -1,8 +1,13 @@
 //! The step rule against the grid, at random parameters: `cargo bench --bench step_bias`.
 //!
 //! The bias at the default steps is too small to see, so each case takes steps for which the rule expects about
-//! 2 %, and prints the largest bias that is found over what is expected. A ratio below 1 means that the rule holds.
-//! The word `instant` or `finite` after `--` picks one regime.
+//! 2 %, and prints the largest bias that is found over what is expected. It fails if a ratio exceeds 1.
+//! After `--`, the word `instant` or `finite` picks one regime, and `thermal` or `formulas` one kind of equilibrium.
+
+#[path = "../tests/library/random_formulas.rs"]
+mod random_formulas;
+
+use std::process::ExitCode;
 
 use rand::{RngExt, SeedableRng};
 use rdm_mc::monte_carlo::{Plan, Settings};
@@ -10,6 +15,7 @@ use rdm_mc::physics::{Cache, Shapes};
 use rdm_mc::{Config, simulate, solve};
 
 const CASES: u64 = 40;
+const FORMULAS: u64 = 60;
 /// Further cases take these t, l and ρ in turn.
 const LAWS: [[&str; 3]; 8] = [
     ["mass/mt", "1", "0"],
@@ -66,30 +72,46 @@ fn largest_bias(config: &Config) -> rdm_mc::Result<f64> {
     Ok(largest((particles.dndeta, grid.dndeta)).max(largest((particles.pt_eta, grid.pt_eta))))
 }
 
-fn main() {
+/// The largest bias that is found, over what is stated, with steps for which that is about 2 %.
+fn ratio(mut config: Config) -> rdm_mc::Result<(f64, usize)> {
+    let model = config.model()?;
+    let plan = |steps| Plan::new(&model, Settings { steps, ..config.settings() }, &Cache::default());
+    let usual = plan(None)?;
+    let steps = ((usual.steps() as f64 * (usual.numerics[0].step_bias / 0.02).sqrt()) as usize).max(16);
+    let stated = plan(Some(steps))?.step_bias(&model);
+    config.set("run.steps", steps)?;
+    config.set("run.particles", (if model.is_instant() { 1e9 } else { 3e8 } / steps as f64).min(1e7).round())?;
+    Ok((largest_bias(&config)? / stated, steps))
+}
+
+fn main() -> ExitCode {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    for (finite, regime) in [(false, "instant"), (true, "finite")] {
-        if !words.is_empty() && !words.iter().any(|word| word == regime) {
+    let is_wanted = |choices: [&str; 2], choice: bool| {
+        let has = |name: &str| words.iter().any(|word| word == name);
+        has(choices[usize::from(choice)]) || !has(choices[usize::from(!choice)])
+    };
+    let mut largest = 0.0_f64;
+    for (is_formula, is_finite) in [(false, false), (true, false), (false, true), (true, true)] {
+        if !is_wanted(["thermal", "formulas"], is_formula) || !is_wanted(["instant", "finite"], is_finite) {
             continue;
         }
         let mut worst = 0.0_f64;
-        for case in 0..CASES + 8 * LAWS.len() as u64 {
-            let (mut config, text) = random_config(case, finite);
-            let model = config.model().unwrap();
-            let plan = |steps| Plan::new(&model, Settings { steps, ..config.settings() }, &Cache::default()).unwrap();
-            let usual = plan(None);
-            let steps = ((usual.steps() as f64 * (usual.numerics[0].step_bias / 0.02).sqrt()) as usize).max(16);
-            let expected = plan(Some(steps)).step_bias(&model);
-            config.set("run.steps", steps).unwrap();
-            config.set("run.particles", (1e9 / steps as f64).min(1e7).round()).unwrap();
-            match largest_bias(&config).map(|bias| bias / expected) {
-                Ok(ratio) => {
+        for case in 0..if is_formula { FORMULAS } else { CASES + 8 * LAWS.len() as u64 } {
+            let (config, text) = if is_formula {
+                random_formulas::random_source(case, is_finite)
+            } else {
+                random_config(case, is_finite)
+            };
+            match ratio(config) {
+                Ok((ratio, steps)) => {
                     println!("{ratio:5.2}  {steps:5} steps  {text}");
                     worst = worst.max(ratio);
                 }
-                Err(error) => println!("    –  {steps:5} steps  {text}: {error}"),
+                Err(error) => println!("    –  {text}: {error}"),
             }
         }
-        println!("{regime}: the largest ratio is {worst:.2}\n");
+        println!("The largest ratio is {worst:.2}\n");
+        largest = largest.max(worst);
     }
+    if largest <= 1.0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -18,7 +18,7 @@ fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) 
     let (model, cache, mut seconds) = (config.model().unwrap(), Cache::default(), 0.0);
     let run = |seed: u32| {
         let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
-        let simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins, &cache);
+        let simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins);
         let begun = Instant::now();
         let spectrum = simulation.spectrum(&Monitor::default()).unwrap();
         seconds += begun.elapsed().as_secs_f64();

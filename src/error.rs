@@ -94,7 +94,7 @@ pub fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>)
     let likeness = |other: &str| {
         let lacks_only_its_end = other.strip_prefix(&name).is_some_and(|rest| rest.starts_with('.'));
         f64::from(lacks_only_its_end)
-            + strsim::normalized_damerau_levenshtein(&name, other)
+            + strsim::normalized_damerau_levenshtein(&name, if name.contains('.') { other } else { last_part(other) })
             + strsim::jaro_winkler(last_part(&name), last_part(other))
     };
     let near = known.iter().filter(|other| is_near(&name, other)).map(|other| (likeness(other), other));

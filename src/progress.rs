@@ -1,9 +1,11 @@
 //! The one hook through which long work reports, and is stopped.
 
+use std::borrow::Borrow;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 /// What a command tells its [`Hook`].
@@ -29,7 +31,7 @@ pub type Hook = Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>;
 #[derive(Default)]
 struct Record {
     cancelled: AtomicBool,
-    warnings: Mutex<Vec<String>>,
+    warnings: Mutex<Vec<Warning>>,
 }
 
 /// A hook, and what it has been told. The default has no hook, and never cancels.
@@ -95,18 +97,24 @@ impl Monitor {
         _ = self.tell(Progress::Note(note));
     }
 
-    /// Passes on those that are new.
-    pub fn warn(&self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
+    /// Passes on the warnings that are new.
+    pub fn warn(&self, warnings: impl IntoIterator<Item = impl Borrow<Warning>>) {
         let mut known = self.record.warnings.lock().unwrap_or_else(PoisonError::into_inner);
         for warning in warnings {
-            if !known.iter().any(|known| known == warning.as_ref()) {
-                known.push(warning.as_ref().to_owned());
-                _ = self.tell(Progress::Warning(warning.as_ref()));
+            let warning = warning.borrow();
+            if known.iter().all(|known| known.text != warning.text) {
+                known.push(warning.clone());
+                _ = self.tell(Progress::Warning(&warning.text));
             }
         }
     }
 
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self) -> Vec<Warning> {
         self.record.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// The warnings as users see them.
+    pub fn texts(&self) -> Vec<String> {
+        self.warnings().into_iter().map(|warning| warning.text).collect()
     }
 }

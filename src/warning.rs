@@ -38,6 +38,13 @@ pub enum Kind {
     Environment,
 }
 
+impl Kind {
+    /// Warnings of this kind, one for each text.
+    pub fn of(self, texts: impl IntoIterator<Item = impl Into<String>>) -> Vec<Warning> {
+        texts.into_iter().map(|text| Warning::new(self, text)).collect()
+    }
+}
+
 /// A sentence for the user, and its cause for the program.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Warning {
@@ -51,6 +58,11 @@ impl Warning {
         Self { kind, text: text.into() }
     }
 
+    /// The same warning, with the name of a joint fit's part in front.
+    pub fn within(self, name: &str) -> Self {
+        Self { text: format!("{name}: {}", self.text), ..self }
+    }
+
     /// Each warning once, in the order in which they first come.
     pub fn distinct(warnings: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut distinct = Vec::new();
@@ -60,12 +72,6 @@ impl Warning {
             }
         }
         distinct
-    }
-}
-
-impl AsRef<str> for Warning {
-    fn as_ref(&self) -> &str {
-        &self.text
     }
 }
 

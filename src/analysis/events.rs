@@ -69,9 +69,8 @@ impl EventRun {
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
         let model = config.model()?;
         check(&model)?;
-        let cache = Cache::default();
         let settings = Settings { particles: None, techniques: Techniques::PLAIN, ..config.settings() };
-        let plan = Plan::new(&model, settings, &cache)?;
+        let plan = Plan::new(&model, settings, &Cache::default())?;
         let options = Options {
             fixed_multiplicity: config.flag(keys::FIXED_MULTIPLICITY),
             eta: config.window(keys::EVENT_ETA),
@@ -81,7 +80,7 @@ impl EventRun {
         let effort = Effort::new(&plan, &model, 0);
         Ok(Self {
             sums: EventSums { effort, warnings: plan.warnings(&model), ..EventSums::default() },
-            generator: Generator::new(&model, plan, options, &cache),
+            generator: Generator::new(&model, plan, options),
             numbers: shard.of(config.count(keys::EVENTS).unwrap_or_default()),
             model,
         })

@@ -2,6 +2,7 @@
 
 use crate::config::Data;
 use crate::spectrum::Bin;
+use crate::warning::{Kind, Warning};
 
 /// (forward − backward) / (forward + backward) of the measurements and of the model, over the rows whose mirror image
 /// lies among the others.
@@ -30,17 +31,18 @@ fn leans(data: &Data, model: &[(usize, f64)]) -> [f64; 2] {
 }
 
 /// A warning if the data lean one way and the model the other. `model` has rows with their values.
-pub fn against_the_model(data: &Data, model: &[(usize, f64)]) -> Option<String> {
+pub fn against_the_model(data: &Data, model: &[(usize, f64)]) -> Option<Warning> {
     const CLEAR: f64 = 0.01;
     let [measured, modelled] = leans(data, model);
     let side = |lean: f64| if lean > 0.0 { "forward" } else { "backward" };
     (measured * modelled < 0.0 && measured.abs().min(modelled.abs()) > CLEAR).then(|| {
-        format!(
+        let text = format!(
             "{0} leans {1} and the model {2}; if it has the beams the other way round, set data.{0}.mirrored={3}",
             data.name,
             side(measured),
             side(modelled),
             !data.is_mirrored
-        )
+        );
+        Warning::new(Kind::Data, text)
     })
 }

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod curves;
+mod derived;
 mod effort;
 mod events;
 mod fields;
@@ -19,6 +20,7 @@ mod totals;
 pub mod validation;
 
 pub use comparison::Comparison;
+pub use derived::Derived;
 pub use effort::Effort;
 pub use events::{EventRun, EventSums};
 pub use fields::{Forces, Snapshot};

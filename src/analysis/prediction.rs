@@ -5,35 +5,36 @@ use nalgebra::DMatrix;
 use super::fit::{Engine, Guidance, derivative};
 use super::spectra::{Spectra, all_bins};
 use crate::Result;
-use crate::config::keys::{self, Key};
+use crate::config::keys;
 use crate::config::{Config, Covariance};
 use crate::progress::Monitor;
+use crate::warning::{Kind, Warning};
 
-/// Those that the rules change. One that is `same` follows by itself.
-pub fn scaled_keys(config: &Config) -> Vec<Key> {
-    let all = [keys::CENTRAL_N, keys::CENTRAL_D_L, keys::FRAGMENTATION_D_L, keys::BACKWARD_D_L];
-    all.into_iter().filter(|&key| config.optional(key).is_some()).collect()
+/// The keys that the rules change. One that is `same` or a formula follows by itself.
+pub fn scaled_keys(config: &Config) -> Vec<String> {
+    let mut all = vec![keys::CENTRAL_N.name.to_owned()];
+    all.extend(config.sections_of_sources().iter().map(|section| format!("{section}.longitudinal_diffusivity")));
+    all.into_iter().filter(|key| config.holds_number(key)).collect()
 }
 
-/// Without the old energy's data. A covariance is carried along, and so are the ties that hold.
+/// The configuration has none of the old energy's data. A covariance is carried along, and so are the ties that hold.
 pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
     let mut predicted = config.clone();
     predicted.set(keys::SQRT_S_NN.name, sqrt_s_nn)?;
     predicted.set_data(Vec::new());
+    predicted.number(keys::SQRT_S_NN.name).and(config.number(keys::SQRT_S_NN.name))?;
     let ratio = predicted.collision().beam_rapidity() / config.collision().beam_rapidity();
-    let rules = scaled_keys(config)
-        .into_iter()
-        .map(|key| (key, if key.name == keys::CENTRAL_N.name { ratio.powi(3) } else { ratio }));
-    let rules: Vec<(Key, f64)> = rules.collect();
-    for &(key, factor) in &rules {
-        predicted.set_number(key.name, factor * config.real(key))?;
+    let scaled = scaled_keys(config);
+    let factor = |key: &String| match key.as_str() {
+        name if name == keys::SQRT_S_NN.name => 0.0,
+        _ if !scaled.contains(key) => 1.0,
+        name if name == keys::CENTRAL_N.name => ratio.powi(3),
+        _ => ratio,
+    };
+    for key in &scaled {
+        predicted.set_number(key, factor(key) * config.number(key)?)?;
     }
     predicted.follow(&config.holding_ties()?)?;
-    let factor = |name: &String| match rules.iter().find(|(key, _)| key.name == name) {
-        Some(&(_, factor)) => factor,
-        None if name == keys::SQRT_S_NN.name => 0.0,
-        None => 1.0,
-    };
     let covariance = config.covariance().cloned().map(|mut covariance| {
         let factors: Vec<f64> = covariance.keys.iter().map(factor).collect();
         for (row, row_factor) in covariance.matrix.iter_mut().zip(&factors) {
@@ -46,7 +47,7 @@ pub fn predict(config: &Config, sqrt_s_nn: &str) -> Result<Config> {
 }
 
 /// A warning if a fit's covariance leaves out a parameter that no bound holds, as those of format 1 may.
-pub fn incomplete_covariance(config: &Config) -> Option<String> {
+pub fn incomplete_covariance(config: &Config) -> Option<Warning> {
     let Covariance { keys, matrix } = config.covariance()?;
     let is_inside = |key: &str| {
         let (free, value) =
@@ -54,8 +55,11 @@ pub fn incomplete_covariance(config: &Config) -> Option<String> {
         Some(free.bounds.low < value && value < free.bounds.high)
     };
     let (_, key) = keys.iter().enumerate().find(|(i, key)| matrix[*i][*i] == 0.0 && is_inside(key) == Some(true))?;
-    Some(format!(
-        "the stored covariance leaves out {key}, so the band may be too narrow; `fit` renews it from this result"
+    Some(Warning::new(
+        Kind::Stored,
+        format!(
+            "the stored covariance leaves out {key}, so the band may be too narrow; `fit` renews it from this result"
+        ),
     ))
 }
 
@@ -100,15 +104,15 @@ pub fn add_band(config: &Config, spectra: &mut Spectra, monitor: &Monitor) -> Re
             culprit = culprit.or(loose.iter().find(leads).map(|&i| &covariance.keys[i]));
         }
     }
-    let relative = spectra.used().into_iter().filter_map(|estimate| Some(estimate.band? / estimate.value));
+    let relative = spectra.used().into_iter().filter_map(|estimate| Some(estimate.band? / estimate.value.abs()));
     let cause = match (relative.fold(0.0, f64::max), culprit) {
         (widest, _) if widest > WIDEST => format!("reaches {:.0} % of the model", 100.0 * widest),
         (_, Some(key)) => format!("rests on {key}, whose error exceeds its size"),
         _ => return Ok(()),
     };
-    spectra.warnings.push(format!(
+    spectra.warn([Warning::new(Kind::Fit, format!(
         "the band {cause}; the model is not linear over so wide a range, so take it as a rough size only, or fix or \
          bound what the data leave free and fit again"
-    ));
+    ))]);
     Ok(())
 }

@@ -43,10 +43,10 @@ struct Earlier {
 }
 
 /// The plan of this release. With a precision to reach, its layout has as many replicas as the run may come to need.
-fn plan(config: &Config, model: &Model, shard: Shard, cache: &Cache) -> Result<Plan> {
+fn plan(config: &Config, model: &Model, shard: Shard) -> Result<Plan> {
     /// With a precision to reach and no limit given, a run stops at the cost of this many default runs.
     const PATIENCE: f64 = 200.0;
-    let mut plan = Plan::new(model, config.settings(), cache)?;
+    let mut plan = Plan::new(model, config.settings(), &Cache::default())?;
     let Some(target) = plan.settings.precision else { return Ok(plan) };
     if shard.count > 1 {
         return Err(Error::new("a precision needs the whole run, and a shard sees a part", "give --particles instead"));
@@ -70,15 +70,14 @@ impl Run {
 
     fn start(config: &Config, shard: Shard, layout: Option<Layout>, contents: Contents) -> Result<Self> {
         let model = config.model()?;
-        let cache = Cache::default();
-        let mut plan = plan(config, &model, shard, &cache)?;
+        let mut plan = plan(config, &model, shard)?;
         if let Some(layout) = layout {
             plan.layout = layout;
         }
         let replicas = shard.of(plan.layout.replicas);
         let first_look = if plan.settings.precision.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX };
         let goal = first_look.min(replicas.end - replicas.start);
-        let simulation = Simulation::new(&model, plan, &contents.bins(config)?, &cache);
+        let simulation = Simulation::new(&model, plan, &contents.bins(config)?);
         let tally = simulation.empty_tally();
         Ok(Self { config: config.clone(), simulation, replicas, contents, tally, goal, earlier: None })
     }
@@ -163,7 +162,7 @@ impl Run {
     /// The spectra, with every warning. Their errors need two replicas.
     pub fn spectra(&self) -> Result<Spectra> {
         let mut spectra = self.bare_spectra()?;
-        spectra.warnings.splice(..0, self.warnings().into_iter().map(|warning| warning.text));
+        spectra.warn_first(self.warnings());
         if let Some(Precision { target, reached }) = self.precision()?.filter(|p| p.reached > p.target) {
             let particles = self.layout().particles();
             let text = format!(

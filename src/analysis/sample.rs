@@ -30,11 +30,5 @@ impl Sample {
 
 /// The warnings of two lists, in order and each once.
 pub fn united(first: &[Warning], second: &[Warning]) -> Vec<Warning> {
-    let mut all: Vec<Warning> = Vec::new();
-    for warning in first.iter().chain(second) {
-        if !all.iter().any(|known| known.text == warning.text) {
-            all.push(warning.clone());
-        }
-    }
-    all
+    Warning::distinct(first.iter().chain(second).cloned())
 }

@@ -32,6 +32,9 @@ pub struct Spectra {
     pub comparisons: Vec<Comparison>,
     /// What limits the accuracy, if anything does.
     pub warnings: Vec<String>,
+    /// The same warnings, with their kinds.
+    #[doc(hidden)]
+    pub causes: Vec<Warning>,
 }
 
 impl Spectra {
@@ -63,6 +66,7 @@ impl Spectra {
             totals: Totals::new(&model, estimates_of(Section::Totals)),
             comparisons: config.data().iter().map(comparison).collect(),
             warnings: Vec::new(),
+            causes: Vec::new(),
         };
         if let Some(warnings) = spectra.totals.as_ref().map(|totals| totals.warnings(&model)) {
             spectra.warn(warnings);
@@ -73,15 +77,22 @@ impl Spectra {
         }
         let lean = |(data, comparison): (&Data, &Comparison)| {
             let values: Vec<(usize, f64)> = comparison.model.iter().map(|row| row.1.value).enumerate().collect();
-            against_the_model(data, &values).map(|text| Warning::new(Kind::Data, text))
+            against_the_model(data, &values)
         };
         let leans: Vec<Warning> = config.data().iter().zip(&spectra.comparisons).filter_map(lean).collect();
         spectra.warn(leans);
         Ok(spectra)
     }
 
-    pub(super) fn warn(&mut self, warnings: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.warnings.extend(warnings.into_iter().map(|warning| warning.as_ref().to_owned()));
+    pub(super) fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        self.causes.extend(warnings);
+        self.warnings = self.causes.iter().map(|warning| warning.text.clone()).collect();
+    }
+
+    /// An engine's warnings come before those of the spectra, since they may be the reason for them.
+    pub(super) fn warn_first(&mut self, warnings: Vec<Warning>) {
+        let later = std::mem::replace(&mut self.causes, warnings);
+        self.warn(later);
     }
 
     /// Summed over the data sets.
@@ -130,5 +141,5 @@ impl Spectra {
 }
 
 pub(super) fn largest_error(estimates: &[&Estimate]) -> f64 {
-    estimates.iter().filter(|e| e.error > 0.0).map(|e| (e.error / e.value).min(1.0)).fold(0.0, f64::max)
+    estimates.iter().filter(|e| e.error > 0.0).map(|e| (e.error / e.value.abs()).min(1.0)).fold(0.0, f64::max)
 }

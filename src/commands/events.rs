@@ -29,7 +29,7 @@ pub fn describe(session: &mut Session, command: &str, config: &Config, sums: &Ev
         "Particles are independent in this model, so an event conserves neither energy nor charge".to_owned(),
     ]);
     session.monitor.warn(&sums.warnings);
-    session.monitor.warn(excess_energy(mean / beams));
+    session.monitor.warn(excess_energy(&config.model()?, mean));
     session.monitor.warn(config.beam_warning());
     session.record.has_figures = false;
     Ok(Summary { events: Some(sums.events), mean_energy: Some(mean), beam_energy: Some(beams), ..summary })

@@ -1,6 +1,7 @@
 //! The lines in which a fit gives its findings.
 
 use super::account::{columns, to_unit};
+use crate::analysis::Derived;
 use crate::analysis::fit::{Fit, Parameter, Profile};
 use crate::error::counted;
 
@@ -20,6 +21,18 @@ fn parameter_row(parameter: &Parameter) -> Vec<String> {
     ];
     let remarks: Vec<String> = remarks.into_iter().flatten().collect();
     vec![parameter.key.clone(), to_unit(parameter.value, unit), error.unwrap_or_default(), remarks.join(", ")]
+}
+
+fn derived_row(Derived { key, value, error }: &Derived) -> Vec<String> {
+    let error = error.filter(|&error| error > 0.0);
+    let unit = error.unwrap_or(value.abs() / 100.0);
+    let shown = if value.is_finite() { to_unit(*value, unit) } else { value.to_string() };
+    vec![
+        key.clone(),
+        shown,
+        error.map(|error| format!("± {}", to_unit(error, unit))).unwrap_or_default(),
+        "derived".to_owned(),
+    ]
 }
 
 fn profile_line((key, profile): &(String, Profile)) -> String {
@@ -61,6 +74,7 @@ fn minima_lines(fit: &Fit) -> Vec<String> {
 }
 
 pub fn findings(fit: &Fit) -> Vec<String> {
-    let parameters = columns(&fit.parameters.iter().map(parameter_row).collect::<Vec<_>>());
+    let rows = fit.parameters.iter().map(parameter_row).chain(fit.derived.iter().map(derived_row));
+    let parameters = columns(&rows.collect::<Vec<_>>());
     parameters.into_iter().chain(fit.profiles.iter().map(profile_line)).chain(minima_lines(fit)).collect()
 }

@@ -4,18 +4,18 @@ use super::account::{chi2_lines, headline};
 use super::findings::findings;
 use super::session::{Session, spectra_plans};
 use super::{Options, Outcome, Parts};
-use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit};
+use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit, solved_above_start, uses_grid};
 use crate::analysis::{Effort, Goodness, Run, solution};
-use crate::config::keys;
 use crate::progress::Monitor;
 use crate::results::schema::{Summary, file};
 use crate::results::{Plans, reports};
+use crate::warning::{Kind, Warning};
 use crate::{Config, Error, Result, Spectra};
 
 /// The spectra of a configuration from its fit's engine. Those of the Monte Carlo are what `simulate` gives, whose
 /// random numbers are not the fit's.
 pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> {
-    if config.word(keys::ENGINE) == "grid" {
+    if uses_grid(config) {
         return Ok((solution(config, monitor)?, Effort::default()));
     }
     let run = Run::complete(config, monitor)?;
@@ -35,8 +35,8 @@ fn plans(problem: &Problem) -> Plans {
 }
 
 /// The last line of a fit's findings.
-fn verdict(fit: &Fit, goodness: Goodness, effort: Effort) -> String {
-    let check = if effort.steps == 0 { "solved anew" } else { "with fresh random numbers" };
+fn verdict(fit: &Fit, goodness: Goodness) -> String {
+    let check = if uses_grid(&fit.configs[0]) { "solved anew" } else { "with fresh random numbers" };
     let Goodness { chi2, ndf, .. } = goodness;
     format!("χ²/ndf = {chi2:.1}/{ndf} {check}; the fit reached {:.1} in {} evaluations", fit.chi2, fit.evaluations)
 }
@@ -47,7 +47,7 @@ fn conclude(mut session: Session, fit: Fit, (spectra, effort): (Spectra, Effort)
     let goodness = Goodness::new(&fit, own.iter());
     session.draft.write(file::FIT, reports::fit(&fit, goodness, own, &[]))?;
     let summary = session.summary("fit", config, effort)?;
-    session.say(findings(&fit).into_iter().chain([verdict(&fit, goodness, effort)]));
+    session.say(findings(&fit).into_iter().chain([verdict(&fit, goodness)]));
     let summary = session.add_spectra(summary, config, (spectra, effort))?;
     session.record.failure = fit.failure;
     Ok(Outcome { parameters: fit.parameters, ..session.finish(config, summary)? })
@@ -66,17 +66,17 @@ fn conclude_jointly(
     let mut parts = Vec::new();
     session.draft.write(file::FIT, reports::fit(&fit, goodness, &spectra, &names))?;
     session.say([format!("A joint fit to {}", names.join(", "))].into_iter().chain(findings(&fit)));
-    session.say([verdict(&fit, goodness, efforts[0])]);
+    session.say([verdict(&fit, goodness)]);
     for (index, run) in spectra.into_iter().zip(efforts.iter().copied()).enumerate() {
         let (name, config, own) = (names[index], &fit.configs[index], Session::new(&Options::default(), None));
         session.say([format!("{name}: {}", headline(config, run.1))]);
         session.say(chi2_lines(&run.0));
         own.monitor.warn(config.warnings());
         own.monitor.warn(&fit.warnings);
+        let monitor = own.monitor.clone();
         let part = conclude(own, fit.part(problem, index), run)?;
-        session
-            .monitor
-            .warn(part.warnings().iter().filter(|w| !fit.warnings.contains(w)).map(|w| format!("{name}: {w}")));
+        let of_part = monitor.warnings().into_iter().filter(|warning| !fit.warnings.contains(warning));
+        session.monitor.warn(of_part.map(|warning| warning.within(name)));
         session.draft.nest(name, &part.files)?;
         parts.push((name.to_owned(), part));
     }
@@ -112,7 +112,7 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     let session = Session::start(options, &plans(&problem))?;
     let monitor = session.monitor.clone();
     for (name, config) in &problem.parts {
-        let named = |warning| if problem.is_joint() { format!("{name}: {warning}") } else { warning };
+        let named = |warning: Warning| if problem.is_joint() { warning.within(name) } else { warning };
         monitor.warn(config.warnings().into_iter().map(named));
     }
     monitor.warn(&problem.warnings);
@@ -124,7 +124,7 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     let run = |(part, config)| spectra(config, &monitor.part(share(part), share(part + 1)));
     let mut runs: Vec<_> = fit.configs.iter().enumerate().map(run).collect::<Result<_>>()?;
     let Goodness { chi2, ndf, .. } = Goodness::new(&fit, runs.iter().map(|run| &run.0));
-    fit.warnings.extend(misfit(chi2, ndf));
+    fit.warnings.extend(Kind::Fit.of(solved_above_start(&fit, chi2).into_iter().chain(misfit(chi2, ndf))));
     monitor.warn(&fit.warnings);
     if problem.is_joint() {
         conclude_jointly(session, &problem, fit, runs)

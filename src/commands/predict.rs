@@ -7,7 +7,7 @@ use super::fit::spectra;
 use super::session::{Session, spectra_plans};
 use super::{Options, Outcome};
 use crate::analysis;
-use crate::config::{Data, keys};
+use crate::config::Data;
 use crate::results::schema::Summary;
 use crate::{Config, Result};
 
@@ -24,10 +24,18 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     analysis::add_band(&config, &mut spectra, &session.monitor)?;
 
     let summary = session.summary("predict", &config, effort)?;
-    let row = |key: keys::Key| {
-        vec![key.name.to_owned(), format!("{:.4}", old.real(key)), "→".to_owned(), format!("{:.4}", config.real(key))]
+    let row = |key: String| {
+        let [before, after] = [old, &config].map(|config| config.number(&key));
+        Ok(vec![key, format!("{:.4}", before?), "→".to_owned(), format!("{:.4}", after?)])
     };
-    session.say(columns(&analysis::scaled_keys(old).into_iter().map(row).collect::<Vec<_>>()));
+    let mut rows: Vec<Vec<String>> = analysis::scaled_keys(old).into_iter().map(row).collect::<Result<_>>()?;
+    let evaluated = old.derived().into_iter().zip(config.derived()).filter(|(before, after)| before.1 != after.1);
+    rows.extend(
+        evaluated.map(|((key, before), (_, after))| {
+            vec![key, format!("{before:.4}"), "→".to_owned(), format!("{after:.4}")]
+        }),
+    );
+    session.say(columns(&rows));
     let summary = session.add_spectra(summary, &config, (spectra, effort))?;
     let about_band = match config.covariance() {
         Some(_) => "The column `band` has the fit's error for every bin",

@@ -75,7 +75,7 @@ impl Session {
         config: &Config,
         (spectra, effort): (Spectra, Effort),
     ) -> Result<Summary> {
-        self.monitor.warn(&spectra.warnings);
+        self.monitor.warn(&spectra.causes);
         tables::write_spectra(&mut self.draft, config, &spectra)?;
         let model = config.model()?;
         self.draft.write(file::DRIFT, tables::drift(&model, &Forces::new(&model)?))?;
@@ -90,7 +90,7 @@ impl Session {
 
     /// Without a `config.toml`.
     pub fn conclude(mut self, config: &Config, summary: Summary) -> Result<Outcome> {
-        self.draft.write(file::SUMMARY, schema::text(&Summary { warnings: self.monitor.warnings(), ..summary }))?;
+        self.draft.write(file::SUMMARY, schema::text(&Summary { warnings: self.monitor.texts(), ..summary }))?;
         self.commit(config)
     }
 
@@ -114,7 +114,7 @@ impl Session {
                 }
             }
         }
-        self.record.warnings = self.monitor.warnings();
+        self.record.warnings = self.monitor.texts();
         Ok(Outcome { spectra: self.spectra, ..Outcome::new(config.clone(), self.draft.commit()?, self.record) })
     }
 }

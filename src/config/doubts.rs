@@ -6,6 +6,7 @@ use super::keys;
 use super::store::{Config, PARAMETERS};
 use crate::physics::formula::Text;
 use crate::physics::{Model, Shapes};
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 impl Config {
@@ -95,34 +96,31 @@ impl Config {
 
 #[doc(hidden)]
 impl Config {
-    pub fn warnings(&self) -> Vec<String> {
-        let mut doubts = self.data_warnings();
+    pub fn warnings(&self) -> Vec<Warning> {
         let model = self.model();
-        doubts.extend(model.iter().filter_map(Self::doubt_of_fractions));
+        let mut doubts: Vec<String> = model.iter().filter_map(Self::doubt_of_fractions).collect();
         doubts.extend(self.doubts_of_formulas());
-        for doubt in model.iter().flat_map(Self::doubts_of_shapes) {
-            if !doubts.contains(&doubt) {
-                doubts.push(doubt);
-            }
-        }
-        doubts
+        doubts.extend(model.iter().flat_map(Self::doubts_of_shapes));
+        Warning::distinct([Kind::Data.of(self.data_warnings()), Kind::Configuration.of(doubts)].concat())
     }
 
     /// A warning if unequal nuclei have one charge by default.
-    pub fn beam_warning(&self) -> Option<String> {
+    pub fn beam_warning(&self) -> Option<Warning> {
         let ([a, b], key) = (self.mass_numbers(), keys::TARGET_CHARGE);
         (a != b && self.count(key).is_none() && self.word(keys::FORMAT) == "hepmc3")
             .then(|| format!("the target has the projectile's charge; set {} if that is wrong", key.name))
+            .map(|text| Warning::new(Kind::Configuration, text))
     }
 
     /// A warning if the nuclei were changed and the multiplicities were not.
-    pub fn yields_warning(&self) -> Option<String> {
+    pub fn yields_warning(&self) -> Option<Warning> {
         let (([a, b], yields), [c, d]) = (self.basis.0, self.mass_numbers());
         (yields == self.multiplicities() && [a, b] != [c, d]).then(|| {
-            format!(
+            let text = format!(
                 "the multiplicities are those of A = {a} on {b}, and no rule scales them to {c} on {d}; set \
                  central.multiplicity and fragmentation.multiplicity"
-            )
+            );
+            Warning::new(Kind::Configuration, text)
         })
     }
 }

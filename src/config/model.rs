@@ -128,7 +128,9 @@ impl Config {
 
     /// The checks that involve more than one key.
     fn check(&self, model: &Model) -> Result<()> {
-        let mut columns = HashSet::new();
+        let others =
+            ["model_error", "decorrelated_pull", "eta_low", "eta_high", "y_low", "y_high", "pt_low", "pt_high"];
+        let mut columns = HashSet::from(others.map(str::to_owned));
         for channel in model.channels() {
             let (setting, name) = (model.process(channel).setting, &model.species[channel.species].name);
             if setting.kinematic_limit() < 0.5 {
@@ -142,7 +144,7 @@ impl Config {
                 return Err(Error::new(cause, "give both in GeV"));
             }
             if !columns.insert(model.channel_name(channel)) {
-                let cause = format!("two channels would have the column `{}`", model.channel_name(channel));
+                let cause = format!("a table would have two columns `{}`", model.channel_name(channel));
                 return Err(Error::new(cause, "rename the source or the species"));
             }
         }

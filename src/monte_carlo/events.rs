@@ -10,7 +10,7 @@ use super::plan::Plan;
 use super::sampling::block::{Block, Sampling};
 use super::sampling::stream::{Draw, Key, Purpose};
 use crate::physics::kinematics::Momentum;
-use crate::physics::{Cache, Channel, Model};
+use crate::physics::{Channel, Model};
 use crate::spectrum::Interval;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,7 +57,7 @@ pub struct Generator {
 }
 
 impl Generator {
-    pub fn new(model: &Model, plan: Plan, options: Options, _: &Cache) -> Self {
+    pub fn new(model: &Model, plan: Plan, options: Options) -> Self {
         let plan = Plan { purpose: Purpose::Events, ..plan };
         let dynamics = plan.all_dynamics();
         Self { model: model.clone(), plan, options, dynamics }

@@ -10,7 +10,7 @@ use super::motion::dynamics::Dynamics;
 use super::motion::tables::Tables;
 use super::plan::Plan;
 use crate::Result;
-use crate::physics::{Cache, Channel, Model};
+use crate::physics::{Channel, Model};
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Probabilities, Tally};
 
@@ -41,7 +41,7 @@ impl Plan {
 
 impl Simulation {
     /// Makes every table.
-    pub fn new(model: &Model, plan: Plan, bins: &[Bin], _: &Cache) -> Self {
+    pub fn new(model: &Model, plan: Plan, bins: &[Bin]) -> Self {
         let binning = plan.settings.techniques.binning(model, bins);
         let estimator =
             |(index, leader)| plan.estimator(index, leader, Arc::clone(&plan.numerics[index].tables), &binning);

@@ -24,10 +24,6 @@ fn multiples([low, high]: [f64; 2], spacing: f64) -> Vec<f64> {
     ((low / spacing).floor() as i32..=(high / spacing).ceil() as i32).map(|j| f64::from(j) * spacing).collect()
 }
 
-fn importance(reach: &Reach, y: f64) -> f64 {
-    (CROWDED - reach.along_y.at(y)).exp().clamp(1e-4, 1.0)
-}
-
 /// ln ∫ f dh at equal steps in y.
 #[derive(Debug, Clone, Default)]
 struct Marginal {
@@ -60,7 +56,8 @@ impl Landscape {
         }
         let probes: Vec<f64> =
             (0..=PROBES).map(|j| domain[0] + (domain[1] - domain[0]) * f64::from(j) / f64::from(PROBES)).collect();
-        let weight = |&y: &f64| importance(&reach, y);
+        // An error matters in full where particles may crowd, and less where few come.
+        let weight = |&y: &f64| (CROWDED - reach.along_y.at(y)).exp().clamp(1e-4, 1.0);
         let panels = Panels::new(&density.columns(&probes), &probes.iter().map(weight).collect::<Vec<_>>());
         let [near, far] = [1e-7, 1e-6].map(|h| density.columns(&[low.midpoint(high)]).at(h)[0]);
         let power = (far - near) / 10.0_f64.ln();
@@ -73,11 +70,6 @@ impl Landscape {
             landscape.texture = Texture::refined(|spacing| Ok::<_, Error>(landscape.texture_of_plane(spacing)))?;
         }
         Ok(landscape)
-    }
-
-    /// How much a table's error at y matters: 1 where particles may crowd, and less where few come.
-    pub fn importance(&self, y: f64) -> f64 {
-        importance(&self.reach, y)
     }
 
     /// The h below which all but about e^(−fall) of the particles stay.

@@ -123,7 +123,9 @@ impl Model {
 
     /// The same model with one hadron in each of some channels, so that their processes are computed.
     pub fn with_hadrons_in(mut self, channels: &[Channel]) -> Self {
-        channels.iter().for_each(|channel| self.sources[channel.source].hadrons[channel.species] = 1.0);
+        for channel in channels {
+            self.sources[channel.source].hadrons[channel.species] = 1.0;
+        }
         Self { savings: Savings::common(&[&self]), ..self }
     }
 
@@ -200,7 +202,7 @@ impl Model {
     /// The participants of each nucleus: in proportion to its mass number, and at least one.
     pub fn participants_by_nucleus(&self) -> [f64; 2] {
         let [a, b] = self.collision.mass_numbers;
-        let first = (self.participants * a / (a + b)).min(self.participants - 1.0).max(1.0);
+        let first = (a * (self.participants / (a + b))).min(self.participants - 1.0).max(1.0);
         [first, self.participants - first]
     }
 

@@ -15,8 +15,8 @@ const FALLS: [f64; 2] = [40.0, 32.0];
 const LEAST_FALL: f64 = 14.0;
 /// No table resolves a start whose standard deviation in h or y is less.
 const NARROWEST: f64 = 0.045;
-/// A feature that is narrower than this is an edge or a spike.
-const SHARP: f64 = 0.04;
+/// The lattice is shifted in y by this part of its spacing, so that an edge at a round number lies between two points.
+const OFFSET: f64 = 0.382;
 /// A hump that is lower than this part of the peak does not have to be resolved.
 const FAINT: f64 = 1e-4;
 
@@ -40,8 +40,9 @@ impl Lattice {
         let (key, setting) = (process.key("initial"), &process.setting);
         let heights: Vec<f64> =
             (0..(highest / spacing).ceil() as u32).map(|i| (f64::from(i) + 0.5) * spacing).collect();
-        let rapidities: Vec<f64> =
-            ((low / spacing).floor() as i32..=(high / spacing).ceil() as i32).map(|j| f64::from(j) * spacing).collect();
+        let rapidities: Vec<f64> = ((low / spacing).floor() as i32 - 1..=(high / spacing).ceil() as i32)
+            .map(|j| (f64::from(j) + OFFSET) * spacing)
+            .collect();
         let columns = density.columns(&rapidities);
         let mut rows: Vec<Vec<f64>> = heights.iter().map(|&h| columns.at(h)).collect();
         for (row, &h) in rows.iter().zip(&heights) {
@@ -82,14 +83,18 @@ struct Features {
     squares: [f64; 2],
     /// The largest −Δ²f / f, and where it is.
     sharpest: (f64, [f64; 2]),
+    /// The largest of the same over twice the spacing.
+    wider: f64,
 }
 
 impl Features {
-    /// Adds a point, with the values before it, at it and after it.
-    fn add(&mut self, point: [f64; 2], [before, own, after]: [f64; 3]) {
+    /// Adds a point, with the values at it and at two places on either side.
+    fn add(&mut self, point: [f64; 2], [far_before, before, own, after, far_after]: [f64; 5]) {
+        let bend = |a: f64, b: f64| (2.0 * own - a - b) / (own.max(a).max(b) + FAINT);
+        self.wider = self.wider.max(bend(far_before, far_after));
         self.squares[0] += own * own;
-        self.squares[1] += ((after - own).powi(2) + (own - before).powi(2)) / 2.0;
-        let bend = (2.0 * own - before - after) / (own.max(before).max(after) + FAINT);
+        self.squares[1] += (after - own).powi(2).midpoint((own - before).powi(2));
+        let bend = bend(before, after);
         if bend > self.sharpest.0 {
             self.sharpest = (bend, point);
         }
@@ -103,6 +108,13 @@ impl Features {
     /// The width of the Gaussian whose top is as sharp as the sharpest hump or shoulder.
     fn least_width(&self) -> f64 {
         SPACING / self.sharpest.0.sqrt()
+    }
+
+    /// Whether there is a spike or a jump. Over twice the spacing a smooth hump bends four times as much, a kink twice
+    /// as much, and a jump no more.
+    fn is_sharp(&self) -> bool {
+        const SMALLEST_JUMP: f64 = 0.03;
+        self.least_width() < NARROWEST || (self.sharpest.0 > SMALLEST_JUMP && self.wider < 1.4 * self.sharpest.0)
     }
 }
 
@@ -144,14 +156,21 @@ fn search_area(process: &Process, density: &dyn Density) -> Result<(f64, [f64; 2
 
 fn features(process: &Process, Lattice { heights, rapidities, rows, .. }: &Lattice) -> [Features; 2] {
     let [mut along_h, mut along_y] = <[Features; 2]>::default();
-    for (i, &h) in heights.iter().enumerate().take(heights.len() - 1) {
+    for (i, &h) in heights.iter().enumerate().take(heights.len().saturating_sub(2)) {
         // The cut at x± = 1 is no feature of the formula.
-        let [low, high] =
-            if process.start.is_cut { process.setting.allowed_rapidities(h + SPACING) } else { [f64::MIN, f64::MAX] };
-        for j in (1..rapidities.len() - 1).filter(|&j| rapidities[j - 1] > low && rapidities[j + 1] < high) {
-            let below = if i > 0 { rows[i - 1][j] } else { 2.0 * rows[0][j] - rows[1][j] };
-            along_h.add([h, rapidities[j]], [below, rows[i][j], rows[i + 1][j]]);
-            along_y.add([h, rapidities[j]], [rows[i][j - 1], rows[i][j], rows[i][j + 1]]);
+        let [low, high] = if process.start.is_cut {
+            process.setting.allowed_rapidities(h + 2.0 * SPACING)
+        } else {
+            [f64::MIN, f64::MAX]
+        };
+        for j in (2..rapidities.len() - 2).filter(|&j| rapidities[j - 2] > low && rapidities[j + 2] < high) {
+            // Below h = 0 the density is continued as a straight line.
+            let at = |row: usize| match row.checked_sub(2) {
+                Some(row) => rows[row][j],
+                None => rows[0][j] + (2 - row) as f64 * (rows[0][j] - rows[1][j]),
+            };
+            along_h.add([h, rapidities[j]], std::array::from_fn(|k| at(i + k)));
+            along_y.add([h, rapidities[j]], std::array::from_fn(|k| rows[i][j + k - 2]));
         }
     }
     [along_h, along_y]
@@ -187,7 +206,7 @@ impl Scan {
             support,
             highest: (h + SPACING).min(highest),
             widths: features.each_ref().map(|own| own.mean_width().min(own.least_width())),
-            sharp_edge: features.iter().find(|own| own.least_width() < SHARP).map(|own| own.sharpest.1),
+            sharp_edge: features.iter().find(|own| own.is_sharp()).map(|own| own.sharpest.1),
             marginal: marginal.filter(|(y, _)| (low..=high).contains(y)).collect(),
         })
     }

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::schema::{
-    Channel, Cuts, DataSetEntry, Difference, FitReport, FittedParameter, FittedPart, Followed, Minimum, Profile, Real,
-    Study, Summary, VerdictReport, centrality, text,
+    Channel, Cuts, DataSetEntry, DerivedNumber, Difference, FitReport, FittedParameter, FittedPart, Followed, Minimum,
+    Profile, Real, Study, Summary, VerdictReport, centrality, text,
 };
 use crate::Result;
 use crate::analysis::fit::{self, Fit, Parameter, Valley};
@@ -50,6 +50,7 @@ pub fn with_spectra(summary: Summary, config: &Config, spectra: &Spectra) -> Sum
     let estimates = tables.flatten().map(|(_, estimate)| estimate);
     let totals = spectra.totals.as_ref().map(|totals| {
         let mut entry = json!(totals.all);
+        entry["charged"] = json!(totals.charged);
         entry["species"] = totals.species.iter().map(|(name, sums)| (name.clone(), json!(sums))).collect();
         entry
     });
@@ -134,6 +135,11 @@ pub fn fit(fit: &Fit, goodness: Goodness, spectra: &[Spectra], names: &[&str]) -
         data_sets: names.is_empty().then(|| data_sets(&fit.configs[0], &spectra[0])),
         parts: (!names.is_empty()).then(|| parts.collect()),
         parameters: keys().zip(fit.parameters.iter().map(parameter)).collect(),
+        derived: fit
+            .derived
+            .iter()
+            .map(|own| (own.key.clone(), DerivedNumber { value: Some(own.value), error: own.error }))
+            .collect(),
         keys: keys().collect(),
         covariance: fit.covariance.iter().map(|row| reals(row)).collect(),
         correlation: (0..size).map(|i| (0..size).map(|j| Some(correlation(i, j))).collect()).collect(),

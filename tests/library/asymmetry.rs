@@ -141,7 +141,7 @@ fn data_are_turned_to_match_the_run_or_named() {
     let leans =
         |config: &Config| solve(config).unwrap().warnings.iter().any(|warning| warning.contains("mirrored=true"));
     let turned = configured("ppb5020", &alice);
-    assert!(first_edge(&turned) == 1.9 && !leans(&turned) && turned.warnings()[0].contains("was mirrored"));
+    assert!(first_edge(&turned) == 1.9 && !leans(&turned) && turned.warnings()[0].text.contains("was mirrored"));
     let unturned = configured("ppb5020", &format!("{alice} data.alice_ppb5020_dndeta_nsd.mirrored=false"));
     assert!(first_edge(&unturned) == -2.0 && leans(&unturned) && unturned.warnings().is_empty());
     let lead_first =

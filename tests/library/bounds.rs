@@ -97,7 +97,7 @@ fn errors_far_from_a_parabola_are_named() {
         format!("{QUICK} fragmentation.flow_rapidity=0.15 fit.free=central.multiplicity,fragmentation.flow_rapidity");
     let fit = fit(&synthetic(&settings, 0));
     assert_eq!(fit.parameters.iter().map(|parameter| parameter.parabolic).collect::<Vec<_>>(), [true, false]);
-    assert!(fit.warnings[0].contains("far from a parabola in fragmentation.flow_rapidity"), "{:?}", fit.warnings);
+    assert!(fit.warnings[0].text.contains("far from a parabola in fragmentation.flow_rapidity"), "{:?}", fit.warnings);
 }
 
 #[test]

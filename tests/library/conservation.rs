@@ -4,9 +4,10 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 use rdm_mc::analysis::Sums;
 use rdm_mc::commands::{self, Column, Options};
+use rdm_mc::warning::Kind;
 use rdm_mc::{Config, Spectra, simulate, solve};
 
-use crate::{FEW_BINS, PIONS, PROTONS, SIGMAS, assert_within, config, deviation, mean};
+use crate::{FEW_BINS, PIONS, PROTONS, SIGMAS, assert_within, config, deviation, mean, stated_bias};
 
 fn sums(spectra: &Spectra) -> Sums {
     spectra.totals.clone().unwrap().all
@@ -132,12 +133,15 @@ fn anywhere_the_total_is_kept_and_the_engines_agree_or_a_warning_says_why_not() 
         };
         let lost = (is_lost(&particles, 3e-4) || is_lost(&grid, 2e-3))
             .then(|| format!("{:?} {:?}", sums(&particles), sums(&grid)));
-        let fault = lost.or(disagreement(&particles, &grid, if seed % 4 == 3 { 2e-3 } else { 3e-4 }));
-        let is_excused = particles.warnings.iter().chain(&grid.warnings).any(|warning| !warning.contains("energy"));
+        let fault =
+            lost.or(disagreement(&particles, &grid, stated_bias(&config).max(if seed % 4 == 3 { 2e-3 } else { 3e-4 })));
+        // Steps that were cut short are in the stated bias, and a coarse grid is in its error. Only a source that is
+        // too narrow for the table of the drift is in neither.
+        let is_excused = particles.causes.iter().any(|warning| warning.kind == Kind::RoughEquilibrium);
         (fault.map(|fault| format!("{seed}: {settings}: {fault}")), is_excused)
     };
     let outcomes: Vec<(Option<String>, bool)> = (0..80).into_par_iter().map(outcome).collect();
     let faults = |excused: bool| outcomes.iter().filter(move |own| own.1 == excused).filter_map(|own| own.0.clone());
     assert_eq!(faults(false).collect::<Vec<_>>().join("\n"), "");
-    assert!(faults(true).count() <= 20, "warnings must not be the rule");
+    assert!(faults(true).count() <= 4, "warnings must not be the rule");
 }

@@ -111,7 +111,7 @@ fn a_covariance_that_cannot_be_one_is_refused_by_name() {
         assert!(message.contains(expected) && message.contains("data.data"), "{message}");
     }
     let small = amended(pair, &[("data.data.covariance", "[[1,0],[0,1]]")]);
-    assert!(small.warnings().iter().any(|warning| warning.contains("the covariance gives row 1")));
+    assert!(small.warnings().iter().any(|warning| warning.text.contains("the covariance gives row 1")));
     assert!(small.clone().set("data.data.correlation_length", 1).unwrap_err().to_string().contains("both"));
     let many: Vec<String> = (0..1001).map(|i| format!("{},1600,2", f64::from(i) / 200.0)).collect();
     let mut many = with_rows(config(""), &format!("eta,value,total\n{}", many.join("\n")));
@@ -141,7 +141,9 @@ fn a_fit_ends_where_its_renewed_errors_stand_still() {
 #[test]
 fn repeated_measurements_draw_a_warning() {
     let twice = config(r#"data=["alice_pbpb2760_dndeta","alice_pbpb2760_dndeta"]"#).warnings();
-    assert!(twice.len() == 1 && twice[0].contains("alice_pbpb2760_dndeta-2 repeats 42 rows of alice_pbpb2760_dndeta"));
+    assert!(
+        twice.len() == 1 && twice[0].text.contains("alice_pbpb2760_dndeta-2 repeats 42 rows of alice_pbpb2760_dndeta")
+    );
     let rows = with_rows(config(""), &format!("{ROWS}\n0,1,,,,1700,20,60\n1,3,,,,1651,30,70")).warnings();
-    assert!(rows.iter().any(|warning| warning.contains("repeats 1 row of its own")), "{rows:?}");
+    assert!(rows.iter().any(|warning| warning.text.contains("repeats 1 row of its own")), "{rows:?}");
 }

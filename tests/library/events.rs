@@ -9,7 +9,7 @@ use crate::{FEW_BINS, SIGMAS, assert_within, config, deviation, mean};
 fn events(settings: &str, options: Options, count: u64) -> Vec<Event> {
     let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
-    let generator = Generator::new(&model, Plan::new(&model, config.settings(), &cache).unwrap(), options, &cache);
+    let generator = Generator::new(&model, Plan::new(&model, config.settings(), &cache).unwrap(), options);
     (0..count).map(|number| generator.event(number)).collect()
 }
 

@@ -319,7 +319,7 @@ fn a_joint_fit_shares_what_it_is_told_to_and_computes_that_once() {
     let (before, mut point) = (objective.computed(), joint.minima[0].values.clone());
     point[1] = 0.15;
     objective.residuals(&point).unwrap();
-    assert_eq!(objective.computed() - before, 2, "gg and qg, once for all three parts");
+    assert_eq!(objective.computed() - before, 1, "gg, once for all three parts");
 }
 
 #[test]

@@ -94,11 +94,14 @@ fn what_is_too_hard_or_has_no_effect_draws_a_warning() {
     for (settings, expected) in cases {
         let config = config(&format!("{PIONS} {FEW_BINS} {settings} run.particles=1e3 grid.resolution=0.25"));
         for warnings in [simulate, solve].map(|engine| engine(&config).unwrap().warnings) {
-            assert!(warnings[0].contains(expected), "{settings}: {warnings:?}");
+            assert!(warnings.iter().any(|warning| warning.contains(expected)), "{settings}: {warnings:?}");
         }
     }
     let idle = config("parameters.alpha=1 parameters.alhpa=2 central.transverse_shape=mt^-alpha").warnings();
-    assert!(idle.len() == 2 && idle[0].contains("uses parameters.alhpa") && idle[1].contains("no effect"), "{idle:?}");
+    assert!(
+        idle.len() == 2 && idle[0].text.contains("uses parameters.alhpa") && idle[1].text.contains("no effect"),
+        "{idle:?}"
+    );
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod config;
 mod conservation;
 mod correlations;
 mod coverage;
+mod derived;
 mod diffusivity;
 mod equilibrium;
 mod error_bars;
@@ -14,10 +15,13 @@ mod events;
 mod fit;
 mod formulas;
 mod grid;
+mod humps;
 mod minima;
 mod paths;
+mod random_formulas;
 mod references;
 mod schemes;
+mod sources;
 mod spectra;
 mod starts;
 mod validation;
@@ -28,6 +32,7 @@ use std::sync::Arc;
 use rdm_mc::config::Data;
 use rdm_mc::grid::{Mesh, Solution};
 use rdm_mc::measurements::{Choices, read_model_table};
+use rdm_mc::monte_carlo::Plan;
 use rdm_mc::physics::{Cache, Relaxation};
 use rdm_mc::progress::Monitor;
 use rdm_mc::spectrum::Table;
@@ -117,6 +122,12 @@ const SIGMAS: f64 = 5.0;
 #[track_caller]
 fn assert_within(value: f64, expected: f64, tolerance: f64, what: impl std::fmt::Display) {
     assert!((value - expected).abs() <= tolerance, "{what}: {value} is not within {tolerance:.2e} of {expected}");
+}
+
+/// The bias that a run of this configuration states for its steps and tables.
+fn stated_bias(config: &Config) -> f64 {
+    let model = config.model().unwrap();
+    Plan::new(&model, config.settings(), &Cache::default()).unwrap().step_bias(&model)
 }
 
 /// Particles against the grid, in every bin above 1 % of its table's peak.

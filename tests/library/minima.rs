@@ -38,7 +38,7 @@ fn several_starts_list_the_distinct_minima() {
     let fit = fit(&two_valleys(&[("parameters.a", "2.05"), ("fit.starts", "8")]));
     assert_eq!(fit.minima.iter().map(|minimum| minimum.starts).sum::<usize>(), 8);
     assert!(fit.chi2 < 0.01 && fit.minima.len() == 2 && fit.minima[1].values[1] > 1.8, "{:?}", fit.minima);
-    assert!(fit.warnings.iter().any(|warning| warning.contains("another minimum")));
+    assert!(fit.warnings.iter().any(|warning| warning.text.contains("another minimum")));
 }
 
 #[test]
@@ -63,8 +63,8 @@ fn a_fit_that_ends_above_its_start_says_so() {
     start.set_number("central.multiplicity", value + first.chi2 * error * error / value).unwrap();
     let second = fit(&start);
     assert!(second.chi2 > second.start_chi2 + 0.1, "{} {}", second.chi2, second.start_chi2);
-    assert!(second.warnings[0].contains("of its start"), "{:?}", second.warnings);
+    assert!(second.warnings[0].text.contains("of its start"), "{:?}", second.warnings);
     let again = fit(&first.configs[0]);
-    assert!(!again.warnings.concat().contains("of its start"));
+    assert!(!again.warnings.iter().map(ToString::to_string).collect::<String>().contains("of its start"));
     assert!(solved_above_start(&again, again.chi2).is_none() && solved_above_start(&again, again.chi2 + 0.5).is_some());
 }

@@ -81,7 +81,7 @@ fn a_start_that_is_no_density_is_named() {
         ("initial", "max(0,y-30)", "zero everywhere"),
         ("initial", "exp(-(y/0.01)^2)*cgc", "narrower in y"),
         ("initial", "exp(-((h-1)/0.02)^2-y^2)", "narrower in h"),
-        ("initial", "exp(-((y-0.016)/1e-4)^2)", "narrower than the tables"),
+        ("initial", "exp(-((y-0.016)/1e-4)^2)", "than the tables can resolve"),
         ("initial", "cgc*y", "not negative"),
         ("initial", "ln(y)", "not a number at h ="),
         ("initial", "cgg", "did you mean `cgc`"),

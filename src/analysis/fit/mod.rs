@@ -10,7 +10,7 @@ mod starts;
 mod variable;
 mod verdict;
 
-pub use engine::{Engine, Guidance};
+pub use engine::{Engine, Guidance, uses_grid};
 pub use objective::Objective;
 pub use problem::{Problem, addressed};
 pub use result::{Fit, Parameter, Valley};

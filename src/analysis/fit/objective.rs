@@ -15,6 +15,7 @@ use crate::error::counted;
 use crate::inference::{self, Residuals};
 use crate::progress::{Monitor, Progress};
 use crate::spectrum::Bin;
+use crate::warning::Warning;
 use crate::{Error, Result};
 
 /// Parts share engines only within runs of this length. An engine fills the bins of all its members for each of them,
@@ -143,7 +144,7 @@ impl Objective {
     }
 
     /// Warnings of data that lean against the model at a point. A fit would hide that, by turning the model round.
-    pub fn leans(&self, point: &[f64]) -> Result<Vec<String>> {
+    pub fn leans(&self, point: &[f64]) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
         for part in 0..self.parts.len() {
             let mut values = self.values(part, point)?.into_iter();

@@ -3,6 +3,7 @@
 use super::variable::Variable;
 use crate::config::{Config, Free, keys, repeated_rows};
 use crate::error::unknown;
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 /// Beyond so many free parameters their covariance, whose size is the square of their number, makes a fit slow.
@@ -16,7 +17,7 @@ pub struct Problem {
     pub start: Vec<f64>,
     /// Indices into the variables.
     pub profiled: Vec<usize>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The indices of each part's variables.
     own: Vec<Vec<usize>>,
 }
@@ -72,10 +73,11 @@ impl Problem {
             return Err(Error::new("no parameter is free", "name one in fit.free, or use `simulate`"));
         }
         if problem.variables.len() > MANY_PARAMETERS {
-            problem.warnings.push(format!(
+            let text = format!(
                 "with over {MANY_PARAMETERS} free parameters, time and memory grow as the square of their number; share \
                  or fix some, or fit fewer parts at once"
-            ));
+            );
+            problem.warnings.push(Warning::new(Kind::Fit, text));
         }
         for (index, variable) in problem.variables.iter().enumerate() {
             for &part in &variable.parts {
@@ -94,13 +96,18 @@ impl Problem {
             let sets = problem.parts.iter().flat_map(|(name, config)| {
                 config.data().iter().map(move |data| (format!("{name}/{}", data.name), data))
             });
-            problem.warnings.extend(repeated_rows(sets));
+            problem.warnings.extend(Kind::Data.of(repeated_rows(sets)));
         }
         Ok(problem)
     }
 
     pub fn is_joint(&self) -> bool {
         self.parts.len() > 1
+    }
+
+    /// What stands in front of a part's own keys in the reports.
+    pub fn prefix(&self, part: usize) -> String {
+        if self.is_joint() { format!("{}/", self.parts[part].0) } else { String::new() }
     }
 
     /// In a joint fit, an error names its part.
@@ -110,7 +117,7 @@ impl Problem {
 
     /// Adds a part's free and profiled parameters.
     fn enter(&mut self, part: usize, shared: &[(String, Vec<usize>)]) -> Result<()> {
-        let prefix = if self.is_joint() { format!("{}/", self.parts[part].0) } else { String::new() };
+        let prefix = self.prefix(part);
         let (name, config) = &mut self.parts[part];
         let profiled: Vec<String> = config.words(keys::PROFILE).into_iter().map(str::to_owned).collect();
         profiled.iter().try_for_each(|entry| config.free(entry))?;
@@ -148,7 +155,8 @@ impl Problem {
             return Err(Error::new(format!("{key} is {value}, where a fit cannot start"), remedy));
         }
         if start != value {
-            self.warnings.push(format!("{key} = {value} lies outside its bounds, so the fit starts at {start}"));
+            let text = format!("{key} = {value} lies outside its bounds, so the fit starts at {start}");
+            self.warnings.push(Warning::new(Kind::Fit, text));
         }
         Ok(start)
     }

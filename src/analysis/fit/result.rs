@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use super::problem::Problem;
+use crate::analysis::derived::Derived;
 use crate::config::Config;
 use crate::inference::Profile;
+use crate::warning::Warning;
 
 /// A free parameter after a fit.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -57,7 +59,9 @@ pub struct Fit {
     /// The best comes first.
     pub minima: Vec<Valley>,
     pub evaluations: usize,
-    pub warnings: Vec<String>,
+    /// In a joint fit, each key has the name of its part in front.
+    pub derived: Vec<Derived>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Fit {
@@ -70,6 +74,9 @@ impl Fit {
             let found = self.profiles.iter().find(|(name, _)| *name == self.parameters[index].key);
             found.map(|(_, profile)| (key(index), profile.clone()))
         };
+        let derived = |derived: &Derived| {
+            Some(Derived { key: derived.key.strip_prefix(&problem.prefix(part))?.to_owned(), ..*derived })
+        };
         Self {
             configs: self.configs.get(part).into_iter().cloned().collect(),
             parameters: own.iter().map(|&i| Parameter { key: key(i), ..self.parameters[i].clone() }).collect(),
@@ -77,6 +84,7 @@ impl Fit {
             profiles: own.iter().filter_map(profile).collect(),
             minima: self.minima.iter().map(|valley| Valley { values: pick(&valley.values), ..*valley }).collect(),
             failure: self.failure.clone(),
+            derived: self.derived.iter().filter_map(derived).collect(),
             warnings: self.warnings.clone(),
             ..*self
         }

@@ -6,8 +6,10 @@ use super::result::{Fit, Parameter, Valley};
 use super::starts::{second_start, with_yields};
 use super::verdict;
 use crate::Result;
+use crate::analysis::derived::{Derived, derived};
 use crate::config::{Config, Covariance, keys};
 use crate::inference::{Errors, Found, Linearised, Minima, Profile, Search, Surface, profile};
+use crate::warning::Kind;
 
 /// A profile that finds a lower minimum makes that the fit, at most so often.
 const MOST_RESTARTS: usize = 5;
@@ -79,8 +81,12 @@ impl Fit {
         fit.start_chi2 = minima.start_chi2;
         fit.failure = minima.best().failure.map(|failure| verdict::explained(failure, problem));
         fit.minima = minima.found.iter().map(valley).collect();
-        fit.warnings = verdict::warnings(&fit, problem, minima.lost);
+        fit.warnings = Kind::Fit.of(verdict::warnings(&fit, problem, minima.lost));
         fit.configs = (0..problem.parts.len()).map(|part| fit.config(problem, part)).collect::<Result<_>>()?;
+        for (part, config) in fit.configs.iter().enumerate() {
+            let named = |own: Derived| Derived { key: problem.prefix(part) + &own.key, ..own };
+            fit.derived.extend(derived(config)?.into_iter().map(named));
+        }
         Ok(fit)
     }
 

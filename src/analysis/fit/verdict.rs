@@ -2,9 +2,9 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
+use super::engine::uses_grid;
 use super::problem::Problem;
 use super::result::{Fit, Parameter};
-use crate::config::{Config, keys};
 use crate::error::counted;
 use crate::inference::{CHI2_NOISE, Failure};
 
@@ -44,10 +44,6 @@ fn above_start(chi2: f64, start_chi2: f64) -> Option<String> {
 pub fn solved_above_start(fit: &Fit, chi2: f64) -> Option<String> {
     let is_new = above_start(fit.chi2, fit.start_chi2).is_none();
     above_start(chi2, fit.start_chi2).filter(|_| is_new && fit.configs.iter().all(uses_grid))
-}
-
-fn uses_grid(config: &Config) -> bool {
-    config.word(keys::ENGINE) == "grid"
 }
 
 /// How to make the model of the engines in use less noisy.

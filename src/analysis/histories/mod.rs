@@ -13,6 +13,7 @@ use crate::physics::kinematics::pseudorapidity;
 use crate::physics::{Cache, Channel, Model};
 use crate::progress::Monitor;
 use crate::spectrum::Interval;
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 /// The channels that a list of sources, species and channels names. An empty list names all.
@@ -64,7 +65,7 @@ pub struct Histories {
     /// The cuts on the last y, η and pT.
     ends: [Option<Interval>; 3],
     dynamics: Vec<Dynamics>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Histories {
@@ -90,16 +91,16 @@ impl Histories {
         };
         let settings = Settings { techniques: Techniques::PLAIN, ..config.settings() };
         let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, &cache)?;
-        let mut warnings = Vec::from_iter(plan.warnings(&model).into_iter().map(|warning| warning.text));
+        let mut warnings = plan.warnings(&model);
         if watch.in_momentum_space {
             let steps = momentum_steps(&model, &plan, &channels)?.max(plan.steps());
             plan = Plan::new(&model, Settings { steps: settings.steps.or(Some(steps)), ..plan.settings }, &cache)?;
             if settings.scheme == Scheme::Euler {
-                warnings.push(
-                    "Euler in momentum space is the Itô reading, which is not this model; Heun is right".to_owned(),
-                );
+                let text = "Euler in momentum space is the Itô reading, which is not this model; Heun is right";
+                warnings.push(Warning::new(Kind::Configuration, text));
             } else if 2 * plan.steps() < steps {
-                warnings.push(format!("{} steps are too coarse for momentum space, which needs {steps}", plan.steps()));
+                let text = format!("{} steps are too coarse for momentum space, which needs {steps}", plan.steps());
+                warnings.push(Warning::new(Kind::CoarseSteps, text));
             }
         }
         let effort = if watch.in_momentum_space { 0.01 } else { 0.1 };

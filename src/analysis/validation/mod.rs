@@ -97,7 +97,7 @@ impl Validation {
 
     fn grid_claims(&self, monitor: &Monitor) -> Result<Vec<Claim>> {
         let spectra = solution(&self.config, &monitor.part(0.0, 0.0))?;
-        monitor.warn(spectra.warnings);
+        monitor.warn(spectra.causes);
         let measured = spectra
             .comparisons
             .into_iter()

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::statistics::{Chi2, Counts, GAUSSIAN_COUNT, Test, poisson, z_test};
 use crate::monte_carlo::{Plan, Simulation};
-use crate::physics::{Cache, Model};
+use crate::physics::Model;
 use crate::progress::Monitor;
 use crate::spectrum::{Bin, Binning, Estimate, Interval};
 use crate::{Error, Result};
@@ -95,7 +95,7 @@ pub fn test(model: &Model, plan: &Plan, claims: Vec<Claim>, tolerance: f64, moni
         .flat_map(|table| table.chunks(MOST_BINS))
         .collect();
     let overlaps = add_overlaps(&mut bins, &groups, model)?;
-    let simulation = Simulation::new(model, plan.clone(), &bins, &Cache::default());
+    let simulation = Simulation::new(model, plan.clone(), &bins);
     let estimates = simulation.spectrum(monitor)?;
 
     // A channel's particles each stand for `weights` hadrons. They are nearly equal, and the largest is the unit.

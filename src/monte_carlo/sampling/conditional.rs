@@ -44,14 +44,17 @@ impl Row {
         let mut below = cell_weights(nodes, density);
         (1..below.len()).for_each(|cell| below[cell] += below[cell - 1]);
         let weight = below[below.len() - 1];
-        below.iter_mut().for_each(|sum| *sum /= weight.max(f64::MIN_POSITIVE));
+        for sum in &mut below {
+            *sum /= weight.max(f64::MIN_POSITIVE);
+        }
         Self { given, weight, below, quantile: Quantile::new(nodes, density, 0.0) }
     }
 
-    /// How far it lies from the mean of its neighbours, relative to the smaller tail or to 1 %.
-    fn distance(&self, [before, after]: [&Self; 2]) -> f64 {
+    /// How far it lies from the mean of its neighbours, relative to the smaller tail. Only tails that reach 1 % of
+    /// the whole density's peak count in full, and the row's own peak is the part `height` of that.
+    fn distance(&self, [before, after]: [&Self; 2], height: f64) -> f64 {
         let around = before.below.iter().zip(&after.below).map(|(a, b)| a.midpoint(*b));
-        let distance = |(&own, mean): (&f64, f64)| (own - mean).abs() / (own.min(1.0 - own) + 0.01);
+        let distance = |(&own, mean): (&f64, f64)| height * (own - mean).abs() / (height * own.min(1.0 - own) + 0.01);
         self.below.iter().zip(around).map(distance).fold(0.0, f64::max)
     }
 }
@@ -67,19 +70,19 @@ pub struct Mixture {
 impl Mixture {
     /// Rows are added until the one halfway between two lies this near to their mean. That leaves a quarter of it.
     const TOLERANCE: f64 = 4e-4;
-    const MOST_ROWS: usize = 768;
+    const MOST_ROWS: usize = 1024;
     /// Where rows are closer than this the distribution jumps, and only the few particles between them feel it.
     const CLOSEST: f64 = 1e-4;
     const USUAL_BIN: f64 = 0.25;
 
     /// `densities` gives, for some values of the given variable, the density at `nodes`: the edges and midpoints of
-    /// cells. The first rows are at most `spacing` apart. `importance` is below 1 where few particles come.
+    /// cells. The first rows are at most `spacing` apart. `chance` bounds the share of particles that get to each.
     pub fn new(
         [low, high]: [f64; 2],
         spacing: f64,
         nodes: &[f64],
         densities: impl Fn(&[f64]) -> Vec<Vec<f64>>,
-        importance: impl Fn(f64) -> f64,
+        chance: impl Fn(f64) -> f64,
     ) -> Self {
         let make = |givens: &[f64]| -> Vec<Row> {
             givens.iter().zip(densities(givens)).map(|(&given, density)| Row::new(given, nodes, &density)).collect()
@@ -98,8 +101,9 @@ impl Mixture {
             let middles: Vec<f64> =
                 doubtful.iter().map(|([a, b], _)| rows[*a].given.midpoint(rows[*b].given)).collect();
             for (([a, b], _), middle) in std::mem::take(&mut doubtful).into_iter().zip(make(&middles)) {
-                let matters = importance(middle.given) * (100.0 * middle.weight / heaviest).min(1.0);
-                let (error, width) = (matters * middle.distance([&rows[a], &rows[b]]), middle.given - rows[a].given);
+                let height = chance(middle.given) * (middle.weight / heaviest).min(1.0);
+                let error = middle.distance([&rows[a], &rows[b]], height);
+                let width = middle.given - rows[a].given;
                 if error <= Self::TOLERANCE {
                     loss = loss.max(error / 4.0);
                 } else if width < Self::CLOSEST {

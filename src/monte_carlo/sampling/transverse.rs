@@ -63,7 +63,7 @@ pub fn in_equilibrium(relaxation: &Relaxation) -> Conditional {
             let h = with_midpoints(&landscape.panels.edges(CELLS_IN_A_PANEL));
             let densities = |rapidities: &[f64]| along_h(&landscape.conditional(rapidities), &h);
             let spacing = landscape.texture.widths[1].min(WIDEST_GAP);
-            Conditional::Mixed(Mixture::new(range, spacing, &h, densities, |y| landscape.importance(y)))
+            Conditional::Mixed(Mixture::new(range, spacing, &h, densities, |y| (-landscape.reach.along_y.at(y)).exp()))
         }
     }
 }

@@ -57,10 +57,24 @@ impl Text {
 
     /// The place of a comma that parts two of many arguments, and could as well be a decimal comma.
     pub fn doubtful_comma(&self) -> Option<String> {
-        let is_comma = |bytes: &[u8]| bytes[0].is_ascii_digit() && bytes[1] == b',' && bytes[2].is_ascii_digit();
-        let before = self.text.as_bytes().windows(3).position(is_comma)?;
-        let has_many = self.tokens.iter().any(|token| matches!(token, Token::Name { arguments: 3.., .. }));
-        has_many.then(|| grammar::place(&self.text, self.text.len() - before - 1))
+        let bytes = self.text.as_bytes();
+        // For each open bracket, the places of the commas in it.
+        let mut open: Vec<Vec<usize>> = Vec::new();
+        for (at, byte) in bytes.iter().enumerate() {
+            match byte {
+                b'(' => open.push(Vec::new()),
+                b',' => open.last_mut()?.push(at),
+                b')' => {
+                    let commas = open.pop()?;
+                    let is_decimal = |&&at: &&usize| bytes[at - 1].is_ascii_digit() && bytes[at + 1].is_ascii_digit();
+                    if let Some(at) = commas.iter().find(is_decimal).filter(|_| commas.len() > 1) {
+                        return Some(grammar::place(&self.text, bytes.len() - at));
+                    }
+                }
+                _ => {}
+            }
+        }
+        None
     }
 
     /// Adds the formula to the scope's graph.

@@ -25,13 +25,20 @@ pub fn event(lines: &mut Lines, event: &Event, model: &Model, charge_numbers: [u
     let (collision, nucleons) = (model.collision, model.collision.mass_numbers.map(|nucleons| nucleons as u64));
     lines.field("E").integer(event.number).integer(1).integer(event.hadrons.len() + 2).end();
     lines.field("U GEV MM\nW 1.0").end();
-    // The model collides whole nuclei head on: all nucleons take part, at impact parameter and centrality 0, and
-    // none is a spectator. What it does not know is −1.
+    // If all nucleons take part, the impact parameter and the centrality are 0, and none is a spectator. What the
+    // model does not know is −1.
+    let participants = model.participants_by_nucleus();
+    let first = participants[0].round();
+    let is_head_on = participants == collision.mass_numbers;
     lines
         .field("A 0 GenHeavyIon v0 -1")
-        .integer(nucleons[0])
-        .integer(nucleons[1])
-        .field("-1 0 0 -1 -1 -1 0 -1 -1 -1 0 -1 0 0 0 0 0 0")
+        .integer(first as u64)
+        .integer((model.participants.round() - first) as u64)
+        .field(if is_head_on {
+            "-1 0 0 -1 -1 -1 0 -1 -1 -1 0 -1 0 0 0 0 0 0"
+        } else {
+            "-1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 0 0"
+        })
         .end();
     let (cosh, sinh) = (model.rapidity_shift.cosh(), model.rapidity_shift.sinh());
     for (beam, direction) in [1.0, -1.0].into_iter().enumerate() {

@@ -27,6 +27,9 @@ pub struct FitReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub parts: Option<Named<FittedPart>>,
     pub parameters: Named<FittedParameter>,
+    /// The numbers that the configuration gives as formulas.
+    #[serde(default)]
+    pub derived: Named<DerivedNumber>,
     /// The order of the matrices' rows and columns.
     pub keys: Vec<String>,
     #[serde(default)]
@@ -37,6 +40,12 @@ pub struct FitReport {
     pub profiles: Named<Profile>,
     #[serde(default)]
     pub minima: Vec<Minimum>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct DerivedNumber {
+    pub value: Real,
+    pub error: Real,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

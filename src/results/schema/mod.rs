@@ -12,7 +12,7 @@ mod summary;
 mod verdict;
 
 pub use channel::Channel;
-pub use fit::{FitReport, FittedParameter, FittedPart, Minimum, Profile};
+pub use fit::{DerivedNumber, FitReport, FittedParameter, FittedPart, Minimum, Profile};
 pub use json::{Named, Real, text};
 pub use study::{Cuts, Followed, Study};
 pub use summary::{DataSetEntry, Summary, centrality};

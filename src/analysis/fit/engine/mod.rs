@@ -9,5 +9,6 @@ mod processes;
 mod smooth;
 mod surrogate;
 
+pub use method::uses_grid;
 pub use smooth::Engine;
 pub use surrogate::Guidance;

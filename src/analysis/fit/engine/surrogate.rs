@@ -51,7 +51,7 @@ impl Guidance {
             let particles = plan.settings.particles.unwrap_or(plan.layout.particles() * if needs_more { 8 } else { 1 });
             for_a_fit(plan, model, particles)?
         };
-        let simulation = Simulation::new(model, plan, bins, cache);
+        let simulation = Simulation::new(model, plan, bins);
         let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }

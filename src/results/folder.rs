@@ -1,19 +1,20 @@
 //! A folder that one run holds at a time, and into which results come whole or not at all.
 //!
-//! Files are written to a hidden folder inside it and renamed when all are there, `summary.json` last. No file is
-//! replaced or removed unless a run wrote it, and none that this run reads.
+//! Files are written to a hidden folder inside it and exchanged for the old ones when all are there, `summary.json`
+//! last. No file is replaced or removed unless a run wrote it, and none that this run reads.
+
+mod exchange;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use exchange::{Exchange, STAGING};
+
 use super::lock::{LOCK, lock};
-use super::manifest::{MANIFEST, Manifest};
+use super::manifest::{MANIFEST, Manifest, SUMMARY};
 use super::state::{CHECKPOINT, SHARD, State};
 use crate::{Error, Result};
-
-const STAGING: &str = ".partial";
-const SUMMARY: &str = "summary.json";
 
 /// The stems of everything that any command writes at the top of a folder.
 const RESULT_STEMS: [&str; 20] = [
@@ -124,16 +125,10 @@ fn check_hidden(folder: &Path) -> Result<()> {
     let exists = |name: &str| folder.join(name).symlink_metadata().is_ok();
     let suspects = [
         (LOCK, folder.join(LOCK).metadata().is_ok_and(|lock| lock.len() > 0)),
-        (STAGING, exists(STAGING) && !exists(LOCK) && !exists(CHECKPOINT)),
+        (STAGING, exists(STAGING) && !exists(LOCK) && !exists(CHECKPOINT) && !Exchange::is_pending(folder)),
         (CHECKPOINT, exists(CHECKPOINT) && !State::may_be_one(&folder.join(CHECKPOINT))),
     ];
     suspects.into_iter().find(|suspect| suspect.1).map_or(Ok(()), |(name, _)| Err(foreign(&folder.join(name))))
-}
-
-fn remove(path: &Path) -> Result<()> {
-    fs::remove_file(path).or_else(|error| {
-        if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(Error::writing(path, &error)) }
-    })
 }
 
 impl Folder {
@@ -146,6 +141,7 @@ impl Folder {
         let (held, manifest) = (lock(&path)?, Manifest::default());
         let mut folder =
             Self { _lock: held, path, claim, manifest, staged: Vec::new(), made, resumable: true, stale: false };
+        Exchange::undo(&folder.path)?;
         folder.manifest = Manifest::read(&folder.path).ok_or_else(|| foreign(&folder.path.join(MANIFEST)))?;
         folder.check(plans)?;
         let interrupted = folder.path.join(CHECKPOINT).exists();
@@ -265,9 +261,9 @@ impl Folder {
     fn stage_manifests(&mut self) -> Result<()> {
         let mut manifest = if self.claim == Claim::Amend { self.manifest.clone() } else { Manifest::default() };
         self.staged.iter().for_each(|name| manifest.add(&self.staging(), name));
-        let nested =
-            self.staged.iter().filter_map(|name| name.strip_suffix(SUMMARY).filter(|part| part.ends_with('/')));
-        for prefix in nested.map(str::to_owned).collect::<Vec<_>>().into_iter().chain([String::new()]) {
+        let is_touched = |prefix: &String| self.staged.iter().any(|name| name.starts_with(prefix));
+        let touched: Vec<String> = manifest.nested().into_iter().filter(is_touched).collect();
+        for prefix in touched.into_iter().chain([String::new()]) {
             let name = prefix.clone() + MANIFEST;
             fs::write(self.staging().join(&name), manifest.text(&prefix))
                 .map_err(|error| self.failed(&name, &error))?;
@@ -284,24 +280,16 @@ impl Folder {
             return Err(foreign(&self.path.join(name)));
         }
         self.stage_manifests()?;
-        let old =
-            self.manifest.names().filter(|name| self.claim != Claim::Amend && self.manifest.owns(&self.path, name));
-        let mut old: Vec<&str> = old.collect();
-        old.sort_by_key(|name| (*name != SUMMARY, *name != SHARD));
-        for name in old {
-            remove(&self.path.join(name))?;
-            // They go only if that left them empty.
-            name.rmatch_indices('/').for_each(|(end, _)| _ = fs::remove_dir(self.path.join(&name[..end])));
-        }
-        self.staged.sort_by_key(|name| (name != MANIFEST, name == SUMMARY, name == SHARD));
-        for name in &self.staged {
-            let path = self.path.join(name);
-            let moved = path
-                .parent()
-                .map_or(Ok(()), fs::create_dir_all)
-                .and_then(|()| fs::rename(self.staging().join(name), &path));
-            moved.map_err(|error| Error::writing(&path, &error))?;
-        }
+        let mut new = std::mem::take(&mut self.staged);
+        new.sort_by_cached_key(|name| (name != MANIFEST, name == SUMMARY, name == SHARD, name.clone()));
+        new.dedup();
+        let is_superseded = |name: &&str| self.claim != Claim::Amend && self.manifest.owns(&self.path, name);
+        let in_the_way = new.iter().map(String::as_str).filter(|name| self.path.join(name).is_file());
+        let mut old: Vec<String> =
+            self.manifest.names().filter(is_superseded).chain(in_the_way).map(str::to_owned).collect();
+        old.sort_by_cached_key(|name| (name != SUMMARY, name != SHARD, name.clone()));
+        old.dedup();
+        Exchange { old, new }.carry_out(&self.path)?;
         self.resumable = false;
         Ok(self.path.clone())
     }
@@ -309,7 +297,7 @@ impl Folder {
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        if !self.resumable {
+        if !self.resumable && !Exchange::is_pending(&self.path) {
             self.clear();
         }
         _ = fs::remove_file(self.path.join(LOCK));

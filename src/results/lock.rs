@@ -26,7 +26,8 @@ pub fn lock(folder: &Path) -> Result<File> {
     loop {
         let (file, fresh) = match File::create_new(&path) {
             Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-                (File::options().append(true).create(true).open(&path), false)
+                // Windows does not lock a file that is open for appending only.
+                (File::options().read(true).write(true).create(true).truncate(false).open(&path), false)
             }
             other => (other, true),
         };

@@ -76,3 +76,51 @@ fn what_a_run_reads_stays() {
     desk.write("merged/dndeta.csv", "mine");
     desk.refuses("merge shard --out merged --force", FOREIGN);
 }
+
+const PIONS: &str = "species = [{ name = 'pion', mass = 0.13957, fraction = 1, pdg = 211 }]\n\
+    data = ['alice_pbpb2760_dndeta']\nfit = { engine = 'grid', free = ['central.multiplicity'] }\n";
+
+fn joint_fit(desk: &Desk, arguments: &str) {
+    desk.write("a.toml", PIONS);
+    desk.write("b.toml", &PIONS.replace("pion", "meson"));
+    desk.run(&format!("fit {arguments} {SMALL} --resolution 0.25 --out j"));
+}
+
+#[test]
+fn the_figures_of_a_part_are_renewed_with_the_whole() {
+    let desk = Desk::new();
+    joint_fit(&desk, "a.toml b.toml");
+    let first = desk.text("j/a/figures/dndeta.svg");
+    desk.run("plot j/a --ratio");
+    assert_ne!(desk.text("j/a/figures/dndeta.svg"), first);
+    joint_fit(&desk, "a.toml b.toml --force");
+    assert_eq!(desk.text("j/a/figures/dndeta.svg"), first);
+    for plot in ["j/a --ratio", "j --single-column", "j/a"] {
+        desk.run(&format!("plot {plot}"));
+    }
+    assert_eq!(desk.text("j/a/figures/dndeta.svg"), first);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_subfolder_that_is_read_only_or_on_another_disk_leaves_a_whole_result() {
+    use std::fs;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let desk = Desk::new();
+    let elsewhere = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+    fs::create_dir(desk.path("out")).unwrap();
+    symlink(elsewhere.path(), desk.path("out/hepdata")).unwrap();
+    desk.run(&solve("--no-figures --force"));
+    let old = desk.files("out");
+    let hotter = solve("--no-figures --force --set equilibrium.temperature=0.12");
+    desk.run(&hotter);
+    let new = desk.files("out");
+    assert!(old.keys().eq(new.keys()) && old != new && elsewhere.path().join("dndeta.yaml").is_file());
+
+    // The superuser writes to such a folder all the same.
+    fs::set_permissions(desk.path("out/compare"), fs::Permissions::from_mode(0o555)).unwrap();
+    let has_replaced = desk.command(&solve("--no-figures --force")).output().unwrap().status.success();
+    fs::set_permissions(desk.path("out/compare"), fs::Permissions::from_mode(0o755)).unwrap();
+    assert!(desk.files("out") == if has_replaced { old } else { new });
+}

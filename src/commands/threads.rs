@@ -1,5 +1,8 @@
 //! How many threads a process should take, beside its neighbours on a node.
 
+use std::fs;
+use std::path::Path;
+
 use super::cluster::Environment;
 use crate::{Error, Result};
 
@@ -19,20 +22,41 @@ fn cores_in(list: &str) -> Option<u64> {
     list.trim().split(',').map(length).sum()
 }
 
+/// The variables that hold the number of MPI ranks on this node: Open MPI; MPICH and Intel MPI; MVAPICH.
+const LOCAL_RANKS: [&str; 3] = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE"];
+
+/// The cores of the launcher that has bound this process to fewer, from the folder in which Linux lists processes.
+///
+/// A rank may be a script that starts this process, so the launcher is the nearest ancestor that is no rank itself.
+fn cores_of_launcher(processes: &Path) -> Option<u64> {
+    const MOST_SCRIPTS: usize = 16;
+    let status = |process: &str, field: &str| {
+        let text = fs::read_to_string(processes.join(process).join("status")).ok()?;
+        text.lines().find_map(|line| Some(line.strip_prefix(field)?.trim().to_owned()))
+    };
+    let is_rank = |process: &String| {
+        let variables = fs::read(processes.join(process).join("environ")).unwrap_or_default();
+        variables
+            .split(|&byte| byte == 0)
+            .any(|entry| LOCAL_RANKS.iter().any(|name| entry.starts_with(name.as_bytes())))
+    };
+    let allowed = |process: &str| cores_in(&status(process, "Cpus_allowed_list:")?);
+    let ancestors = std::iter::successors(status("self", "PPid:"), |process| status(process, "PPid:"));
+    let launcher = ancestors.take(MOST_SCRIPTS).find(|process| !is_rank(process))?;
+    allowed(&launcher).filter(|&all| Some(all) > allowed("self"))
+}
+
 impl Cores {
     /// A rank that is bound has fewer cores than its launcher, and its share is not divided again.
     fn find(environment: Environment) -> Self {
         let own = std::thread::available_parallelism().map_or(1, usize::from) as u64;
-        let status = |process: &str, field: &str| {
-            let text = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-            text.lines().find_map(|line| Some(line.strip_prefix(field)?.trim().to_owned()))
-        };
-        let allowed = |process: &str| cores_in(&status(process, "Cpus_allowed_list:")?);
-        let launcher =
-            status("self", "PPid:").and_then(|parent| allowed(&parent)).filter(|&all| Some(all) > allowed("self"));
-        let machine = || cores_in(&std::fs::read_to_string("/sys/devices/system/cpu/online").ok()?);
+        // A container may hide the launcher. Open MPI up to version 4 then still tells that it has bound the rank.
+        let machine = || cores_in(&fs::read_to_string("/sys/devices/system/cpu/online").ok()?);
         let is_bound = environment.number("OMPI_MCA_orte_bound_at_launch") == Some(1);
-        Self { own, shared: launcher.or_else(|| machine().filter(|_| is_bound)).unwrap_or(own) }
+        Self {
+            own,
+            shared: cores_of_launcher(Path::new("/proc")).or_else(|| machine().filter(|_| is_bound)).unwrap_or(own),
+        }
     }
 }
 
@@ -56,7 +80,7 @@ fn threads(environment: Environment, cores: Cores) -> u64 {
     if let Some(threads) = ["RAYON_NUM_THREADS", "OMP_NUM_THREADS"].into_iter().find_map(wish) {
         return threads.min(4096);
     }
-    let ranks = environment.any(&["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "MV2_COMM_WORLD_LOCAL_SIZE"]);
+    let ranks = environment.any(&LOCAL_RANKS);
     let allocated = match environment.number("SLURM_CPUS_ON_NODE") {
         Some(on_node) => on_node / ranks.or_else(|| slurm_tasks_here(environment)).unwrap_or(1).max(1),
         // Slurm gives a task one core unless it asks for more.
@@ -78,6 +102,23 @@ pub fn on_own_threads<T: Send>(asked: Option<usize>, work: impl FnOnce() -> Resu
 mod tests {
     use super::*;
     use crate::commands::cluster::tests::variables;
+
+    #[test]
+    fn the_launcher_is_found_behind_the_scripts_of_a_rank() {
+        let rank = "HOME=/\0OMPI_COMM_WORLD_LOCAL_SIZE=4\0";
+        for (of_launcher, expected) in [("0-15", Some(16)), ("0-3", None)] {
+            let processes = tempfile::tempdir().unwrap();
+            let tree =
+                [("self", 4, "0-3", rank), ("4", 3, "0-3", rank), ("3", 2, of_launcher, ""), ("2", 1, "0-63", "")];
+            for (process, parent, cores, variables) in tree {
+                let folder = processes.path().join(process);
+                fs::create_dir(&folder).unwrap();
+                fs::write(folder.join("status"), format!("PPid:\t{parent}\nCpus_allowed_list:\t{cores}\n")).unwrap();
+                fs::write(folder.join("environ"), variables).unwrap();
+            }
+            assert_eq!(cores_of_launcher(processes.path()), expected);
+        }
+    }
 
     #[test]
     fn threads_follow_the_allocation() {

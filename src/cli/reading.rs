@@ -24,6 +24,10 @@ pub struct Reading {
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]
     y: Vec<String>,
 
+    /// The frame of the bins in η or y: the laboratory, or the nucleon–nucleon centre of mass
+    #[arg(long, value_name = "lab|cm")]
+    frame: Vec<String>,
+
     /// A factor on values and errors
     #[arg(long, value_name = "X", allow_hyphen_values = true)]
     scale: Vec<String>,
@@ -37,10 +41,16 @@ impl Reading {
     /// The choices for each file, given where the files stand among the arguments. A lone file gets all of them.
     pub fn choices(&self, matches: &ArgMatches, files: &[usize]) -> Result<Vec<Choices>> {
         let mut all = vec![Choices::default(); files.len()];
-        let Self { table, observable, eta, y, scale, species } = self;
-        for (name, texts) in
-            [("table", table), ("as", observable), ("eta", eta), ("y", y), ("scale", scale), ("species", species)]
-        {
+        let Self { table, observable, eta, y, frame, scale, species } = self;
+        for (name, texts) in [
+            ("table", table),
+            ("as", observable),
+            ("eta", eta),
+            ("y", y),
+            ("frame", frame),
+            ("scale", scale),
+            ("species", species),
+        ] {
             for (text, place) in texts.iter().zip(matches.indices_of(name).into_iter().flatten()) {
                 let file = files.iter().rposition(|&file| file < place || files.len() == 1);
                 let file = file.ok_or_else(|| {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Options;
 use crate::config::interval;
-use crate::measurements::{self, Choices};
+use crate::measurements::{self, Choices, Frame};
 use crate::{Axis, Error, Result};
 
 /// One table of a HEPData or YODA file, as the text of the project's CSV. The hook is told how it was read.
@@ -22,7 +22,7 @@ pub fn list(file: impl AsRef<Path>) -> Result<String> {
 }
 
 impl Choices {
-    /// Makes a choice as the command line does: `name` is `table`, `as`, `eta`, `y`, `scale` or `species`.
+    /// Makes a choice as the command line does: `name` is `table`, `as`, `eta`, `y`, `frame`, `scale` or `species`.
     pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
         let refuse = |remedy: &str| Error::new(format!("--{name} {text} cannot be read"), remedy);
         let window = |axis| {
@@ -33,9 +33,10 @@ impl Choices {
             "as" => self.observable.replace(text.parse()?).is_some(),
             "eta" => self.rapidity.replace(window(Axis::Eta)?).is_some(),
             "y" => self.rapidity.replace(window(Axis::Y)?).is_some(),
+            "frame" => self.frame.replace(Frame::named(text)?).is_some(),
             "scale" => self.scale.replace(text.parse().map_err(|_| refuse("give a number"))?).is_some(),
             "species" => self.species.replace(text.to_owned()).is_some(),
-            _ => return Err(refuse("choose from table, as, eta, y, scale and species")),
+            _ => return Err(refuse("choose from table, as, eta, y, frame, scale and species")),
         };
         if repeated {
             return Err(Error::new(

@@ -8,13 +8,13 @@ use super::aside::Aside;
 use super::keys::unknown;
 use super::presets::{self, Builtin};
 use super::value::{interval, real};
-use crate::measurements::{self, Choices, Reading};
+use crate::measurements::{self, Choices, Frame, Reading};
 use crate::physics::Model;
 use crate::spectrum::{Axis, Bin, Correlation, DataSet};
 use crate::{Error, Result};
 
 /// What says where a data set comes from, and how it is read.
-const SOURCE: [&str; 10] = ["file", "builtin", "rows", "name", "table", "as", "eta", "y", "scale", "species"];
+const SOURCE: [&str; 11] = ["file", "builtin", "rows", "name", "table", "as", "eta", "y", "frame", "scale", "species"];
 /// What may be changed afterwards.
 const SETTINGS: [&str; 5] = ["label", "mirrored", "normalisation_error", "correlation_length", "covariance"];
 
@@ -254,6 +254,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
             (Some(_), Some(_)) => return Err(Error::new("both eta and y are given", "keep one")),
             (eta, y) => eta.or(y),
         },
+        frame: text("frame")?.map(|name| Frame::named(&name)).transpose()?,
         scale: field(table, "scale", "a number", real)?,
         species: text("species")?,
     };

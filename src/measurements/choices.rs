@@ -19,6 +19,9 @@ pub struct Choices {
     /// `--eta` or `--y`: the window of a pT spectrum.
     #[doc(hidden)]
     pub rapidity: Option<(Axis, Interval)>,
+    /// `--frame`: the frame of the bins in η or y.
+    #[doc(hidden)]
+    pub frame: Option<Frame>,
     /// `--scale`: a factor on values and errors.
     #[doc(hidden)]
     pub scale: Option<f64>,
@@ -57,15 +60,38 @@ impl Request<'_> {
             let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./%+:,".contains(c));
             if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
         };
-        let Choices { table, observable, rapidity, scale, species } = self.choices;
+        let Choices { table, observable, rapidity, frame, scale, species } = self.choices;
         let options = [
             table.as_deref().map(|table| format!(" --table {}", word(table))),
             observable.map(|observable| format!(" --as {observable}")),
             rapidity.map(|(axis, window)| format!(" --{}={}:{}", axis.name(), window.low, window.high)),
+            frame.map(|frame| format!(" --frame {}", frame.name())),
             scale.map(|scale| format!(" --scale {scale}")),
             species.as_deref().map(|name| format!(" --species {}", word(name))),
         ];
         format!("`rdm-mc import {}{} {option}`", word(self.name), options.into_iter().flatten().collect::<String>())
+    }
+}
+
+/// The frame in which a rapidity is measured.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Frame {
+    #[default]
+    Laboratory,
+    CentreOfMass,
+}
+
+impl Frame {
+    /// The word for it in a table's column `frame`.
+    pub fn name(self) -> &'static str {
+        if self == Self::Laboratory { "lab" } else { "cm" }
+    }
+
+    /// The frame of this name, in any case.
+    pub fn named(name: &str) -> Result<Self> {
+        let frame =
+            [Self::Laboratory, Self::CentreOfMass].into_iter().find(|one| one.name().eq_ignore_ascii_case(name));
+        frame.ok_or_else(|| Error::new(format!("`{name}` is not a frame"), "write lab, or cm for the centre of mass"))
     }
 }
 

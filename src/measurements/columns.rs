@@ -9,7 +9,8 @@ use super::on_line;
 use crate::{Error, Result};
 
 const BINS: [&str; 9] = ["eta_low", "eta_high", "eta", "y_low", "y_high", "y", "pt_low", "pt_high", "pt"];
-const CONTENTS: [&str; 9] = ["species", "sign", "value", "stat", "sys", "total", "error", "model", "model_error"];
+const CONTENTS: [&str; 10] =
+    ["species", "sign", "frame", "value", "stat", "sys", "total", "error", "model", "model_error"];
 
 /// Other spellings of the end of a name.
 const SYNONYMS: [(&str, &str); 6] =

@@ -1,16 +1,17 @@
-//! The files behind a path: a table with what lies beside it, or all of a record in an archive or a folder.
+//! The files behind a path: a table with what lies beside it, or the tables of a record in an archive or a folder.
 //!
 //! Archives are read in memory, and the names in them are never used as paths.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::fs;
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
-use flate2::bufread::DeflateDecoder;
+use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
 use rawzip::{CompressionMethod, ZipArchive};
 
-use super::limits::FILES;
+use super::limits::{ARCHIVE, FILES, clipped, quoted};
 use super::text;
 use crate::{Error, Result};
 
@@ -25,11 +26,15 @@ pub(super) struct File {
     /// With `/` after each folder, and without `.gz`.
     pub path: String,
     pub text: Result<String>,
+    /// Of an index, also the text as it is written, since the names of files must stay as they are.
+    pub raw: Option<String>,
 }
 
 impl File {
-    fn new(path: &str, text: Result<String>) -> Self {
-        Self { path: path.trim_start_matches("./").trim_end_matches(".gz").to_owned(), text }
+    fn new(path: &str, bytes: &[u8]) -> Self {
+        let (path, raw) = (plain_path(path), text::decode(bytes));
+        let text = raw.as_deref().map(text::normalise).map_err(Error::clone);
+        Self { raw: raw.ok().filter(|_| is_index(&path)), path, text }
     }
 
     pub fn name(&self) -> &str {
@@ -41,49 +46,84 @@ impl File {
     }
 }
 
+pub(super) fn plain_path(path: &str) -> String {
+    path.trim_end_matches(".gz").split('/').filter(|part| *part != ".").collect::<Vec<_>>().join("/")
+}
+
+/// A path without the differences that packing and unpacking may bring into its spaces and signs.
+pub(super) fn loose_path(path: &str) -> String {
+    clipped(&plain_path(path), usize::MAX)
+}
+
+fn is_index(path: &str) -> bool {
+    kind(path).is_some() && plain_path(path).rsplit('/').next() == Some(INDEX)
+}
+
 pub(super) enum Files {
     /// With the record's index or Rivet's plot file, if there is one for it.
-    Lone {
-        name: String,
-        text: String,
-        companion: Option<File>,
-    },
+    Lone(File, Option<File>),
     Record(Vec<File>),
 }
 
 impl Files {
-    pub fn open(path: &Path) -> Result<Self> {
-        let within = |error: Error| error.within(path.display());
+    /// `listed` gives the paths of the tables in an index. The record's other resources are not read.
+    pub fn open(path: &Path, listed: fn(&File) -> Vec<String>) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let mut members = Members::default();
-        if path.is_dir() {
-            members.add_folder(path, "", FOLDER_DEPTH)?;
+        let within = |error: Error| error.within(path.display());
+        let record = if path.is_dir() {
+            Record::Folder(path.to_owned(), FOLDER_DEPTH)
         } else if name == INDEX && path.is_file() {
-            members.add_folder(&path.with_file_name("."), "", 0)?;
+            Record::Folder(path.with_file_name("."), 0)
         } else {
-            let bytes = text::unpacked(path)?;
-            if text::is_zip(&bytes) {
-                members.add_zip(&bytes).map_err(within)?;
-            } else if text::is_tar(&bytes) {
-                members.add_tar(&bytes).map_err(within)?;
-            } else {
-                let (name, text) = (name.trim_end_matches(".gz").to_owned(), text::decode(&bytes).map_err(within)?);
-                return Ok(Self::Lone { companion: companion(&path.with_file_name(&name)), name, text });
+            match read(path).map_err(|error| Error::reading(path, &error))? {
+                (bytes, true) => ARCHIVE.check(bytes.len()).map(|()| Record::Archive(bytes)).map_err(within)?,
+                (bytes, false) => {
+                    let file = File::new(&name, &text::gunzipped(bytes).map_err(within)?);
+                    let companion = companion(&path.with_file_name(&file.path));
+                    return Ok(Self::Lone(file, companion));
+                }
             }
+        };
+        let indices = record.files(&is_index).map_err(within)?;
+        let listed: HashSet<String> = indices.iter().flat_map(listed).map(|path| loose_path(&path)).collect();
+        let is_listed = |path: &str| listed.contains(&loose_path(path)) || is_index(path) || kind(path) == Some("plot");
+        let mut files = record.files(&is_listed).map_err(within)?;
+        if files.iter().all(|file| is_index(&file.path) || file.is_plot()) {
+            files = record.files(&|path| kind(path).is_some()).map_err(within)?;
         }
-        members.files.sort_by_cached_key(|file| natural_order(&file.path));
-        Ok(Self::Record(members.files))
+        files.sort_by_cached_key(|file| natural_order(&file.path));
+        Ok(Self::Record(files))
     }
 }
 
+/// The bytes, and whether they are an archive, which may be larger than a table.
+fn read(path: &Path) -> io::Result<(Vec<u8>, bool)> {
+    const TAR_HEADER: u64 = 512;
+    let file = fs::File::open(path)?;
+    let (mut bytes, mut start) = (text::read_to_limit(&file)?, Vec::new());
+    // Damaged data are told of when they are read in earnest.
+    _ = unzipped(&bytes).take(TAR_HEADER).read_to_end(&mut start);
+    let is_archive = text::is_zip(&start) || text::is_tar(&start);
+    if is_archive {
+        file.take((ARCHIVE.most - text::MAX_BYTES) as u64).read_to_end(&mut bytes)?;
+    }
+    Ok((
+        if text::is_zip(&start) && !text::is_zip(&bytes) { text::read_to_limit(unzipped(&bytes))? } else { bytes },
+        is_archive,
+    ))
+}
+
+fn unzipped(bytes: &[u8]) -> Box<dyn Read + '_> {
+    if bytes.starts_with(text::GZIP) { Box::new(MultiGzDecoder::new(bytes)) } else { Box::new(bytes) }
+}
+
 fn companion(path: &Path) -> Option<File> {
-    let path = match kind(path.file_name()?.to_str()?)? {
-        "yoda" => path.with_extension("plot"),
-        "yaml" | "yml" | "json" => path.with_file_name(INDEX),
-        _ => return None,
-    };
-    let name = path.file_name()?.to_str()?;
-    path.is_file().then(|| File::new(name, text::read(&path)))
+    let is_yoda = kind(path.file_name()?.to_str()?) == Some("yoda");
+    let path = if is_yoda { path.with_extension("plot") } else { path.with_file_name(INDEX) };
+    let bytes = path.is_file().then(|| fs::File::open(&path).and_then(text::read_to_limit))?;
+    let file = File::new(path.file_name()?.to_str()?, bytes.as_deref().unwrap_or_default());
+    let size = bytes.map_err(|error| Error::reading(&path, &error)).and_then(|bytes| text::check_size(bytes.len()));
+    Some(File { text: size.and(file.text), ..file })
 }
 
 /// Nothing for pictures and other resources, or for the hidden files that macOS adds.
@@ -103,19 +143,37 @@ fn damaged(error: impl Display) -> Error {
     Error::new(format!("the archive is damaged ({error})"), "fetch it again")
 }
 
-/// The files of a record, which share one limit on their size.
-#[derive(Default)]
-struct Members {
+enum Record {
+    /// With the levels of folders that are searched.
+    Folder(PathBuf, usize),
+    Archive(Vec<u8>),
+}
+
+impl Record {
+    fn files(&self, is_wanted: &dyn Fn(&str) -> bool) -> Result<Vec<File>> {
+        let mut members = Members { is_wanted, files: Vec::new(), bytes: 0 };
+        match self {
+            Self::Folder(path, depth) => members.add_folder(path, "", *depth),
+            Self::Archive(bytes) if text::is_zip(bytes) => members.add_zip(bytes),
+            Self::Archive(bytes) => members.add_tar(bytes),
+        }?;
+        Ok(members.files)
+    }
+}
+
+/// The wanted files of a record, which share one limit on their size.
+struct Members<'a> {
+    is_wanted: &'a dyn Fn(&str) -> bool,
     files: Vec<File>,
     bytes: usize,
 }
 
-impl Members {
+impl Members<'_> {
     fn add(&mut self, path: &str, bytes: Vec<u8>) -> Result<()> {
-        let bytes = text::gunzipped(bytes).map_err(|error| error.within(super::limits::quoted(path)))?;
+        let bytes = text::gunzipped(bytes).map_err(|error| error.within(quoted(path)))?;
         self.bytes += bytes.len();
         text::check_size(self.bytes)?;
-        self.files.push(File::new(path, text::decode(&bytes)));
+        self.files.push(File::new(path, &bytes));
         FILES.check(self.files.len())
     }
 
@@ -123,29 +181,29 @@ impl Members {
         for entry in fs::read_dir(folder).map_err(|error| Error::reading(folder, &error))? {
             let entry = entry.map_err(|error| Error::reading(folder, &error))?;
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+            let member = format!("{prefix}{name}");
             if depth > 0 && !name.starts_with('.') && entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                self.add_folder(&path, &format!("{prefix}{name}/"), depth - 1)?;
-            } else if kind(&name).is_some() && path.is_file() {
-                let bytes = text::unpacked(&path)?;
-                self.add(&format!("{prefix}{name}"), bytes).map_err(|error| error.within(folder.display()))?;
+                self.add_folder(&path, &(member + "/"), depth - 1)?;
+            } else if (self.is_wanted)(&member) && path.is_file() {
+                let bytes = fs::File::open(&path).and_then(text::read_to_limit);
+                self.add(&member, bytes.map_err(|error| Error::reading(&path, &error))?)?;
             }
         }
         Ok(())
     }
 
     fn add_tar(&mut self, bytes: &[u8]) -> Result<()> {
-        for entry in tar::Archive::new(bytes).entries().map_err(damaged)? {
+        let mut archive = tar::Archive::new(unzipped(bytes).take(ARCHIVE.most as u64));
+        for entry in archive.entries().map_err(damaged)? {
             let entry = entry.map_err(damaged)?;
+            ARCHIVE.check(entry.raw_file_position().saturating_add(entry.size()) as usize)?;
             let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
-            if entry.header().entry_type().is_file() && kind(&path).is_some() {
-                let (size, content) = (entry.size(), text::read_to_limit(entry).map_err(damaged)?);
-                if (content.len() as u64) < size {
-                    return Err(damaged("it ends within a file"));
-                }
-                self.add(&path, content)?;
+            if entry.header().entry_type().is_file() && (self.is_wanted)(&path) {
+                self.add(&path, text::read_to_limit(entry).map_err(damaged)?)?;
             }
         }
-        Ok(())
+        // The checksum of gzip follows the last file.
+        io::copy(&mut archive.into_inner(), &mut io::sink()).map(drop).map_err(damaged)
     }
 
     fn add_zip(&mut self, bytes: &[u8]) -> Result<()> {
@@ -156,7 +214,7 @@ impl Members {
             if ["[Content_Types].xml", "mimetype"].contains(&path.as_str()) {
                 return Err(Error::new("this is a workbook, not text", "save its sheet as CSV"));
             }
-            if kind(&path).is_none() {
+            if !(self.is_wanted)(&path) {
                 continue;
             }
             let content = archive.get_entry(entry.wayfinder()).map_err(damaged)?;

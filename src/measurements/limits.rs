@@ -11,6 +11,7 @@ pub(super) struct Limit {
 
 pub(super) const ROWS: Limit = Limit { most: 200_000, of: "rows" };
 pub(super) const TABLES: Limit = Limit { most: 10_000, of: "tables" };
+pub(super) const ARCHIVE: Limit = Limit { most: 1 << 30, of: "bytes in an archive" };
 pub(super) const FILES: Limit = Limit { most: 10_000, of: "files" };
 pub(super) const ITEMS: Limit = Limit { most: 5_000_000, of: "cells or items (with aliases written out)" };
 pub(super) const LOOKAHEAD: Limit = Limit { most: 2_000_000, of: "characters in one YAML item" };

@@ -24,9 +24,10 @@ mod uncertainty;
 use std::path::Path;
 
 use choices::Request;
-pub use choices::{Choices, Observable};
+pub use choices::{Choices, Frame, Observable};
 use columns::Header;
 use files::Files;
+pub use labels::collision::nucleus;
 pub use labels::particle::if_lacking as if_species_is_lacking;
 use project_csv::Numbers;
 use published::Catalogue;
@@ -57,7 +58,7 @@ pub struct ModelRow {
 
 /// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
 pub fn read(path: &Path, choices: &Choices) -> Result<Reading> {
-    let (files, name) = (Files::open(path)?, path.display().to_string());
+    let (files, name) = (Files::open(path, published::listed_paths)?, path.display().to_string());
     reading(Content::of(&files), Request { name: &name, choices })
 }
 
@@ -69,7 +70,7 @@ pub fn parse(text: &str, name: &str, choices: &Choices) -> Result<Reading> {
 
 /// One table as the project's CSV, and the notices. Unknown errors and windows are left as empty cells.
 pub fn import(path: &Path, choices: &Choices) -> Result<(String, Vec<String>)> {
-    let (files, name) = (Files::open(path)?, path.display().to_string());
+    let (files, name) = (Files::open(path, published::listed_paths)?, path.display().to_string());
     let sheet = Content::of(&files).and_then(|content| content.sheet(Request { name: &name, choices }));
     let mut sheet = sheet.map_err(|error| error.within(&name))?;
     sheet.note_gaps();
@@ -78,7 +79,7 @@ pub fn import(path: &Path, choices: &Choices) -> Result<(String, Vec<String>)> {
 
 /// The tables of a file or a record, one a line, with the numbers that `--table` takes.
 pub fn list(path: &Path) -> Result<String> {
-    let files = Files::open(path)?;
+    let files = Files::open(path, published::listed_paths)?;
     let listing = Content::of(&files).and_then(|content| match content {
         Content::Published(catalogue) => Ok(catalogue.list()),
         Content::Project(text, header) => {
@@ -122,10 +123,10 @@ impl<'a> Content<'a> {
     fn of(files: &'a Files) -> Result<Self> {
         match files {
             Files::Record(files) => Catalogue::of_record(files).map(Self::Published),
-            Files::Lone { name, text, companion } => {
-                let mut content = Self::of_text(text)?;
+            Files::Lone(file, companion) => {
+                let mut content = Self::of_text(file.text.as_deref().map_err(Error::clone)?)?;
                 if let (Self::Published(catalogue), Some(companion)) = (&mut content, companion) {
-                    catalogue.describe(name, companion);
+                    catalogue.describe(&file.path, companion);
                 }
                 Ok(content)
             }

@@ -4,12 +4,12 @@ use super::columns::Header;
 use super::delimited::{self, Record};
 use super::error_columns::{self, ErrorColumn};
 use super::labels::{VOCABULARY, is_among};
-use super::limits::quoted;
+use super::limits::{clipped, quoted};
 use super::number::{Notation, is_blank};
 use super::project_labels::{name_species, take_collision};
 use super::sheet::{Row, Sheet};
 use super::uncertainty::{self, Listed, Source};
-use super::{counted, on_line, summary_rows};
+use super::{Frame, counted, on_line, summary_rows};
 use crate::spectrum::{Axis, Interval, Sign, StatedCollision};
 use crate::{Error, Result};
 
@@ -71,6 +71,7 @@ struct Layout {
     pt: Option<Edges>,
     species: Option<usize>,
     sign: Option<usize>,
+    frame: Option<usize>,
     value: Option<usize>,
     total: Option<usize>,
     parts: Vec<ErrorColumn>,
@@ -99,8 +100,8 @@ impl Layout {
             |heading: &str| heading.len() < 20 && is_among(heading, &VOCABULARY.sheets.particle_columns);
         let particle = || header.ignored().find(|(_, heading)| names_particle(heading)).map(|(column, _)| column);
         let species = header.column("species").or_else(particle);
-        let sign = header.column("sign");
-        Ok(Self { eta, y, pt: edges(header, "pt")?, species, sign, value, total, parts: Vec::new() })
+        let [sign, frame] = ["sign", "frame"].map(|name| header.column(name));
+        Ok(Self { eta, y, pt: edges(header, "pt")?, species, sign, frame, value, total, parts: Vec::new() })
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
@@ -121,8 +122,7 @@ impl Layout {
             }
         }
         let of_errors = if self.total.is_some() { " as parts of the given total" } else { " as parts of the error" };
-        let read =
-            ": besides the bins, only the columns `species`, `sign`, `value`, `stat`, `sys` and `total` are read";
+        let read = ": besides the bins, only the columns `species`, `sign`, `frame`, `value`, `stat`, `sys` and `total` are read";
         let groups =
             [("reading", particles, " as the species"), ("reading", errors, of_errors), ("ignoring", doubtful, read)];
         let groups = groups.into_iter().filter(|(_, headings, _)| !headings.is_empty());
@@ -158,7 +158,9 @@ impl Layout {
         let errors = value.map(|value| self.errors(cells, value)).transpose()?.unwrap_or_default();
         let species = cells.filled(self.species).map(|column| cells.record.cells[column].clone());
         let sign = self.sign.map_or(Ok(Sign::Sum), |column| cells.sign(column))?;
-        Ok((Row { species, sign, value, ..Row::new(cells.record.line, axis, rapidity, pt) }, errors))
+        let frame = cells.filled(self.frame).map(|column| Frame::named(&clipped(&cells.record.cells[column], 80)));
+        let frame = frame.transpose()?.unwrap_or_default();
+        Ok((Row { frame, species, sign, value, ..Row::new(cells.record.line, axis, rapidity, pt) }, errors))
     }
 
     fn errors(&self, cells: &Cells, value: f64) -> Result<Listed> {

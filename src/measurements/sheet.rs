@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::labels::particle::ALL;
 use super::limits::{clipped, quoted};
 use super::number::{is_blank, shortest};
-use super::{Choices, ModelRow, Observable, counted, delimited, on_line};
+use super::{Choices, Frame, ModelRow, Observable, counted, delimited, on_line};
 use crate::physics::kinematics::beam_rapidity;
 use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, Sign, StatedCollision};
 use crate::{Error, Result};
@@ -14,6 +14,7 @@ use crate::{Error, Result};
 pub(super) struct Row {
     pub line: usize,
     pub axis: Axis,
+    pub frame: Frame,
     pub rapidity: Option<Interval>,
     pub pt: Option<Interval>,
     pub species: Option<String>,
@@ -38,7 +39,8 @@ const GIVE_WINDOW: &str = "give the one it was measured in with --eta=LOW:HIGH o
 impl Row {
     /// A bin of all charged hadrons, without a value.
     pub fn new(line: usize, axis: Axis, rapidity: Option<Interval>, pt: Option<Interval>) -> Self {
-        Self { line, axis, rapidity, pt, species: None, sign: Sign::Sum, value: None, error: None, parts: None }
+        let (frame, sign) = (Frame::Laboratory, Sign::Sum);
+        Self { line, axis, frame, rapidity, pt, species: None, sign, value: None, error: None, parts: None }
     }
 
     fn lacks_error(&self) -> bool {
@@ -78,7 +80,7 @@ impl Row {
     }
 
     /// The row's cells under each group of the CSV's headings, and whether the row needs that group.
-    fn cells(&self) -> [(bool, String); 7] {
+    fn cells(&self) -> [(bool, String); 8] {
         let pair = |numbers: [Option<f64>; 2]| numbers.map(|number| number.map(shortest).unwrap_or_default()).join(",");
         let edges = |range: Option<Interval>| pair([range.map(|range| range.low), range.map(|range| range.high)]);
         let along = |axis| (self.axis == axis, edges(self.rapidity.filter(|_| self.axis == axis)));
@@ -94,6 +96,7 @@ impl Row {
             (self.parts.is_some(), pair([self.parts.map(|parts| parts.stat), self.parts.map(|parts| parts.sys)])),
             (self.species.is_some(), species),
             (self.sign != Sign::Sum, self.sign.name().to_owned()),
+            (self.frame != Frame::Laboratory, self.frame.name().to_owned()),
         ]
     }
 
@@ -146,6 +149,7 @@ impl Sheet {
         }
         choices.observable.map(|observable| self.read_as(observable)).transpose()?;
         choices.rapidity.map(|(axis, window)| self.set_window(axis, window)).transpose()?;
+        self.rows.iter_mut().for_each(|row| row.frame = choices.frame.unwrap_or(row.frame));
         choices.scale.map(|factor| self.scale(factor)).transpose()?;
         choices.species.as_deref().map(|name| self.set_species(name)).transpose()?;
 
@@ -259,11 +263,19 @@ impl Sheet {
 
     /// Columns that no row fills are left out.
     pub fn to_csv(&self) -> String {
-        const HEADINGS: [&str; 7] =
-            ["eta_low,eta_high", "y_low,y_high", "pt_low,pt_high", "value,total", "stat,sys", "species", "sign"];
+        const HEADINGS: [&str; 8] = [
+            "eta_low,eta_high",
+            "y_low,y_high",
+            "pt_low,pt_high",
+            "value,total",
+            "stat,sys",
+            "species",
+            "sign",
+            "frame",
+        ];
         let rows: Vec<_> = self.rows.iter().map(Row::cells).collect();
         let columns: Vec<usize> = (0..HEADINGS.len()).filter(|&at| rows.iter().any(|row| row[at].0)).collect();
-        let line = |cells: [&str; 7]| columns.iter().map(|&at| cells[at]).collect::<Vec<_>>().join(",") + "\n";
+        let line = |cells: [&str; 8]| columns.iter().map(|&at| cells[at]).collect::<Vec<_>>().join(",") + "\n";
         let rows = rows.iter().map(|row| line(row.each_ref().map(|(_, cells)| cells.as_str())));
 
         let is_stated = self.collision != StatedCollision::default();

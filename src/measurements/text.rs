@@ -10,16 +10,29 @@ use flate2::read::MultiGzDecoder;
 use crate::{Error, Result};
 
 /// The most that a file may hold, before and after unpacking.
-const MAX_BYTES: usize = 64 << 20;
+pub(super) const MAX_BYTES: usize = 64 << 20;
+
+pub(super) const GZIP: &[u8] = b"\x1f\x8b";
+
+/// How the formats start that are not read, and their names.
+const FOREIGN: [(&[u8], &str); 10] = [
+    (b"BZh", "compressed by bzip2"),
+    (b"\xfd7zXZ", "compressed by xz"),
+    (b"\x28\xb5\x2f\xfd", "compressed by zstd"),
+    (b"7z\xbc\xaf", "a 7-Zip archive"),
+    (b"Rar!\x1a", "a RAR archive"),
+    (b"root\0", "a ROOT file"),
+    (b"\x89HDF", "an HDF5 file"),
+    (b"PAR1", "a Parquet file"),
+    (b"%PDF-", "a PDF file"),
+    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+];
 
 /// Reads a file or a pipe, gzipped or not, as text with LF line ends, ASCII minus signs and plain spaces.
 pub fn read(path: &Path) -> Result<String> {
-    decode(&unpacked(path)?).map_err(|error| error.within(path.display()))
-}
-
-pub(super) fn unpacked(path: &Path) -> Result<Vec<u8>> {
     let bytes = File::open(path).and_then(read_to_limit).map_err(|error| Error::reading(path, &error))?;
-    gunzipped(bytes).map_err(|error| error.within(path.display()))
+    let text = gunzipped(bytes).and_then(|bytes| decode(&bytes));
+    text.map(|text| normalise(&text)).map_err(|error| error.within(path.display()))
 }
 
 /// Takes one byte more than the limit, since a pipe does not tell its size in advance.
@@ -39,7 +52,7 @@ pub(super) fn check_size(bytes: usize) -> Result<()> {
 
 pub(super) fn gunzipped(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     check_size(bytes.len())?;
-    if bytes.starts_with(b"\x1f\x8b") {
+    if bytes.starts_with(GZIP) {
         bytes = read_to_limit(MultiGzDecoder::new(bytes.as_slice()))
             .map_err(|error| Error::new(format!("the gzip data are damaged ({error})"), "fetch the file again"))?;
         check_size(bytes.len())?;
@@ -55,7 +68,12 @@ pub(super) fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06")
 }
 
+/// The text as it is written, without a byte-order mark.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+    if let Some((_, format)) = FOREIGN.iter().find(|(start, _)| bytes.starts_with(start)) {
+        let remedy = "unpack an archive and name its folder, or fetch or save the table as YAML, CSV or YODA";
+        return Err(Error::new(format!("this is {format}, a format that is not read"), remedy));
+    }
     if is_tar(bytes) || is_zip(bytes) {
         let remedy = "unpack an archive and name one of its files; save a workbook as CSV";
         return Err(Error::new("this is an archive or a workbook, not text", remedy));
@@ -67,7 +85,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
         encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
     };
     match text {
-        Some(text) if !text.contains('\0') => Ok(normalise(&text)),
+        Some(text) if !text.contains('\0') => Ok(text.into_owned()),
         _ => Err(Error::new("this is not text in UTF-8, UTF-16 or Windows-1252", "save it as UTF-8 text")),
     }
 }

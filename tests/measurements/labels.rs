@@ -11,7 +11,7 @@ use crate::{assert_close, choices};
 /// A table with one bin from 1 to 3 and the value 10. Each statement is `NAME :: VALUE`, with ` ;; ` between them.
 ///
 /// `axis`, `heading`, `description` and the keywords have their own places, and any other is a qualifier.
-fn read(statements: &str, options: &str) -> Result<Reading> {
+pub fn table(statements: &str) -> String {
     let (mut axis, mut heading, mut description) = ("PT", "D2N/DPT/DYRAP", "");
     let (mut keywords, mut qualifiers) = (Vec::new(), Vec::new());
     for (name, value) in statements.split(" ;; ").filter_map(|statement| statement.split_once(" :: ")) {
@@ -23,19 +23,22 @@ fn read(statements: &str, options: &str) -> Result<Reading> {
             _ => qualifiers.push(format!("{{name: {name:?}, value: {value:?}}}")),
         }
     }
-    let text = format!(
+    format!(
         "description: {description:?}\nkeywords: [{}]\nindependent_variables:\n\
          - {{header: {{name: {axis:?}}}, values: [{{low: 1, high: 3}}]}}\ndependent_variables:\n\
          - {{header: {{name: {heading:?}}}, qualifiers: [{}], values: [{{value: 10, errors: [{{symerror: 1}}]}}]}}\n",
         keywords.join(", "),
         qualifiers.join(", ")
-    );
-    measurements::parse(&text, "a", &choices(options))
+    )
+}
+
+pub fn read(statements: &str, options: &str) -> Result<Reading> {
+    measurements::parse(&table(statements), "a", &choices(options))
 }
 
 /// Checks every line `CASE => EXPECTED`, and tells of all that fail.
 #[track_caller]
-fn check(cases: &str, outcome: impl Fn(&str) -> String) {
+pub fn check(cases: &str, outcome: impl Fn(&str) -> String) {
     let cases = cases.lines().filter_map(|line| line.trim().rsplit_once(" => "));
     let outcomes = cases.map(|(case, expected)| (case, expected, outcome(case)));
     let failures: Vec<_> = outcomes.filter(|(_, expected, found)| found != expected).collect();
@@ -300,7 +303,7 @@ fn what_is_not_understood_draws_a_notice() {
         ("RE :: E+ E- --> CHARGED X", "`RE: E+ E- --> CHARGED X`"),
         ("RE :: AU AU --> GLUEBALL X", "the particle in `RE: AU AU --> GLUEBALL X`"),
         ("YRAP :: forward", "`YRAP: forward`"),
-        ("description :: Spectra of pions and kaons.", "several particles (pions; kaons)"),
+        ("description :: Spectra of pions and kaons.", "names pions and kaons in the description"),
         (r"description :: Spectra of $\pi^+$ and $\pi^-$.", "if they are one charge"),
         ("description :: Spectra of K+ + K-. ;; RE :: P P --> K+ X", "if they are one charge"),
         ("description :: The spectra are scaled for clarity.", "says `scaled`"),

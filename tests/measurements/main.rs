@@ -2,6 +2,7 @@
 
 mod csv;
 mod errors;
+mod evidence;
 mod labels;
 mod properties;
 mod published;
@@ -25,6 +26,7 @@ fn choices(options: &str) -> Choices {
             "as" => choices.observable = Some(value.parse().unwrap()),
             "eta" => choices.rapidity = Some((Axis::Eta, reach())),
             "y" => choices.rapidity = Some((Axis::Y, reach())),
+            "frame" => choices.set(name, value).unwrap(),
             "scale" => choices.scale = Some(value.parse().unwrap()),
             "species" => choices.species = Some(value.to_owned()),
             _ => panic!("no option {name}"),

@@ -55,6 +55,16 @@ fn hepdata_formats_agree() {
 }
 
 #[test]
+fn json_is_read_however_it_is_written() {
+    let long = format!("{{\"notes\": [{}1],", "\"one long item\", ".repeat(140_000));
+    let rare = r#"{"description":"\ud835\udc5d\/\\ud835","doi":null,"#;
+    let compact = JSON.replace(": ", ":").replace(", ", ",").replace('\n', "");
+    for text in [JSON.replacen('{', &long, 1), JSON.replacen('{', rare, 1), JSON.replace("  ", "\t"), compact] {
+        assert_eq!(rows(&text, &table("1")), FIRST);
+    }
+}
+
+#[test]
 fn yaml_that_hepdata_accepts_is_read() {
     let slips = [("- value: '-'", "- {value: -}"), ("label: stat}", "label: 'stat,\nall'}#"), ("error: {", "error:{")];
     for (strict, slip) in slips {

@@ -140,6 +140,9 @@ fn bad_archives_are_refused_with_their_cause() {
         (flipped, "damaged"),
         (tar(&[("a.yaml", PIONS.as_bytes())])[..600].to_vec(), "damaged"),
         (zip(&[("a.root", "")]), "download the record as YAML"),
+        (b"BZh91AY&SY\0".to_vec(), "compressed by bzip2"),
+        (b"\xfd7zXZ\0".to_vec(), "compressed by xz"),
+        (b"root\0\0\xf4".to_vec(), "a ROOT file"),
         (zip(&[("[Content_Types].xml", "")]), "workbook"),
         (tar(&[("a.csv.gz", &megabytes), ("b.csv.gz", &megabytes.repeat(64))]), "64 MiB"),
     ];
@@ -147,5 +150,59 @@ fn bad_archives_are_refused_with_their_cause() {
     for (bytes, cause) in archives {
         let message = refusal(&write(&folder, "a", bytes), "");
         assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_plot_file_is_not_hidden_by_a_title_or_by_options() {
+    let folder = TempDir::new().unwrap();
+    let labels = "XLabel=$p_T$ [GeV]\nYLabel=$d^2N/dp_T dy$\nEND PLOT\n";
+    for (path, title, key) in [("/REF/X", "Table 1", "Title"), ("/X:cent=RAW", "~", "Title"), ("/X", "", "LegendTitle")]
+    {
+        write(
+            &folder,
+            "X.plot",
+            format!("BEGIN PLOT /X/d01\n{key}=$\\bar{{p}}$, Pb-Pb 5.02 TeV, $|y| < 0.5$\n{labels}"),
+        );
+        let object =
+            format!("BEGIN YODA_SCATTER2D_V2 {path}/d01\nTitle: {title}\n---\n2 1 1 9 1 1\nEND YODA_SCATTER2D_V2\n");
+        let (csv, notices) = import(&write(&folder, "X.yoda", object), "");
+        assert!(csv.contains("208Pb at 5020 GeV\ny_low") && csv.ends_with("\n-0.5,0.5,1,3,9,1,proton\n"), "{csv}");
+        assert!(notices.contains("of one charge"), "{notices}");
+    }
+}
+
+#[test]
+fn an_index_names_its_files_as_they_are() {
+    let names =
+        ["two  spaces.yaml", "two spaces.yaml", "pi\u{2212}.yaml", "pi-.yaml", "a\u{a0}b.yaml", "Table 1.5", "t"];
+    let entry = |(number, name)| format!("---\nname: Entry {number}\ndata_file: './{name}'\n");
+    let mut files = vec![("submission.yaml", (1..).zip(names).map(entry).collect::<Vec<_>>().concat())];
+    files.extend((1..).zip(names).map(|(number, name)| (name, PIONS.replace("2306", &format!("{number}000")))));
+    let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (*name, text.as_str())).collect();
+
+    let folder = TempDir::new().unwrap();
+    let paths: Vec<PathBuf> = files.iter().map(|(name, text)| write(&folder, &format!("r/{name}"), text)).collect();
+    let tarred = tar(&files.iter().map(|(name, text)| (*name, text.as_bytes())).collect::<Vec<_>>());
+    let records = [folder.path().join("r"), write(&folder, "r.zip", zip(&files)), write(&folder, "r.tar", tarred)];
+    for (number, lone) in paths.iter().enumerate().skip(1) {
+        for (path, table) in records.iter().map(|record| (record, number)).chain([(lone, 1)]) {
+            let (csv, _) = import(path, &format!("table {table}"));
+            assert!(csv.contains(&format!("Entry {number};")) && csv.contains(&format!(",{number}000,")), "{csv}");
+        }
+    }
+}
+
+#[test]
+fn a_large_resource_does_not_bar_the_tables() {
+    let (folder, resource) = (TempDir::new().unwrap(), vec![b' '; 70 << 20]);
+    let index = b"name: Table 1\ndata_file: a.yaml\n";
+    let files = [("r/likelihood.json", &resource[..]), ("r/submission.yaml", index), ("r/a.yaml", PIONS.as_bytes())];
+    for (name, bytes) in files {
+        write(&folder, name, bytes);
+    }
+    let whole = tar(&files);
+    for path in [folder.path().join("r"), write(&folder, "r.tar.gz", gzip(&whole)), write(&folder, "r.tar", whole)] {
+        assert!(import(&path, "").0.contains(",2306,"));
     }
 }

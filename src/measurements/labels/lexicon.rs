@@ -24,9 +24,9 @@ pub(in super::super) enum Word {
     Number(f64),
     Symbol(char),
     Unknown,
-    /// √s_NN in GeV, unless several are listed. It is explicit if the label calls it that.
+    /// √s_NN in GeV. It is explicit if the label calls it that.
     Energy {
-        gev: Option<f64>,
+        gev: f64,
         is_explicit: bool,
     },
     /// A class of centrality, in percent.
@@ -115,7 +115,7 @@ pub(super) static ERRORS: LazyLock<Lexicon> = LazyLock::new(|| {
 });
 
 impl Isotope {
-    fn nucleus(&'static self) -> Nucleus {
+    pub(super) fn nucleus(&'static self) -> Nucleus {
         Nucleus { symbol: &self.symbol, mass_number: self.a, charge_number: self.z }
     }
 
@@ -150,7 +150,10 @@ impl Lexicon {
         best[text.len()] = Some((0, Word::Unknown, text.len()));
         for (start, _) in text.char_indices().rev() {
             let known = self.starts(&text[start..]).filter_map(|(length, (word, joins))| {
-                may_cover(&atoms, start..start + length, joins).then_some((1, word, start + length))
+                let span = start..start + length;
+                let is_ordinary = starting_at(&atoms, start).is_some_and(|atom| atom.span == span)
+                    && VOCABULARY.ordinary_words.iter().any(|ordinary| *ordinary == text[span.clone()]);
+                (!is_ordinary && may_cover(&atoms, span, joins)).then_some((1, word, start + length))
             });
             let whole = starting_at(&atoms, start).map(|atom| match atom.shape {
                 Shape::Letters => (4 + atom.span.len(), Word::Unknown, atom.span.end),

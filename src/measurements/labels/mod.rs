@@ -11,11 +11,13 @@ mod quantity;
 mod spelling;
 mod variable;
 mod vocabulary;
+pub(super) mod window;
 
 pub(super) use lexicon::{Token, Word};
-pub(super) use phrases::{Window, tokens};
-pub(super) use quantity::{Measure, Quantity};
-pub(super) use spelling::{compact, plain};
+pub(super) use phrases::{Window, frames, tokens};
+pub(super) use quantity::{Measure, Quantity, divisor_in_prose};
+use spelling::plain;
+pub(super) use spelling::{compact, without_html};
 pub(super) use variable::Variable;
 pub(super) use vocabulary::{Divisor, ErrorTerm, Term, VOCABULARY};
 

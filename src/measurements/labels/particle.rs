@@ -6,6 +6,26 @@ use super::{Term, Token, VOCABULARY, Word};
 /// The name that stands for all charged hadrons.
 pub(in super::super) const ALL: &str = "all";
 
+pub(super) const ETA_MESON: Word = Word::Particle("eta", Charge::Unstated);
+
+/// Reads η as the meson where the words beside it do not show a variable, and any other particle is listed with it.
+pub(in super::super) fn find_eta_mesons(tokens: &mut [Token]) {
+    let is_particle = |token: &Token| matches!(token.word, Word::Particle(..));
+    let is_alone = !tokens.iter().any(is_particle);
+    for at in 0..tokens.len() {
+        let (before, after) = (&tokens[at.saturating_sub(2)..at], &tokens[at + 1..tokens.len().min(at + 3)]);
+        let is_link = |token: &Token| token.is(Term::And) || token.word == Word::Symbol(',');
+        let is_listed = [before, after].iter().any(|side| side.iter().any(is_link) && side.iter().any(is_particle));
+        let is_operator = |token: &Token| matches!(token.word, Word::Symbol(symbol) if "|<>=/*'-".contains(symbol));
+        let is_variable = before.iter().any(|token| VOCABULARY.before_a_variable.contains(&token.text))
+            || after.first().is_some_and(|token| VOCABULARY.after_a_variable.contains(&token.text))
+            || before.last().into_iter().chain(after.first()).any(is_operator);
+        if tokens[at].text == "eta" && !is_variable && (is_alone || is_listed) {
+            tokens[at].word = ETA_MESON;
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(in super::super) struct Mention {
     pub name: &'static str,

@@ -14,6 +14,8 @@ pub(in super::super) struct Quantity {
     pub measure: Measure,
     /// What keeps the values from being per event.
     pub divisors: Vec<&'static Divisor>,
+    /// The divisors that are not understood.
+    pub strange_divisors: Vec<String>,
     /// How many of the unit of momentum make a GeV.
     pub units_per_gev: Option<f64>,
     pub has_squared_unit: bool,
@@ -96,6 +98,8 @@ impl Quantity {
             use Term::{And, Centrality, Charge, Events, Filler, Light, Negative, Percent, Positive, SqrtS, Summed};
             [And, Centrality, Charge, Events, Filler, Light, Negative, Percent, Positive, SqrtS, Summed].contains(term)
         };
+        let strange_divisors = strange_divisors(tokens, is_halved);
+        says_more |= !strange_divisors.is_empty();
         let is_unstated = !says_more && divisors.is_empty() && unknown.is_empty() && terms.iter().all(is_neutral);
         let measure = match (measure(&terms), other) {
             (Measure::Unclear, Some(what)) => Measure::Other(what),
@@ -106,6 +110,7 @@ impl Quantity {
         Self {
             measure,
             divisors,
+            strange_divisors,
             units_per_gev: unit.map(|(size, _)| size),
             has_squared_unit: unit.is_some_and(|(_, dimension)| dimension == Dimension::Squared),
             is_folded: terms.contains(&Term::PerAbsEta) || terms.contains(&Term::PerAbsY),
@@ -116,11 +121,6 @@ impl Quantity {
 
     /// The one quantity that a sentence names, if nothing else in it casts doubt on that.
     pub fn in_prose(tokens: &[Token]) -> Option<Self> {
-        let is_formula = |token: &Token| match token.word {
-            Word::Term(term) => VOCABULARY.formula.contains_key(&term),
-            Word::Symbol(symbol) => "/*<>".contains(symbol),
-            word => matches!(word, Word::Number(_) | Word::Unit(..) | Word::Divisor(_)),
-        };
         let counts = |token: &Token| token.is(Term::Count) || token.is(Term::CrossSection);
         let names = |token: &Token| [Term::Invariant, Term::EtaDensity, Term::YDensity].iter().any(|&t| token.is(t));
         let doubts = |token: &&Token| {
@@ -133,6 +133,7 @@ impl Quantity {
         let is_alone = formulas.next().is_none();
         let quantity = Self::of(found);
         (is_alone
+            && strange_divisors(tokens, true).is_empty()
             && tokens.iter().filter(doubts).count() == found.iter().filter(doubts).count()
             && matches!(quantity.measure, Measure::Yield(_)))
         .then_some(quantity)
@@ -141,6 +142,52 @@ impl Quantity {
     pub fn as_yield(&self) -> Option<Yield> {
         if let Measure::Yield(stated) = self.measure { Some(stated) } else { None }
     }
+}
+
+fn is_formula(token: &Token) -> bool {
+    match token.word {
+        Word::Term(term) => VOCABULARY.formula.contains_key(&term),
+        Word::Symbol(symbol) => "/*<>".contains(symbol),
+        word => matches!(word, Word::Number(_) | Word::Unit(..) | Word::Divisor(_)),
+    }
+}
+
+/// Whatever follows a `/` or a `per` and is no known factor, and every N with an index that is not known.
+fn strange_divisors(tokens: &[Token], is_halved: bool) -> Vec<String> {
+    let is_known = |token: &Token| match token.word {
+        Word::Number(number) => number == 1.0 || (is_halved && number == 2.0),
+        Word::Term(Term::Centrality | Term::Barn) | Word::Symbol(',') => true,
+        _ => is_formula(token) || ["event", "events"].contains(&&*token.text),
+    };
+    let divides = |at: usize| match (at.checked_sub(1).map(|at| &tokens[at]), &tokens[at]) {
+        // As in `and/or`.
+        (Some(before), slash) if !slash.follows_space && (before.is(Term::And) || before.word == Word::Unknown) => {
+            false
+        }
+        (_, token) => token.word == Word::Symbol('/') || token.is(Term::Per),
+    };
+    let strange = (0..tokens.len()).filter_map(|at| {
+        let rest = &tokens[at + 1..];
+        if tokens[at].is(Term::Number) {
+            let index = rest.first().filter(|index| !(index.follows_space || is_known(index) || index.text == "-"));
+            return index.map(|index| format!("N_{}", index.text));
+        }
+        // In `1/(2π pT ε) dN/dpT`, all that stands before the count divides it.
+        let count = rest.iter().position(|token| token.is(Term::Count) || token.is(Term::CrossSection));
+        let first = rest.iter().position(|token| !["<", "the", "number", "of", "unit"].contains(&&*token.text))?;
+        let factors = rest[first..count.unwrap_or(first + 1)].iter().take_while(|token| !token.is(Term::Number));
+        let mut factors = factors.enumerate().filter(|(at, token)| *at == 0 || token.word == Word::Unknown);
+        factors.find(|(_, token)| divides(at) && !is_known(token)).map(|(_, token)| token.text.clone())
+    });
+    strange.collect()
+}
+
+/// What a text says that the values are per, as in "normalised by the number of participants".
+pub(in super::super) fn divisor_in_prose(tokens: &[Token]) -> Option<&'static Divisor> {
+    const REACH: usize = 6;
+    let starts = (0..tokens.len()).filter(|&at| tokens[at].is(Term::Per) || tokens[at].word == Word::Symbol('/'));
+    let mut following = starts.flat_map(|at| tokens[at..].iter().take(REACH).take_while(|t| !t.is(Term::Light)));
+    following.find_map(|token| if let Word::Divisor(divisor) = token.word { Some(divisor) } else { None })
 }
 
 /// Whether a pT between these words divides the yield, or is only mentioned as in "pT spectrum".

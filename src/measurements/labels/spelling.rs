@@ -16,9 +16,33 @@ static MARKUP: LazyLock<Vec<(&str, &str)>> = LazyLock::new(|| {
     pairs
 });
 
+/// Without HTML's tags, so that `<p>` is no proton, and with its entities as characters or in LaTeX.
+pub(in super::super) fn without_html(label: &str) -> String {
+    let replaced = |rest: &str| {
+        if let Some(entity) = rest.strip_prefix('&') {
+            let (name, _) = entity.split_once(';').filter(|(name, _)| !name.contains(' '))?;
+            let character = name.strip_prefix('#').and_then(|code| char::from_u32(code.parse().ok()?));
+            return Some((name.len() + 2, character.map_or(format!("\\{name}{{}}"), String::from)));
+        }
+        let (tag, _) = rest.strip_prefix('<')?.split_once('>')?;
+        let (name, attributes) = tag.split_once(' ').unwrap_or((tag, ""));
+        let name = name.trim_matches('/').to_lowercase();
+        let is_tag = !tag.contains('<') && (attributes.contains('=') || attributes.len() <= 1);
+        let kinds = [(&VOCABULARY.html_blocks, " "), (&VOCABULARY.html_styles, "")];
+        kinds.iter().find(|(names, _)| is_tag && names.contains(&name)).map(|(_, gap)| (tag.len() + 2, (*gap).into()))
+    };
+    let (mut text, mut rest) = (String::new(), label);
+    while let Some(next) = rest.chars().next() {
+        let (length, replacement) = replaced(rest).unwrap_or((next.len_utf8(), next.into()));
+        text += &replacement;
+        rest = &rest[length..];
+    }
+    text
+}
+
 /// In lower case, with one spelling for each symbol, and with fractions on one line.
 pub(super) fn unmarked(label: &str) -> String {
-    let label = label.to_lowercase().replace('#', "\\");
+    let label = without_html(label).to_lowercase().replace('#', "\\");
     let (mut text, mut rest) = (String::new(), label.as_str());
     // The depth of braces at which each open numerator ends.
     let (mut depth, mut numerators) = (0, Vec::new());

@@ -1,5 +1,6 @@
 //! What the label of an independent variable means.
 
+use super::spelling::unmarked;
 use super::{Term, Token, VOCABULARY, Word, tokens};
 use crate::spectrum::Axis;
 
@@ -23,7 +24,10 @@ pub(in super::super) enum Variable {
 
 impl Variable {
     /// Only a label of which all but a remark is understood names a rapidity or a momentum: η′ is not η.
+    ///
+    /// The mean of a variable in each bin counts as that variable.
     pub fn of(label: &str) -> Self {
+        let label = &unmarked(label).replace(['<', '>'], " ").replace("mean", " ").replace("average", " ");
         match Self::of_whole(label) {
             Self::Unknown => Self::of_whole(&without_remarks(label)),
             known => known,
@@ -31,7 +35,7 @@ impl Variable {
     }
 
     fn of_whole(label: &str) -> Self {
-        use Term::{Abs, Eta, KineticMt, Mass, MeanPt, Mt, Pt, Y};
+        use Term::{Abs, Eta, KineticMt, Mass, Mt, Pt, Y};
 
         let tokens = tokens(label);
         let rapidity = |term, folded| Self::Rapidity { axis: if term == Eta { Axis::Eta } else { Axis::Y }, folded };
@@ -46,7 +50,7 @@ impl Variable {
             [Word::Term(term @ (Eta | Y))] | [Word::Term(term @ (Eta | Y)), Word::Symbol('*')] => rapidity(term, false),
             [Word::Term(Abs), Word::Term(term @ (Eta | Y))]
             | [Word::Symbol('|'), Word::Term(term @ (Eta | Y)), Word::Symbol('|')] => rapidity(term, true),
-            [Word::Term(Pt | MeanPt)] => Self::Pt,
+            [Word::Term(Pt)] => Self::Pt,
             [Word::Term(Mt)] => Self::Mt { is_kinetic: false, mass },
             [Word::Term(KineticMt)] | [Word::Term(Mt), Word::Symbol('-'), Word::Term(Mass)] => {
                 Self::Mt { is_kinetic: true, mass }
@@ -67,11 +71,6 @@ impl Variable {
     pub fn units_per_gev(label: &str) -> Option<f64> {
         tokens(label).iter().find_map(|token| if let Word::Unit(size, _) = token.word { Some(size) } else { None })
     }
-
-    /// Whether a label names the variable itself, and not its bins or its mean beside it.
-    pub fn is_plain(label: &str) -> bool {
-        !tokens(label).iter().any(|token| token.is(Term::Bins) || token.is(Term::MeanPt))
-    }
 }
 
 /// Without the brackets that say whose variable it is or in which frame, as in `PT(P=3 4)` and `ABS(ETA(RF=CMS))`.
@@ -91,7 +90,10 @@ fn without_remarks(label: &str) -> String {
 /// Without units, and without the words that do not change what the variable is.
 fn essence(tokens: &[Token]) -> Vec<Word> {
     let words = tokens.iter().enumerate().filter(|(at, token)| match token.word {
-        Word::Term(term) => !matches!(term, Term::Filler | Term::Bins | Term::Frame | Term::Light | Term::OfCharged),
+        Word::Term(term) => !matches!(
+            term,
+            Term::Filler | Term::Bins | Term::Lab | Term::Cm | Term::Frame | Term::Light | Term::OfCharged
+        ),
         Word::Unit(..) | Word::Particle(..) | Word::System(_) | Word::Symbol(',' | ':') => false,
         Word::Symbol('/') => !matches!(tokens.get(at + 1).map(|next| next.word), Some(Word::Unit(..))),
         _ => true,

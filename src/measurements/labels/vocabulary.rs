@@ -14,6 +14,12 @@ type Spellings<Meaning> = BTreeMap<Meaning, Vec<String>>;
 #[serde(deny_unknown_fields)]
 pub(in super::super) struct Vocabulary {
     pub tev: Vec<f64>,
+    pub ordinary_words: Vec<String>,
+    pub before_a_variable: Vec<String>,
+    pub after_a_variable: Vec<String>,
+    pub html_blocks: Vec<String>,
+    pub html_styles: Vec<String>,
+    pub elements: String,
     pub systems: Vec<String>,
     pub between_nuclei: Vec<String>,
     pub nuclei: Vec<Isotope>,
@@ -108,7 +114,10 @@ pub(in super::super) enum Term {
     Mt,
     Eta,
     Y,
+    Lab,
+    Cm,
     Frame,
+    Per,
     Invariant,
     EtaDensity,
     YDensity,

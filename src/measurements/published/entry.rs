@@ -1,6 +1,6 @@
 //! One row of a published table.
 
-use super::window;
+use crate::measurements::labels::window;
 use crate::measurements::limits::quoted;
 use crate::measurements::number::{Notation, is_blank, is_numeric};
 use crate::measurements::on_line;

@@ -3,8 +3,8 @@
 use super::roles::Roles;
 use super::statements::{Qualifier, Statements};
 use super::subject::Subject;
-use super::{About, Entry, refusal, select, transverse};
-use crate::measurements::labels::{Measure, Quantity, Term, VOCABULARY, Variable, Word, unanimous};
+use super::{About, Entry, rapidity, refusal, select, system, transverse};
+use crate::measurements::labels::{Measure, Quantity, Term, VOCABULARY, Word, unanimous};
 use crate::measurements::limits::quoted;
 use crate::measurements::scaling::{Need, Scaling};
 use crate::measurements::sheet::{Row, Sheet};
@@ -25,19 +25,20 @@ pub(super) fn sheet(about: &About, entries: &[Entry], request: Request) -> Resul
         Roles::of_dndeta(about, entries)
     };
     let subject = Subject::of(&statements, choices.species.as_deref());
-    let collision = statements.collision();
+    let (collision, doubts) = system::collision(&statements);
     let mut sheet = Sheet {
         comments: comments(about),
         collision,
-        notices: [roles.notices(about, entries, observable), statements.notices(collision), subject.notices].concat(),
+        notices: [roles.notices(about, entries, observable), statements.notices(&quantity), doubts, subject.notices]
+            .concat(),
         is_species_inferred: true,
         rows: Vec::new(),
     };
     note_quantity(&mut sheet, about, &quantity, origin, observable);
-    let axis = if observable == Observable::Dndy { Axis::Y } else { Axis::Eta };
-    let kind = Row { species: subject.species, sign: subject.sign, ..Row::new(0, axis, None, None) };
+    let kind = Row { species: subject.species, sign: subject.sign, ..Row::new(0, Axis::Eta, None, None) };
     add_rows(&mut sheet, entries, &roles, &kind)?;
-    let is_folded = set_rapidity(&mut sheet, &statements, &roles, &quantity, choices);
+    let variable = roles.rapidity.map(|index| about.variables[index].as_str());
+    let is_folded = rapidity::set(&mut sheet, &statements, variable, &quantity, choices);
     match roles.pt {
         Some(pt) => transverse::convert(&mut sheet, &about.variables[pt], &quantity, observable, request)?,
         None => note_pt_cut(&mut sheet, &statements),
@@ -125,57 +126,6 @@ fn add_rows(sheet: &mut Sheet, entries: &[Entry], roles: &Roles, kind: &Row) -> 
     Ok(())
 }
 
-/// Takes the axis from the variable's label, or the whole window from the statements. Returns whether it is folded.
-fn set_rapidity(
-    sheet: &mut Sheet,
-    statements: &Statements,
-    roles: &Roles,
-    quantity: &Quantity,
-    choices: &Choices,
-) -> bool {
-    let per = quantity.as_yield().and_then(|stated| stated.axis);
-    let mut is_folded = quantity.is_folded;
-    if let Some(index) = roles.rapidity {
-        if let Variable::Rapidity { axis, folded } = Variable::of(&statements.about.variables[index]) {
-            let axis = if choices.observable == Some(Observable::Dndy) { Axis::Y } else { axis };
-            sheet.rows.iter_mut().for_each(|row| row.axis = axis);
-            is_folded |= folded;
-        }
-    } else if let Some((window, is_described)) = statements.window(per) {
-        let stated = format!("the table's window {} {} to {}", window.axis.name(), window.range.low, window.range.high);
-        if let Some(chosen) = choices.rapidity {
-            if chosen != (window.axis, window.range) {
-                sheet.notices.push(format!("--{} replaces {stated}", chosen.0.name()));
-            }
-        } else if let Some(per) = per.filter(|&per| per != window.axis) {
-            // A yield per unit y in a detector's range of η has no window in y.
-            sheet.notices.push(format!("{stated} is not used, since the values are per unit {}", per.name()));
-        } else {
-            is_folded |= window.folded;
-            for row in &mut sheet.rows {
-                row.axis = window.axis;
-                row.rapidity = Some(window.range);
-            }
-            sheet.notices.extend(is_described.then(|| format!("{stated} is taken from its description")));
-        }
-    }
-
-    let axis = choices.rapidity.map_or(sheet.rows[0].axis, |(axis, _)| axis);
-    let has_rapidity = choices.rapidity.is_some() || sheet.rows.iter().any(|row| row.rapidity.is_some());
-    if let Some(per) = per.filter(|&per| has_rapidity && per != axis) {
-        let (per, axis) = (per.name(), axis.name());
-        sheet.notices.push(format!("the values are labelled per unit {per}, but read per unit {axis}"));
-    }
-    if is_folded {
-        sheet.notices.push(format!(
-            "bins in |{0}| are read as the same bins at positive {0}, and the values as the mean of both signs; \
-             if they are the sum, they need --scale 0.5",
-            axis.name()
-        ));
-    }
-    is_folded
-}
-
 /// What keeps the values from being the observable, per event and per unit of rapidity.
 fn normalisation(
     sheet: &Sheet,
@@ -185,6 +135,9 @@ fn normalisation(
     is_folded: bool,
 ) -> Vec<Need> {
     let mut needs: Vec<Need> = quantity.divisors.iter().copied().map(Need::of_divisor).collect();
+    if let Some(word) = quantity.strange_divisors.first() {
+        needs.push(Need::symbol(format!("divided by {}, which is not understood", quoted(word)), "that divisor"));
+    }
     let Some(stated) = quantity.as_yield() else { return needs };
     let widths = || sheet.rows.iter().map(|row| window.or(row.rapidity).map_or(0.0, Interval::width));
     let area: f64 = sheet.rows.iter().zip(widths()).map(|(row, width)| row.value.unwrap_or(0.0) * width).sum();

@@ -1,21 +1,24 @@
 //! Tables from HEPData and YODA. Their variables have free names, so what they measure has to be worked out.
 
 mod entry;
+mod evidence;
 mod hepdata;
 mod interpret;
 mod plot;
+mod rapidity;
 mod record;
 mod refusal;
 mod roles;
 mod select;
 mod statements;
 mod subject;
+mod system;
 mod transverse;
 mod tree;
-mod window;
 mod yoda;
 
 use entry::Entry;
+pub(super) use record::listed_paths;
 
 use super::Request;
 use super::columns::Header;
@@ -133,9 +136,7 @@ impl<'a> Catalogue<'a> {
         let tables = if yoda::is_yoda(text) {
             yoda::tables(text, &mut notices)
         } else if header.is_none() && text.trim_start().starts_with(['{', '[']) {
-            // YAML's flow style starts as JSON does.
-            let documents = tree::json(text).or_else(|error| tree::yaml(text).map_err(|_| error));
-            documents.and_then(|documents| hepdata::lone_tables(&documents))
+            tree::json(text).and_then(|documents| hepdata::lone_tables(&documents))
         } else if hepdata::is_yaml(text) {
             tree::yaml(text).and_then(|documents| hepdata::lone_tables(&documents))
         } else if is_csv() {

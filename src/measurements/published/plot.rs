@@ -10,11 +10,13 @@ use crate::measurements::limits::{Limit, NESTING};
 
 /// Every object is tried against every block.
 const PAIRS: Limit = Limit { most: 20_000_000, of: "pairs of a plot's block and an object" };
-const KEYS: [&str; 4] = ["XLabel", "YLabel", "ZLabel", "Title"];
+const KEYS: [&str; 6] = ["XLabel", "YLabel", "ZLabel", "Title", "LegendTitle", "CustomLegend"];
 
-/// Fills in the labels that the objects do not have themselves. As in Rivet, a later block overrides an earlier one.
+/// Fills in the labels that the objects do not have themselves, and puts its titles before theirs.
+///
+/// As in Rivet, a later block overrides an earlier one.
 pub(super) fn label(tables: &mut [Table], text: &str) -> Result<()> {
-    let mut blocks: Vec<(String, [Option<String>; 4])> = Vec::new();
+    let mut blocks: Vec<(String, [Option<String>; KEYS.len()])> = Vec::new();
     let mut is_open = false;
     for line in text.lines().map(str::trim) {
         let marker = line.trim_start_matches(['#', ' ']);
@@ -35,8 +37,12 @@ pub(super) fn label(tables: &mut [Table], text: &str) -> Result<()> {
         }
     }
     for about in tables.iter_mut().map(|table| &mut table.about).filter(|about| about.name.starts_with('/')) {
-        let path: Vec<char> = about.name.strip_prefix("/REF").unwrap_or(&about.name).chars().collect();
-        let own: Vec<_> = blocks.iter().filter(|(pattern, _)| matches(pattern, &path)).collect();
+        let path = about.name.strip_prefix("/REF").unwrap_or(&about.name);
+        // The name of an analysis may be followed by its options, as in `/NAME:cent=RAW/d01-x01-y01`.
+        let plain = path.split('/').filter_map(|part| part.split(':').next()).collect::<Vec<_>>().join("/");
+        let paths = [path, &plain].map(|path| path.chars().collect::<Vec<_>>());
+        let own: Vec<_> =
+            blocks.iter().filter(|(pattern, _)| paths.iter().any(|path| matches(pattern, path))).collect();
         let value = |at: usize| own.iter().rev().find_map(|(_, values)| values[at].as_deref());
         for (at, label) in about.variables.iter_mut().chain([&mut about.quantity]).take(3).enumerate() {
             if let Some(value) = value(at).filter(|_| label.is_empty()) {
@@ -47,9 +53,8 @@ pub(super) fn label(tables: &mut [Table], text: &str) -> Result<()> {
             about.doi = doi.to_owned();
             about.description.clear();
         }
-        if let Some(title) = value(3).filter(|_| about.description.is_empty()) {
-            title.clone_into(&mut about.description);
-        }
+        let titles = (3..KEYS.len()).filter_map(value).chain([&*about.description]).filter(|title| !title.is_empty());
+        about.description = description(&titles.collect::<Vec<_>>().join("; "));
     }
     Ok(())
 }

@@ -5,22 +5,36 @@ use std::collections::HashMap;
 use super::{About, Catalogue, Table, hepdata, plot, tree};
 use crate::measurements::columns::Header;
 use crate::measurements::counted;
-use crate::measurements::files::{File, INDEX};
+use crate::measurements::files::{File, INDEX, loose_path, plain_path};
 use crate::measurements::limits::{TABLES, quoted};
 use crate::{Error, Result};
+
+/// What an index says of each table, with the table's path within the record as its `file`.
+fn entries_of(index: &File) -> Vec<About> {
+    let texts = index.raw.as_deref().into_iter().chain(index.text.as_deref().ok());
+    let documents = texts.flat_map(tree::yaml).next().unwrap_or_default();
+    let folder = index.path.trim_end_matches(INDEX);
+    hepdata::index(&documents)
+        .map(|about| About { file: plain_path(&format!("{folder}{}", about.file)), ..about })
+        .collect()
+}
+
+pub(in super::super) fn listed_paths(index: &File) -> Vec<String> {
+    entries_of(index).into_iter().map(|about| about.file).collect()
+}
 
 impl<'a> Catalogue<'a> {
     /// In the order of the index. Without one, every file that holds tables counts.
     pub fn of_record(files: &'a [File]) -> Result<Self> {
-        let by_path: HashMap<&str, &File> = files.iter().map(|file| (file.path.as_str(), file)).collect();
+        let by_path: HashMap<String, &File> = files.iter().map(|file| (loose_path(&file.path), file)).collect();
+        let by_raw_path: HashMap<&String, &File> = files.iter().map(|file| (&file.path, file)).collect();
         let mut catalogue = Self::default();
         for index in files.iter().filter(|file| file.name() == INDEX) {
             let Some(documents) = catalogue.documents_of(index) else { continue };
             catalogue.extend(hepdata::tables(&documents)?)?;
             let mut missing = Vec::new();
-            for described in hepdata::index(&documents) {
-                let path = index.path.trim_end_matches(INDEX).to_owned() + described.file.trim_end_matches(".gz");
-                match by_path.get(path.as_str()) {
+            for described in entries_of(index) {
+                match by_raw_path.get(&described.file).or_else(|| by_path.get(&loose_path(&described.file))) {
                     Some(file) => catalogue.add_file(file, Some(&described))?,
                     None => missing.push(described.file),
                 }
@@ -51,8 +65,9 @@ impl<'a> Catalogue<'a> {
         if companion.is_plot() {
             return self.take_labels(companion);
         }
-        let documents = self.documents_of(companion).unwrap_or_default();
-        if let Some(described) = hepdata::index(&documents).find(|described| described.file == name) {
+        let entries = self.documents_of(companion).map(|_| entries_of(companion)).unwrap_or_default();
+        let alike = entries.into_iter().filter(|described| loose_path(&described.file) == loose_path(name));
+        if let Some(described) = alike.min_by_key(|described| described.file != name) {
             self.tables.iter_mut().for_each(|table| table.about.complete(&described));
         }
     }

@@ -14,7 +14,7 @@ pub(super) fn observable(
     quantity: &Quantity,
     request: Request,
 ) -> Result<Observable> {
-    let roles = Roles::labelled(about);
+    let roles = Roles::labelled(about, entries);
     let heading = if about.quantity.is_empty() { "the values".to_owned() } else { quoted(&about.quantity) };
     if let Measure::Other(what) = quantity.measure {
         let remedy = "no --scale makes it one, so choose a table of dN/dη or of a pT spectrum";

@@ -13,12 +13,12 @@ pub(super) struct Roles {
 }
 
 impl Roles {
-    /// As far as the labels tell.
-    pub fn labelled(about: &About) -> Self {
+    /// As far as the labels tell. Bins are preferred to the points beside them.
+    pub fn labelled(about: &About, entries: &[Entry]) -> Self {
         let first = |fits: fn(Variable) -> bool| {
             let fitting = about.variables.iter().enumerate().filter(|(_, label)| fits(Variable::of(label)));
-            let rank = |label: &str| (matches!(Variable::of(label), Variable::Mt { .. }), !Variable::is_plain(label));
-            fitting.min_by_key(|(_, label)| rank(label)).map(|(index, _)| index)
+            let is_mt = |label: &str| matches!(Variable::of(label), Variable::Mt { .. });
+            fitting.min_by_key(|&(index, label)| (is_mt(label), !has_edges(entries, index))).map(|(index, _)| index)
         };
         Self { rapidity: first(Variable::is_rapidity), pt: first(Variable::is_transverse) }
     }
@@ -26,7 +26,7 @@ impl Roles {
     /// For dN/dη: the variable labelled as η or y, or else the first that varies.
     pub fn of_dndeta(about: &About, entries: &[Entry]) -> Self {
         let first = (0..about.variables.len()).find(|&index| varies(entries, index));
-        Self { rapidity: Self::labelled(about).rapidity.or(first).or(Some(0)), pt: None }
+        Self { rapidity: Self::labelled(about, entries).rapidity.or(first).or(Some(0)), pt: None }
     }
 
     /// For a pT spectrum. Two variables without labels are η and pT, unless the user gives a window.
@@ -36,7 +36,7 @@ impl Roles {
             let rapidity = usize::from(entries.iter().any(is_negative));
             return Self { rapidity: Some(rapidity), pt: Some(1 - rapidity) };
         }
-        let Self { rapidity, pt } = Self::labelled(about);
+        let Self { rapidity, pt } = Self::labelled(about, entries);
         let mut others = (0..about.variables.len()).filter(|&index| Some(index) != rapidity);
         let pt = pt.or(others.clone().find(|&index| varies(entries, index))).or(others.next()).unwrap_or(0);
         Self { rapidity: rapidity.filter(|&index| index != pt), pt: Some(pt) }
@@ -61,7 +61,7 @@ impl Roles {
             (label, Variable::Other(what)) => format!("the variable {}, which is {what},", quoted(label)),
             (label, _) => format!("the variable {}", quoted(label)),
         };
-        let labelled = Self::labelled(about);
+        let labelled = Self::labelled(about, entries);
         let is_eta = |&index: &usize| {
             matches!(Variable::of(&about.variables[index]), Variable::Rapidity { axis: Axis::Eta, .. })
         };
@@ -74,7 +74,9 @@ impl Roles {
             .into_iter()
             .filter(|(role, labelled, _)| role != labelled)
             .filter_map(|(role, _, meaning)| Some(format!("{} is assumed to be {meaning}", name(role?))));
-        let unused = self.unused(about, entries);
+        let is_binned = self.pt.or(self.rapidity).is_some_and(|at| has_edges(entries, at));
+        let is_mean = |at| is_binned && !has_edges(entries, at) && self.is_repeated(about, at);
+        let unused = self.unused(about, entries).filter(|&at| !is_mean(at));
         imposed
             .chain(unused.map(|index| format!("{} is ignored, although the rows differ in it", name(index))))
             .collect()
@@ -83,4 +85,8 @@ impl Roles {
 
 fn varies(entries: &[Entry], index: usize) -> bool {
     entries.windows(2).any(|pair| pair[0].place[index] != pair[1].place[index])
+}
+
+fn has_edges(entries: &[Entry], index: usize) -> bool {
+    entries.iter().any(|entry| entry.place[index].as_ref().is_ok_and(|bin| bin.width() > 0.0))
 }

@@ -1,9 +1,9 @@
 //! Listing the tables of a file, and finding the one that `--table` means.
 
 use super::statements::{self, Qualifier};
-use super::{About, Catalogue, Table, window};
+use super::{About, Catalogue, Table};
 use crate::measurements::counted;
-use crate::measurements::labels::{compact, particle, tokens};
+use crate::measurements::labels::{compact, particle, tokens, window};
 use crate::measurements::limits::quoted;
 use crate::spectrum::Interval;
 use crate::{Error, Result};

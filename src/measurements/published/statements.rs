@@ -1,10 +1,12 @@
-//! Everything that is said of a table, in words of the vocabulary, and the collision and the quantity that follow.
+//! Everything that is said of a table, in words of the vocabulary, and the quantity that follows.
 
-use super::{About, window};
+use super::About;
 use crate::measurements::labels::collision::{self, Reactions};
-use crate::measurements::labels::{Measure, Quantity, Term, Token, Window, Word, tokens, unanimous};
+use crate::measurements::labels::particle::find_eta_mesons;
+use crate::measurements::labels::{Measure, Quantity, Term, Token, Variable, Window, Word};
+use crate::measurements::labels::{divisor_in_prose, tokens, unanimous, window, without_html};
 use crate::measurements::limits::quoted;
-use crate::spectrum::{Axis, Interval, Nucleus, Sign, StatedCollision};
+use crate::spectrum::{Interval, Nucleus, Sign};
 
 pub(super) struct Qualifier<'a> {
     pub written: &'a (String, String),
@@ -17,7 +19,7 @@ impl<'a> Qualifier<'a> {
     pub fn new(written: &'a (String, String)) -> Self {
         let mut qualifier = Self { written, name: tokens(&written.0), value: tokens(&written.1), reactions: None };
         // An arrow may also show a decay.
-        let is_reaction = |found: &Reactions| qualifier.is(Term::Reaction) || found.beams.iter().any(Option::is_some);
+        let is_reaction = |found: &Reactions| qualifier.is(Term::Reaction) || !found.beams.is_empty();
         qualifier.reactions = Reactions::of(&written.1).filter(is_reaction);
         qualifier
     }
@@ -42,43 +44,53 @@ impl<'a> Qualifier<'a> {
         class(&self.value).or_else(|| window::range(&self.written.1).filter(|_| is_class))
     }
 
-    fn energy(&self) -> Option<f64> {
+    /// The energies that it calls √s.
+    pub fn stated_energies(&self) -> Vec<f64> {
         if self.is(Term::SqrtS) {
-            collision::energy_in_field(&self.name, &self.value)
-        } else {
-            let is_other = self.is(Term::LabEnergy) || self.name.iter().any(|token| token.is(Term::SqrtS));
-            // Some submissions name every qualifier after their axis, so that a lone momentum is a cut.
-            let is_variable =
-                |token: &Token| matches!(token.word, Word::Term(Term::Pt | Term::Mt | Term::Mass) | Word::Other(_));
-            let is_cut =
-                self.name.iter().any(is_variable) && self.value.len() < 3 && collision::system(&self.value).is_none();
-            collision::energy(&self.value, is_other || is_cut).or_else(|| collision::energy(&self.name, true))
+            return collision::energies_in_field(&self.name, &self.value);
         }
+        [&self.value, &self.name].into_iter().flat_map(|text| collision::energies(text, true)).collect()
     }
 
-    fn nuclei(&self) -> Option<[Nucleus; 2]> {
+    /// The energies that it holds, unless they are a beam's on a fixed target, or a cut.
+    pub fn energies(&self) -> Vec<f64> {
+        let is_other = self.is(Term::LabEnergy) || self.name.iter().any(|token| token.is(Term::SqrtS));
+        // Some submissions name every qualifier after their axis, so that a lone momentum is a cut.
+        let is_variable =
+            |token: &Token| matches!(token.word, Word::Term(Term::Pt | Term::Mt | Term::Mass) | Word::Other(_));
+        let is_cut =
+            self.name.iter().any(is_variable) && self.value.len() < 3 && collision::systems(&self.value).is_empty();
+        collision::energies(&self.value, is_other || is_cut)
+    }
+
+    pub fn systems(&self) -> Vec<[Nucleus; 2]> {
         if let Some(reactions) = &self.reactions {
-            return reactions.system();
+            return reactions.beams.clone();
         }
-        let is_meant = self.is(Term::System) || self.is(Term::Reaction);
-        let in_text = collision::system(&self.value).or_else(|| collision::system(&self.name));
-        in_text.or_else(|| collision::beams(&self.written.1).filter(|_| is_meant))
+        let in_text = [collision::systems(&self.value), collision::systems(&self.name)].concat();
+        let is_meant = in_text.len() < 2 && (self.is(Term::System) || self.is(Term::Reaction));
+        collision::beams(&self.written.1).filter(|_| is_meant).map_or(in_text, |beams| vec![beams])
+    }
+
+    pub fn windows(&self) -> Vec<Window> {
+        let in_text = || [window::in_text(&self.value), window::in_text(&self.name)].concat();
+        window::bounded(&self.written.0, &self.written.1).map_or_else(in_text, |window| vec![window])
     }
 
     /// Whether it was put to use, or is known to change nothing.
     fn is_understood(&self) -> bool {
         if self.is(Term::SqrtS) {
-            return self.energy().is_some();
+            return !self.stated_energies().is_empty();
         }
         if self.reactions.is_some() || self.is(Term::System) {
-            return self.nuclei().is_some();
+            return !self.systems().is_empty();
         }
         let tells = |token: &Token| match token.word {
-            Word::Term(term) => [Term::Centrality, Term::Particle, Term::Pt, Term::Scaled].contains(&term),
+            Word::Term(term) => [Term::Centrality, Term::Particle, Term::Pt, Term::Scaled, Term::Frame].contains(&term),
             Word::Number(_) | Word::Symbol(_) | Word::Unit(..) | Word::Unknown | Word::Other(_) => false,
             _ => true,
         };
-        window::of(self).is_some()
+        !self.windows().is_empty()
             || self.exported_sign().is_some()
             || self.name.iter().chain(&self.value).any(tells)
             || self.value.iter().all(|token| token.is(Term::Filler) || token.is(Term::Barn))
@@ -98,7 +110,9 @@ pub(super) struct Statements<'a> {
     /// The first of the description, since later ones digress.
     pub sentence: Vec<Token>,
     pub description: Vec<Token>,
+    pub record: Vec<Token>,
     pub reactions: Reactions,
+    pub is_export: bool,
 }
 
 impl<'a> Statements<'a> {
@@ -106,40 +120,29 @@ impl<'a> Statements<'a> {
         // The titles of this program's exports are a user's labels, and a YODA path is no prose either.
         let is_export = about.name.starts_with("/RDM_MC/") || about.record.contains("from rdm-mc");
         let name = if is_export || about.name.starts_with('/') { "" } else { &about.name };
-        let text = if is_export { "" } else { &about.description };
+        let text = if is_export { String::new() } else { without_html(&about.description) };
         let is_end = |&at: &usize| {
             let word = text[..at].rsplit(' ').next().unwrap_or_default();
-            text[at + 2..].starts_with(char::is_uppercase) && !["vs", "Inv", "inv"].contains(&word)
+            text[at + 2..].trim_start().starts_with(char::is_uppercase) && !["vs", "Inv", "inv"].contains(&word)
         };
         let end = text.match_indices(". ").map(|(at, _)| at).find(is_end).unwrap_or(text.len());
-        Self {
+        let mut statements = Self {
             about,
+            is_export,
             qualifiers: about.qualifiers.iter().map(Qualifier::new).collect(),
             heading: tokens(&about.quantity),
             name: tokens(name),
             sentence: tokens(&text[..end]),
-            description: tokens(text),
+            description: tokens(&text),
+            record: tokens(&about.record),
             reactions: Reactions::of(&about.keywords.reactions).unwrap_or_default(),
+        };
+        if !about.variables.iter().any(|label| Variable::of(label).is_rapidity()) {
+            let Self { qualifiers, heading, name, sentence, .. } = &mut statements;
+            let values = qualifiers.iter_mut().map(|qualifier| &mut qualifier.value);
+            values.chain([heading, name, sentence]).for_each(|text| find_eta_mesons(text));
         }
-    }
-
-    pub fn collision(&self) -> StatedCollision {
-        let record = tokens(&self.about.record);
-        let named = self.qualifiers.iter().filter(|qualifier| qualifier.is(Term::SqrtS));
-        // Keywords are often copied from table to table, so a description that names √s is the better witness.
-        let sqrt_s_nn = unanimous(named.filter_map(Qualifier::energy))
-            .or_else(|| unanimous(self.qualifiers.iter().filter_map(Qualifier::energy)))
-            .or_else(|| collision::energy(&self.heading, false))
-            .or_else(|| collision::energy(&self.sentence, true))
-            .or_else(|| collision::energy_in_field(&[], &tokens(&self.about.keywords.energies)))
-            .or_else(|| [&self.name, &self.description].iter().find_map(|text| collision::energy(text, false)))
-            .or_else(|| collision::energy(&record, true).filter(|_| self.about.keywords.energies.is_empty()));
-        let nuclei = unanimous(self.qualifiers.iter().filter_map(Qualifier::nuclei))
-            .or_else(|| collision::system(&self.heading))
-            .or_else(|| self.reactions.system())
-            .or_else(|| [&self.name, &self.sentence].iter().find_map(|text| collision::system(text)))
-            .or_else(|| collision::system(&record).filter(|_| self.reactions.beams.is_empty()));
-        StatedCollision { sqrt_s_nn, nuclei }
+        statements
     }
 
     /// From the heading, unless that only tells the columns apart. Then it comes with the text that it is taken from.
@@ -157,26 +160,11 @@ impl<'a> Statements<'a> {
         }
     }
 
-    /// The one window in η or y, or else the one on the axis `per`, and whether only the description has it.
-    pub fn window(&self, per: Option<Axis>) -> Option<(Window, bool)> {
-        let own: Vec<Window> =
-            self.qualifiers.iter().filter_map(window::of).chain(window::in_text(&self.heading)).collect();
-        if own.is_empty() {
-            return window::in_text(&self.sentence).zip(Some(true));
-        }
-        let on_axis = own.iter().filter(|window| Some(window.axis) == per);
-        unanimous(&own).or_else(|| unanimous(on_axis)).map(|&window| (window, false))
-    }
-
     /// Tells of what may matter and is not used.
-    pub fn notices(&self, collision: StatedCollision) -> Vec<String> {
+    pub fn notices(&self, quantity: &Quantity) -> Vec<String> {
         let mut notices = Vec::new();
         let strange = self.qualifiers.iter().filter(|qualifier| !qualifier.is_understood());
-        let mut strange: Vec<String> = strange.take(8).map(Qualifier::quoted).collect();
-        let keywords = &self.about.keywords;
-        let unused =
-            [(&keywords.energies, collision.sqrt_s_nn.is_none()), (&keywords.reactions, collision.nuclei.is_none())];
-        strange.extend(unused.iter().filter(|(text, lacks)| *lacks && !text.is_empty()).map(|(text, _)| quoted(text)));
+        let strange: Vec<String> = strange.take(8).map(Qualifier::quoted).collect();
         if !strange.is_empty() {
             notices.push(format!("not understood, or not clear, and so not used: {}", strange.join(", ")));
         }
@@ -184,6 +172,12 @@ impl<'a> Statements<'a> {
         if let Some(word) = qualifiers.chain(&self.heading).chain(&self.description).find(|t| t.is(Term::Scaled)) {
             let word = quoted(&word.text);
             notices.push(format!("the table says {word}: if the values hold such a factor, undo it with --scale"));
+        }
+        let values = self.qualifiers.iter().map(|qualifier| &qualifier.value);
+        let divisor = values.chain([&self.description]).find_map(|text| divisor_in_prose(text));
+        if let Some(divisor) = divisor.filter(|_| quantity.divisors.is_empty()) {
+            let remedy = format!("if these values are, they need --scale X, where X is {}", divisor.scale);
+            notices.push(format!("the table speaks of values that are {}: {remedy}", divisor.is));
         }
         notices
     }

@@ -1,5 +1,6 @@
 //! Which particle a table counts, and in which charges.
 
+use super::evidence::{Finding, Place};
 use super::statements::{Qualifier, Statements};
 use crate::measurements::labels::particle::{self, ALL, Charges, Mention};
 use crate::measurements::labels::{Term, Token, VOCABULARY, Word, tokens};
@@ -19,7 +20,8 @@ pub(super) struct Subject {
 /// The mentions in each text, from the most telling text on.
 struct Witnesses {
     column: Vec<Vec<Mention>>,
-    table: Vec<Vec<Mention>>,
+    /// Of the first sentence, the name, the keywords' reactions and the whole description.
+    table: [Vec<Mention>; 4],
 }
 
 impl Witnesses {
@@ -46,27 +48,23 @@ impl Witnesses {
             column.extend(statements.about.variables.iter().map(|label| particle::mentions(&tokens(label))));
         }
         let table = [&statements.sentence, &statements.name, &statements.reactions.products, &statements.description];
-        Self { column, table: table.iter().map(|text| particle::mentions(text)).collect() }
+        Self { column, table: table.map(|text| particle::mentions(text)) }
     }
 
-    /// One name, or several if the texts leave a doubt, or none.
-    fn names(&self) -> Vec<&'static str> {
-        let mut in_column = self.column.iter().map(|mentions| identified(mentions)).filter(|names| !names.is_empty());
-        if let Some(first) = in_column.next() {
-            return [first.clone()].into_iter().chain(in_column).find(|names| names.len() == 1).unwrap_or(first);
-        }
-        if self.column.iter().any(|mentions| !mentions.is_empty()) {
-            return vec![ALL];
-        }
-        let mut in_table =
-            self.table.iter().map(|mentions| particle::names(mentions)).filter(|names| !names.is_empty());
-        // `CHARGED X` is the keyword of many identified spectra, so it settles no doubt.
-        match in_table.next() {
-            Some(first) if first.len() > 1 => {
-                in_table.find(|names| names.len() == 1 && names != &[ALL]).unwrap_or(first)
-            }
-            first => first.unwrap_or_default(),
-        }
+    fn particle(&self) -> Finding<&'static str> {
+        let [sentence, name, reaction, description] = self.table.each_ref().map(|mentions| particle::names(mentions));
+        // `CHARGED X` is the keyword of many identified spectra too.
+        let is_common =
+            |name| VOCABULARY.particles.get(name).is_some_and(|one| one.stand_in.is_some() || !one.stems.is_empty());
+        let described = if sentence.is_empty() { &name } else { &sentence };
+        let is_refined = reaction == [ALL] && matches!(described[..], [one] if is_common(one));
+        let mut witnesses: Vec<_> =
+            self.column.iter().map(|mentions| (Place::Column, particle::names(mentions))).collect();
+        let is_identified = witnesses.iter().flat_map(|(_, names)| names).any(|&name| name != ALL);
+        witnesses.extend((!is_refined).then_some((Place::Keywords, reaction)));
+        witnesses.extend([(Place::Sentence, sentence), (Place::Name, name), (Place::Remarks, description)]);
+        witnesses.iter_mut().for_each(|(_, names)| names.retain(|&name| !is_identified || name != ALL));
+        Finding::weigh(witnesses, |a, b| a == b, |name| VOCABULARY.particles[name].called.clone())
     }
 
     fn charges(&self, name: &str) -> Charges {
@@ -75,6 +73,7 @@ impl Witnesses {
         let signs = self.column.iter().filter_map(|mentions| particle::charges(mentions, ALL, true));
         let in_column = own.chain(signs.filter(|&charges| charges > Charges::Both)).max();
         let mut in_table = self.table.iter().filter_map(|mentions| particle::charges(mentions, name, false));
+        let [in_sentence, _, in_reaction, _] = self.table.each_ref().map(|text| particle::charges(text, name, false));
         let is_described_as_sum = self.table[0].iter().any(|mention| mention.name == name && mention.is_summed);
         match in_column {
             // A reaction often names only the particle, where its antiparticle is included.
@@ -85,6 +84,7 @@ impl Witnesses {
             _ if in_table.clone().any(|charges| charges == Charges::Mean) => Charges::Mean,
             Some(Charges::Both) if name != ALL => Charges::Both,
             Some(Charges::Both) => in_table.next().unwrap_or(Charges::Both).max(Charges::Both),
+            _ if in_reaction == Some(Charges::One) && in_sentence == Some(Charges::Both) => Charges::Unclear,
             _ => in_table.find(|&charges| charges != Charges::Unclear).unwrap_or(Charges::Unclear),
         }
     }
@@ -98,14 +98,6 @@ fn content<'a>(qualifier: &'a Qualifier) -> &'a [Token] {
     qualifier.reactions.as_ref().map_or(&qualifier.value, |reactions| &reactions.products)
 }
 
-fn identified(mentions: &[Mention]) -> Vec<&'static str> {
-    particle::names(mentions).into_iter().filter(|&name| name != ALL).collect()
-}
-
-fn called(name: &str) -> &'static str {
-    &VOCABULARY.particles[name].called
-}
-
 impl Subject {
     /// `chosen` is the user's `--species`, which the caller puts in place of this one.
     pub fn of(statements: &Statements, chosen: Option<&str>) -> Self {
@@ -115,36 +107,28 @@ impl Subject {
             return Self { species, sign: sign.unwrap_or_default(), ..Self::default() };
         }
         let (witnesses, mut subject) = (Witnesses::of(statements), Self::default());
-        let names = witnesses.names();
-        let doubt = match names[..] {
-            [] => strange_particle(statements).map(|text| format!("the particle in {text} is not understood")),
-            [ALL] => match particle::names(&witnesses.table[0])[..] {
-                [other] if other != ALL => Some(format!("the description speaks of {}", called(other))),
-                _ => None,
-            },
-            [_] => None,
-            _ => {
-                let all: Vec<&str> = names.iter().map(|name| called(name)).collect();
-                Some(format!("the table names several particles ({})", all.join("; ")))
+        let finding = witnesses.particle();
+        let is_chosen = |name: &&str| chosen.is_some_and(|chosen| chosen.eq_ignore_ascii_case(name));
+        let name = finding.value().or_else(|| finding.candidates.iter().copied().find(is_chosen));
+        if chosen.is_none() {
+            let is_told = finding.value().is_some() && finding.place == Place::Column;
+            let strange = strange_particle(statements, finding.place != Place::Keywords).filter(|_| !is_told);
+            let doubts = strange.map(|text| format!("the particle in {text} is not understood")).into_iter();
+            let remedy = match name {
+                Some(_) => "--species names another",
+                None => {
+                    "the values are read as all charged hadrons; give --species NAME if they are of one kind, and \
+                         --scale 2 if of one charge"
+                }
+            };
+            subject.notices.extend(doubts.chain(finding.doubt).map(|doubt| format!("{doubt}; {remedy}")));
+            if let Some(name) = name.filter(|&name| name != ALL && !is_told) {
+                let origin =
+                    "is taken from the table's description or keywords; --species all reads all charged hadrons";
+                subject.notices.push(format!("the species `{name}` {origin}"));
             }
-        };
-        if let Some(doubt) = doubt.filter(|_| chosen.is_none()) {
-            let remedy = "give --species NAME if they are of one kind, and --scale 2 if of one charge";
-            subject.notices.push(format!("{doubt}, but the values are read as all charged hadrons; {remedy}"));
         }
-        if let [name] = names[..]
-            && name != ALL
-            && chosen.is_none()
-            && witnesses.column.iter().all(Vec::is_empty)
-        {
-            let origin = "is taken from the table's description or keywords; --species all reads all charged hadrons";
-            subject.notices.push(format!("the species `{name}` {origin}"));
-        }
-        if let [name] = names[..] {
-            subject.take(name, witnesses.charges(name), chosen);
-        } else if let Some(name) = names.iter().find(|name| chosen.is_some_and(|own| own.eq_ignore_ascii_case(name))) {
-            subject.take(name, witnesses.charges(name), chosen);
-        }
+        name.inspect(|name| subject.take(name, witnesses.charges(name), chosen));
         subject
     }
 
@@ -177,12 +161,13 @@ fn own_species<'a>(statements: &Statements<'a>) -> Option<&'a str> {
     })
 }
 
-/// A text that should name a particle, and holds an unknown word in its place.
-fn strange_particle(statements: &Statements) -> Option<String> {
+/// A text that should name a particle, and holds an unknown word in its place. Keywords count if `are_needed`.
+fn strange_particle(statements: &Statements, are_needed: bool) -> Option<String> {
     let is_strange = |text: &[Token]| {
         text.iter().any(|token| matches!(token.word, Word::Unknown | Word::Term(Term::Eta | Term::Number)))
     };
     let mut meant = statements.qualifiers.iter().filter(|one| one.is(Term::Particle) || one.reactions.is_some());
-    let keywords = is_strange(&statements.reactions.products).then(|| quoted(&statements.about.keywords.reactions));
+    let keywords = (are_needed && is_strange(&statements.reactions.products))
+        .then(|| quoted(&statements.about.keywords.reactions));
     meant.find(|qualifier| is_strange(content(qualifier))).map(Qualifier::quoted).or(keywords)
 }

@@ -12,6 +12,8 @@ use crate::measurements::number::Notation;
 use crate::measurements::on_line;
 use crate::{Error, Result};
 
+const LONGEST_PATH: usize = 1024;
+
 pub(super) fn is_yaml(text: &str) -> bool {
     text.lines().filter_map(|line| line.split_once(':')).any(|(key, _)| {
         let key = key.trim_matches([' ', '\t', '-', '{', '"', '\'']);
@@ -31,7 +33,7 @@ fn described(documents: &[Node]) -> impl Iterator<Item = (&Node, About)> {
         let doi = document.get("table_doi").or(document.get("doi")).and_then(Node::text);
         let mut about = About {
             name: label(document.text_at("name")),
-            file: label(document.text_at("data_file")),
+            file: document.text_at("data_file").chars().take(LONGEST_PATH).collect(),
             doi: label(doi.unwrap_or_default()),
             description: description(document.text_at("description")),
             record: record.clone(),

@@ -1,13 +1,11 @@
 //! YAML and JSON as one kind of tree, whose nodes know their lines and whose scalars stay text.
 
-mod json;
 mod lenient;
 mod yaml;
 
 use std::rc::Rc;
 
-pub(super) use json::parse as json;
-pub(super) use yaml::parse as yaml;
+pub(super) use yaml::{json, parse as yaml};
 
 use crate::measurements::on_line;
 use crate::{Error, Result};

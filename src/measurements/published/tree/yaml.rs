@@ -1,9 +1,9 @@
-//! YAML documents, built from the parser's events so that the limits hold while they grow.
+//! YAML and JSON documents, built from the parser's events so that the limits hold while they grow.
 
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use saphyr_parser::{Event, Parser, ScanError};
+use saphyr_parser::{Event, Parser, ScalarStyle, ScanError};
 
 use super::{Node, lenient};
 use crate::measurements::limits::{ITEMS, LOOKAHEAD, NESTING, clipped};
@@ -11,10 +11,25 @@ use crate::measurements::on_line;
 use crate::{Error, Result};
 
 pub(in super::super) fn parse(text: &str) -> Result<Vec<Node>> {
-    build(text).or_else(|_| build(&lenient::mended(text))).unwrap_or_else(|error| {
-        let cause = format!("this is not valid YAML ({})", clipped(error.info(), 200));
-        Err(on_line(error.marker().line(), Error::new(cause, "correct the line, or fetch the file again")))
-    })
+    build(text).or_else(|_| build(&lenient::mended(text))).unwrap_or_else(|error| Err(invalid("YAML", &error)))
+}
+
+/// JSON is YAML, but for the pairs of surrogates in which it writes rare characters. No label needs those.
+pub(in super::super) fn json(text: &str) -> Result<Vec<Node>> {
+    let is_surrogate = |code: &str| u16::from_str_radix(code, 16).is_ok_and(|code| (0xd800..0xe000).contains(&code));
+    let pieces = text.split("\\u").map(|piece| match piece.split_at_checked(4) {
+        Some((code, rest)) if is_surrogate(code) => format!("fffd{rest}"),
+        _ => piece.to_owned(),
+    });
+    // After the mark of a document, the parser need not read to the end to know that the text is no key.
+    let document = format!("--- {}", pieces.collect::<Vec<_>>().join("\\u"));
+    build(&document).unwrap_or_else(|error| parse(text).map_err(|_| invalid("JSON", &error)))
+}
+
+fn invalid(format: &str, error: &ScanError) -> Error {
+    let cause = format!("this is not valid {format} ({})", clipped(error.info(), 200));
+    let nesting = NESTING.check(usize::MAX).err().filter(|_| error.info().starts_with("recursion limit"));
+    on_line(error.marker().line(), nesting.unwrap_or(Error::new(cause, "correct the line, or fetch the file again")))
 }
 
 /// The outer error is one of syntax, which mending may cure. The inner one is final.
@@ -66,11 +81,12 @@ impl Builder {
     fn take(&mut self, event: Event, line: usize) -> Result<()> {
         let mut depth = 0;
         match event {
-            Event::Scalar(text, _, anchor, _) => {
+            Event::Scalar(text, style, anchor, _) => {
+                let text = if style == ScalarStyle::Plain && text == "null" { "" } else { &text };
                 // Long texts weigh more, since every alias of one is read anew.
                 let items = 1 + text.len() / 32;
                 self.items += items;
-                self.add(Weighed { node: Node::scalar(line, &text), items, depth }, anchor);
+                self.add(Weighed { node: Node::scalar(line, text), items, depth }, anchor);
             }
             Event::Alias(anchor) => {
                 let target = self.anchors.get(&anchor).cloned().ok_or_else(|| {

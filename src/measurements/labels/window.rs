@@ -1,21 +1,16 @@
-//! The window in η or y that a table states.
+//! The windows in η or y that a label states.
 
-use super::statements::Qualifier;
-use crate::measurements::labels::{Token, Variable, Window, Word, plain, unanimous};
+use super::{Token, Variable, Window, Word, frames, plain, tokens, unanimous};
 use crate::spectrum::Interval;
 
-pub(super) fn of(qualifier: &Qualifier) -> Option<Window> {
-    let (name, value) = qualifier.written;
-    bounds(name, &plain(value)).or_else(|| in_text(&qualifier.value)).or_else(|| in_text(&qualifier.name))
+/// The inequalities such as `|eta|<0.8` in a text.
+pub(in super::super) fn in_text(tokens: &[Token]) -> Vec<Window> {
+    tokens.iter().filter_map(|token| if let Word::Window(window) = token.word { Some(window) } else { None }).collect()
 }
 
-/// The one inequality such as `|eta|<0.8` in a text.
-pub(super) fn in_text(tokens: &[Token]) -> Option<Window> {
-    unanimous(tokens.iter().filter_map(|token| if let Word::Window(window) = token.word { Some(window) } else { None }))
-}
-
-/// `< 0.8` of |η|, `±0.5`, `-0.8 TO 0.8` or `0`.
-fn bounds(name: &str, value: &str) -> Option<Window> {
+/// A variable with its bounds: `< 0.8` of |η|, `±0.5`, `-0.8 TO 0.8` or `0`.
+pub(in super::super) fn bounded(name: &str, value: &str) -> Option<Window> {
+    let value = &plain(value);
     let Variable::Rapidity { axis, folded } = Variable::of(name) else { return None };
     let reach = value.strip_prefix('<').filter(|_| folded);
     let reach = reach.or_else(|| ["±", "+-", "+/-"].iter().find_map(|sign| value.strip_prefix(sign)));
@@ -26,11 +21,11 @@ fn bounds(name: &str, value: &str) -> Option<Window> {
         (None, Some(point)) => Interval::new(point, point),
         (None, None) => range(value)?,
     };
-    Window::new(axis, range, folded)
+    Window::new(axis, range, folded, unanimous(frames(&tokens(name), axis)))
 }
 
 /// Two numbers with `TO` or a dash between them, or a comma within brackets.
-pub(super) fn range(text: &str) -> Option<Interval> {
+pub(in super::super) fn range(text: &str) -> Option<Interval> {
     const LONGEST: usize = 100;
     let text = (text.len() <= LONGEST).then(|| plain(text))?;
     let inside = text.strip_prefix(['[', '(']).and_then(|text| text.strip_suffix([']', ')']));

@@ -112,21 +112,11 @@ impl Observable {
     pub(super) const ALL: [Self; 4] = [Self::Dndeta, Self::Dndy, Self::Pt, Self::InvariantPt];
 
     fn name(self) -> &'static str {
-        match self {
-            Self::Dndeta => "dndeta",
-            Self::Dndy => "dndy",
-            Self::Pt => "pt",
-            Self::InvariantPt => "invariant-pt",
-        }
+        ["dndeta", "dndy", "pt", "invariant-pt"][self as usize]
     }
 
     pub(super) fn formula(self) -> &'static str {
-        match self {
-            Self::Dndeta => "dN/dη",
-            Self::Dndy => "dN/dy",
-            Self::Pt => "d²N/dpT dη (or dy)",
-            Self::InvariantPt => "1/(2π pT) d²N/dpT dη (or dy)",
-        }
+        ["dN/dη", "dN/dy", "d²N/dpT dη (or dy)", "1/(2π pT) d²N/dpT dη (or dy)"][self as usize]
     }
 
     pub(super) fn has_pt(self) -> bool {

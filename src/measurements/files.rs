@@ -31,8 +31,8 @@ pub(super) struct File {
 }
 
 impl File {
-    fn new(path: &str, bytes: &[u8]) -> Self {
-        let (path, raw) = (plain_path(path), text::decode(bytes));
+    fn new(path: &str, raw: Result<String>) -> Self {
+        let path = plain_path(path);
         let text = raw.as_deref().map(text::normalise).map_err(Error::clone);
         Self { raw: raw.ok().filter(|_| is_index(&path)), path, text }
     }
@@ -75,14 +75,14 @@ impl Files {
         } else if name == INDEX && path.is_file() {
             Record::Folder(path.with_file_name("."), 0)
         } else {
-            match read(path).map_err(|error| Error::reading(path, &error))? {
-                (bytes, true) => ARCHIVE.check(bytes.len()).map(|()| Record::Archive(bytes)).map_err(within)?,
-                (bytes, false) => {
-                    let file = File::new(&name, &text::gunzipped(bytes).map_err(within)?);
-                    let companion = companion(&path.with_file_name(&file.path));
-                    return Ok(Self::Lone(file, companion));
-                }
+            let bytes = read(path).map_err(|error| Error::reading(path, &error))?;
+            if !is_archive(&bytes) {
+                let file = File::new(&name, text::gunzipped(bytes).and_then(|bytes| text::decode(&bytes)));
+                let companion = companion(&path.with_file_name(&file.path));
+                return Ok(Self::Lone(file, companion));
             }
+            ARCHIVE.check(bytes.len()).map_err(within)?;
+            Record::Archive(bytes)
         };
         let indices = record.files(&is_index).map_err(within)?;
         let listed: HashSet<String> = indices.iter().flat_map(listed).map(|path| loose_path(&path)).collect();
@@ -96,21 +96,19 @@ impl Files {
     }
 }
 
-/// The bytes, and whether they are an archive, which may be larger than a table.
-fn read(path: &Path) -> io::Result<(Vec<u8>, bool)> {
-    const TAR_HEADER: u64 = 512;
+/// An archive may be larger than a table.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
     let file = fs::File::open(path)?;
-    let (mut bytes, mut start) = (text::read_to_limit(&file)?, Vec::new());
-    // Damaged data are told of when they are read in earnest.
-    _ = unzipped(&bytes).take(TAR_HEADER).read_to_end(&mut start);
-    let is_archive = text::is_zip(&start) || text::is_tar(&start);
-    if is_archive {
-        file.take((ARCHIVE.most - text::MAX_BYTES) as u64).read_to_end(&mut bytes)?;
-    }
-    Ok((
-        if text::is_zip(&start) && !text::is_zip(&bytes) { text::read_to_limit(unzipped(&bytes))? } else { bytes },
-        is_archive,
-    ))
+    let mut bytes = text::read_to_limit(&file)?;
+    let more = if is_archive(&bytes) { ARCHIVE.most + 1 - bytes.len() } else { 0 };
+    file.take(more as u64).read_to_end(&mut bytes).map(|_| bytes)
+}
+
+fn is_archive(bytes: &[u8]) -> bool {
+    const TAR_HEADER: u64 = 512;
+    let start: Vec<u8> =
+        io::BufReader::new(unzipped(bytes).take(TAR_HEADER)).bytes().map_while(io::Result::ok).collect();
+    text::is_zip(bytes) || text::is_tar(&start)
 }
 
 fn unzipped(bytes: &[u8]) -> Box<dyn Read + '_> {
@@ -120,10 +118,8 @@ fn unzipped(bytes: &[u8]) -> Box<dyn Read + '_> {
 fn companion(path: &Path) -> Option<File> {
     let is_yoda = kind(path.file_name()?.to_str()?) == Some("yoda");
     let path = if is_yoda { path.with_extension("plot") } else { path.with_file_name(INDEX) };
-    let bytes = path.is_file().then(|| fs::File::open(&path).and_then(text::read_to_limit))?;
-    let file = File::new(path.file_name()?.to_str()?, bytes.as_deref().unwrap_or_default());
-    let size = bytes.map_err(|error| Error::reading(&path, &error)).and_then(|bytes| text::check_size(bytes.len()));
-    Some(File { text: size.and(file.text), ..file })
+    let name = path.file_name()?.to_str()?;
+    path.is_file().then(|| File::new(name, text::read_raw(&path)))
 }
 
 /// Nothing for pictures and other resources, or for the hidden files that macOS adds.
@@ -173,7 +169,7 @@ impl Members<'_> {
         let bytes = text::gunzipped(bytes).map_err(|error| error.within(quoted(path)))?;
         self.bytes += bytes.len();
         text::check_size(self.bytes)?;
-        self.files.push(File::new(path, &bytes));
+        self.files.push(File::new(path, text::decode(&bytes)));
         FILES.check(self.files.len())
     }
 

@@ -58,36 +58,39 @@ pub struct ModelRow {
 
 /// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
 pub fn read(path: &Path, choices: &Choices) -> Result<Reading> {
-    let (files, name) = (Files::open(path, published::listed_paths)?, path.display().to_string());
-    reading(Content::of(&files), Request { name: &name, choices })
+    with_content(path, |content, name| content.sheet(Request { name, choices })?.into_reading(name))
 }
 
 /// The same as [`read`], from text that messages call `name`.
 pub fn parse(text: &str, name: &str, choices: &Choices) -> Result<Reading> {
-    text::check_size(text.len()).map_err(|error| error.within(name))?;
-    reading(Content::of_text(&text::normalise(text)), Request { name, choices })
+    let reading = |()| Content::of_text(&text::normalise(text))?.sheet(Request { name, choices })?.into_reading(name);
+    text::check_size(text.len()).and_then(reading).map_err(|error| error.within(name))
 }
 
 /// One table as the project's CSV, and the notices. Unknown errors and windows are left as empty cells.
 pub fn import(path: &Path, choices: &Choices) -> Result<(String, Vec<String>)> {
-    let (files, name) = (Files::open(path, published::listed_paths)?, path.display().to_string());
-    let sheet = Content::of(&files).and_then(|content| content.sheet(Request { name: &name, choices }));
-    let mut sheet = sheet.map_err(|error| error.within(&name))?;
-    sheet.note_gaps();
-    Ok((sheet.to_csv(), named(&sheet.notices, &name)))
+    with_content(path, |content, name| {
+        let mut sheet = content.sheet(Request { name, choices })?;
+        sheet.note_gaps();
+        Ok((sheet.to_csv(), sheet.named_notices(name)))
+    })
 }
 
 /// The tables of a file or a record, one a line, with the numbers that `--table` takes.
 pub fn list(path: &Path) -> Result<String> {
-    let files = Files::open(path, published::listed_paths)?;
-    let listing = Content::of(&files).and_then(|content| match content {
+    with_content(path, |content, _| match content {
         Content::Published(catalogue) => Ok(catalogue.list()),
         Content::Project(text, header) => {
             let rows = project_csv::read(text, &header, Numbers::Measured)?.rows.len();
             Ok(format!("1  a table in the project's CSV form; {}\n", counted(rows, "point")))
         }
-    });
-    listing.map_err(|error| error.within(path.display()))
+    })
+}
+
+/// Hands what is behind a path, and its name for messages, to `work`.
+fn with_content<T>(path: &Path, work: impl FnOnce(Content, &str) -> Result<T>) -> Result<T> {
+    let (files, name) = (Files::open(path, published::listed_paths)?, path.display().to_string());
+    Content::of(&files).and_then(|content| work(content, &name)).map_err(|error| error.within(&name))
 }
 
 /// The project's CSV, which reads back as the same data set.
@@ -158,18 +161,6 @@ impl<'a> Content<'a> {
             Self::Project(text, header) => project_csv::read(text, &header, Numbers::Measured)?.with(request.choices),
         }
     }
-}
-
-fn reading(content: Result<Content>, request: Request) -> Result<Reading> {
-    let reading = || {
-        let sheet = content?.sheet(request)?;
-        Ok(Reading { notices: named(&sheet.notices, request.name), data: sheet.into_data_set()? })
-    };
-    reading().map_err(|error: Error| error.within(request.name))
-}
-
-fn named(notices: &[String], name: &str) -> Vec<String> {
-    notices.iter().map(|notice| format!("{name}: {notice}")).collect()
 }
 
 /// An error on a line of the file, counted from 1.

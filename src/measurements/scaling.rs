@@ -8,30 +8,22 @@ use super::number::shortest;
 pub(super) struct Need {
     /// Completes "the values are".
     what: String,
-    factor: Factor,
+    factor: f64,
+    /// A further factor, whose value the table does not have.
+    symbol: Option<&'static str>,
+    /// Whether the table leaves open that a factor 2 is needed.
+    is_doubtful: bool,
     /// Whether the table is refused until the user has made a choice.
     pub is_binding: bool,
 }
 
-enum Factor {
-    Number(f64),
-    /// The table leaves open whether it is needed.
-    Perhaps(f64),
-    /// The table does not have its value.
-    Symbol(&'static str),
-}
-
 impl Need {
     pub fn number(what: impl Into<String>, factor: f64) -> Option<Self> {
-        ((factor - 1.0).abs() > 1e-9).then(|| Self {
-            what: what.into(),
-            factor: Factor::Number(factor),
-            is_binding: true,
-        })
+        ((factor - 1.0).abs() > 1e-9).then(|| Self { factor, is_binding: true, ..Self::double(what.into()) })
     }
 
     pub fn symbol(what: impl Into<String>, symbol: &'static str) -> Self {
-        Self { what: what.into(), factor: Factor::Symbol(symbol), is_binding: true }
+        Self { what: what.into(), factor: 1.0, symbol: Some(symbol), is_doubtful: false, is_binding: true }
     }
 
     pub fn of_divisor(divisor: &'static Divisor) -> Self {
@@ -39,7 +31,7 @@ impl Need {
     }
 
     pub fn double(what: String) -> Self {
-        Self { what, factor: Factor::Number(2.0), is_binding: false }
+        Self { what, factor: 2.0, symbol: None, is_doubtful: false, is_binding: false }
     }
 
     /// The model sums both charges.
@@ -52,7 +44,7 @@ impl Need {
             }
             Charges::Unclear => {
                 let what = format!("taken as {particles} of both charges, though the table is not clear on that");
-                Some(Self { factor: Factor::Perhaps(2.0), ..Self::double(what) })
+                Some(Self { factor: 1.0, is_doubtful: true, ..Self::double(what) })
             }
         }
     }
@@ -67,48 +59,40 @@ pub(super) struct Scaling(pub Vec<Need>);
 
 impl Scaling {
     fn product(&self) -> f64 {
-        self.0.iter().filter_map(|need| if let Factor::Number(x) = need.factor { Some(x) } else { None }).product()
-    }
-
-    fn symbols(&self) -> impl Iterator<Item = &'static str> {
-        self.0.iter().filter_map(|need| if let Factor::Symbol(symbol) = need.factor { Some(symbol) } else { None })
-    }
-
-    fn doubt(&self) -> Option<f64> {
-        self.0.iter().find_map(|need| if let Factor::Perhaps(factor) = need.factor { Some(factor) } else { None })
+        self.0.iter().map(|need| need.factor).product()
     }
 
     /// Such as "the values are per participant".
     pub fn cause(&self) -> String {
-        let reasons = self.0.iter().map(|need| match need.factor {
-            Factor::Number(factor) if self.0.len() > 1 => format!("{} (alone, --scale {})", need.what, rounded(factor)),
-            _ => need.what.clone(),
+        let reasons = self.0.iter().map(|Need { what, factor, .. }| match self.0.len() {
+            2.. if *factor != 1.0 => format!("{what} (alone, --scale {})", rounded(*factor)),
+            _ => what.clone(),
         });
         format!("the values are {}", reasons.collect::<Vec<_>>().join(", and "))
     }
 
     /// The option, and what is to be said after it.
     pub fn option(&self) -> (String, String) {
-        let product = self.product();
-        if self.symbols().next().is_none() {
-            let doubt = self.doubt().map(|factor| format!(", or --scale {} for one charge", rounded(factor * product)));
+        let (product, is_doubtful) = (self.product(), self.0.iter().any(|need| need.is_doubtful));
+        let symbols: Vec<String> = self.0.iter().filter_map(|need| need.symbol.map(str::to_owned)).collect();
+        if symbols.is_empty() {
+            let doubt = is_doubtful.then(|| format!(", or --scale {} for one charge", rounded(2.0 * product)));
             return (format!("--scale {}", rounded(product)), doubt.unwrap_or_default());
         }
-        let number = (product != 1.0).then(|| rounded(product));
-        let factors: Vec<String> = number.into_iter().chain(self.symbols().map(str::to_owned)).collect();
-        let doubt = if self.doubt().is_some() { ", or twice that for one charge" } else { "" };
+        let factors: Vec<String> = (product != 1.0).then(|| rounded(product)).into_iter().chain(symbols).collect();
+        let doubt = if is_doubtful { ", or twice that for one charge" } else { "" };
         ("--scale X".to_owned(), format!(", where X is {}{doubt}", factors.join(" × ")))
     }
 
     /// Nothing if no factor is needed, or if the given one is known to be right.
     pub fn notice(&self, given: Option<f64>) -> Option<String> {
         let is_given = |factor: f64| given.is_some_and(|given| (given / (factor * self.product()) - 1.0).abs() < 0.01);
-        let is_settled = self.symbols().next().is_none() && (is_given(1.0) || self.doubt().is_some_and(is_given));
+        let is_right = is_given(1.0) || (is_given(2.0) && self.0.iter().any(|need| need.is_doubtful));
         let remedy = match (&self.0[..], self.option()) {
             ([], _) => return None,
-            _ if is_settled => return None,
-            ([Need { factor: Factor::Perhaps(factor), .. }], _) => {
-                format!("if they are one charge, or the mean of both, they need --scale {factor}")
+            (needs, _) if is_right && needs.iter().all(|need| need.symbol.is_none()) => return None,
+            ([only], _) if only.is_doubtful => {
+                "if they are one charge, or the mean of both, they need --scale 2".into()
             }
             (_, (option, explanation)) => format!("they need {option}{explanation}"),
         };

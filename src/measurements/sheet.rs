@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::labels::particle::ALL;
 use super::limits::{clipped, quoted};
 use super::number::{is_blank, shortest};
-use super::{Choices, Frame, ModelRow, Observable, counted, delimited, on_line};
+use super::{Choices, Frame, ModelRow, Observable, Reading, counted, delimited, on_line};
 use crate::physics::kinematics::beam_rapidity;
 use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, Sign, StatedCollision};
 use crate::{Error, Result};
@@ -239,7 +239,13 @@ impl Sheet {
         }
     }
 
-    pub fn into_data_set(self) -> Result<DataSet> {
+    /// Its notices, each with the name of its file in front.
+    pub fn named_notices(&self, name: &str) -> Vec<String> {
+        self.notices.iter().map(|notice| format!("{name}: {notice}")).collect()
+    }
+
+    pub fn into_reading(self, name: &str) -> Result<Reading> {
+        let notices = self.named_notices(name);
         let points = self.rows.iter().map(|row| {
             if row.lacks_error() {
                 let cause = format!("the point at {} has no error, so it cannot enter a χ²", row.place());
@@ -249,7 +255,9 @@ impl Sheet {
             let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error, parts: row.parts });
             Ok(Point { bin: row.bin()?, measured })
         });
-        Ok(DataSet { points: points.collect::<Result<_>>()?, comments: self.comments, collision: self.collision })
+        let data =
+            DataSet { points: points.collect::<Result<_>>()?, comments: self.comments, collision: self.collision };
+        Ok(Reading { data, notices })
     }
 
     pub fn into_model_rows(self) -> Result<Vec<ModelRow>> {

@@ -10,29 +10,27 @@ use flate2::read::MultiGzDecoder;
 use crate::{Error, Result};
 
 /// The most that a file may hold, before and after unpacking.
-pub(super) const MAX_BYTES: usize = 64 << 20;
+const MAX_BYTES: usize = 64 << 20;
 
 pub(super) const GZIP: &[u8] = b"\x1f\x8b";
 
 /// How the formats start that are not read, and their names.
+#[rustfmt::skip]
 const FOREIGN: [(&[u8], &str); 10] = [
-    (b"BZh", "compressed by bzip2"),
-    (b"\xfd7zXZ", "compressed by xz"),
-    (b"\x28\xb5\x2f\xfd", "compressed by zstd"),
-    (b"7z\xbc\xaf", "a 7-Zip archive"),
-    (b"Rar!\x1a", "a RAR archive"),
-    (b"root\0", "a ROOT file"),
-    (b"\x89HDF", "an HDF5 file"),
-    (b"PAR1", "a Parquet file"),
-    (b"%PDF-", "a PDF file"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+    (b"BZh", "compressed by bzip2"), (b"\xfd7zXZ", "compressed by xz"), (b"\x28\xb5\x2f\xfd", "compressed by zstd"),
+    (b"7z\xbc\xaf", "a 7-Zip archive"), (b"Rar!\x1a", "a RAR archive"), (b"\xd0\xcf\x11\xe0", "an Excel workbook"),
+    (b"root\0", "a ROOT file"), (b"\x89HDF", "an HDF5 file"), (b"PAR1\x15", "a Parquet file"), (b"%PDF-", "a PDF file"),
 ];
 
 /// Reads a file or a pipe, gzipped or not, as text with LF line ends, ASCII minus signs and plain spaces.
 pub fn read(path: &Path) -> Result<String> {
+    read_raw(path).map(|text| normalise(&text))
+}
+
+/// Reads a file or a pipe, gzipped or not, and changes none of its characters.
+pub fn read_raw(path: &Path) -> Result<String> {
     let bytes = File::open(path).and_then(read_to_limit).map_err(|error| Error::reading(path, &error))?;
-    let text = gunzipped(bytes).and_then(|bytes| decode(&bytes));
-    text.map(|text| normalise(&text)).map_err(|error| error.within(path.display()))
+    gunzipped(bytes).and_then(|bytes| decode(&bytes)).map_err(|error| error.within(path.display()))
 }
 
 /// Takes one byte more than the limit, since a pipe does not tell its size in advance.

@@ -13,7 +13,7 @@ fn is_sound(gev: f64) -> bool {
 }
 
 /// The energies in running text. Those that are called √s, with the rest of their list, outweigh the others.
-pub(in super::super) fn energies(tokens: &[Token], only_explicit: bool) -> Vec<f64> {
+pub fn energies(tokens: &[Token], only_explicit: bool) -> Vec<f64> {
     /// The next energy of a list is this many words on at most, as after `, and`.
     const REACH: usize = 3;
     let (mut explicit, mut all, mut end_of_list) = (Vec::new(), Vec::new(), 0);
@@ -29,11 +29,8 @@ pub(in super::super) fn energies(tokens: &[Token], only_explicit: bool) -> Vec<f
 }
 
 /// The energies in a field that is meant for them. The unit may be in the field's name.
-pub(in super::super) fn energies_in_field(name: &[Token], value: &[Token]) -> Vec<f64> {
-    let unit = value.iter().chain(name).find_map(|token| match token.word {
-        Word::Unit(size, _) => Some(size),
-        _ => None,
-    });
+pub fn energies_in_field(name: &[Token], value: &[Token]) -> Vec<f64> {
+    let unit = value.iter().chain(name).find_map(Token::units_per_gev);
     let energies = value.iter().filter_map(|token| match token.word {
         Word::Energy { gev, .. } => Some(gev),
         Word::Number(number) => {
@@ -46,12 +43,12 @@ pub(in super::super) fn energies_in_field(name: &[Token], value: &[Token]) -> Ve
 }
 
 /// The pairs of nuclei in running text.
-pub(in super::super) fn systems(tokens: &[Token]) -> Vec<[Nucleus; 2]> {
+pub fn systems(tokens: &[Token]) -> Vec<[Nucleus; 2]> {
     tokens.iter().filter_map(|token| if let Word::System(pair) = token.word { Some(pair) } else { None }).collect()
 }
 
 /// A text cut so that each energy stays with its nuclei: `pp and Pb-Pb at 5.02 TeV and | Xe-Xe at 5.44 TeV`.
-pub(in super::super) fn clauses(tokens: &[Token]) -> Vec<&[Token]> {
+pub fn clauses(tokens: &[Token]) -> Vec<&[Token]> {
     let mut kinds: Vec<(usize, bool)> = Vec::new();
     for (at, token) in
         tokens.iter().enumerate().filter(|(_, t)| matches!(t.word, Word::System(_) | Word::Energy { .. }))
@@ -87,7 +84,7 @@ fn displayed(word: &str) -> Option<Nucleus> {
 }
 
 /// The two nuclei that a text starts with, such as `PB208 PB208` or `p + 197Au`.
-pub(in super::super) fn beams(text: &str) -> Option<[Nucleus; 2]> {
+pub fn beams(text: &str) -> Option<[Nucleus; 2]> {
     if let [first, "+", second] = text.split_whitespace().take(3).collect::<Vec<_>>()[..]
         && let (Some(first), Some(second)) = (displayed(first), displayed(second))
     {
@@ -110,7 +107,7 @@ pub(in super::super) fn beams(text: &str) -> Option<[Nucleus; 2]> {
 }
 
 /// A collision as people write it: `Au-Au 200 GeV`, or `136Xe + 136Xe at 5.44 TeV`.
-pub(in super::super) fn in_words(text: &str) -> StatedCollision {
+pub fn in_words(text: &str) -> StatedCollision {
     let tokens = tokens(text);
     let nuclei = beams(text).or_else(|| unanimous(systems(&tokens)));
     StatedCollision { sqrt_s_nn: unanimous(energies(&tokens, false)), nuclei }
@@ -118,7 +115,7 @@ pub(in super::super) fn in_words(text: &str) -> StatedCollision {
 
 /// One or more reactions such as `PB PB --> PI+ X`, taken together.
 #[derive(Default)]
-pub(in super::super) struct Reactions {
+pub struct Reactions {
     /// The nuclei of those in which they are understood.
     pub beams: Vec<[Nucleus; 2]>,
     pub products: Vec<Token>,

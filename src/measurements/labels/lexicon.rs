@@ -10,7 +10,7 @@ use super::{Divisor, ErrorTerm, Term, VOCABULARY, Window};
 use crate::spectrum::{Interval, Nucleus};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Word {
+pub enum Word {
     Term(Term),
     /// A quantity that is no yield.
     Other(&'static str),
@@ -37,14 +37,14 @@ pub(in super::super) enum Word {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Dimension {
+pub enum Dimension {
     Energy,
     Momentum,
     Squared,
 }
 
 #[derive(Clone)]
-pub(in super::super) struct Token {
+pub struct Token {
     pub word: Word,
     pub text: String,
     pub follows_space: bool,
@@ -53,6 +53,11 @@ pub(in super::super) struct Token {
 impl Token {
     pub fn is(&self, term: Term) -> bool {
         self.word == Word::Term(term)
+    }
+
+    /// Of a unit, how many of it make a GeV.
+    pub fn units_per_gev(&self) -> Option<f64> {
+        if let Word::Unit(size, _) = self.word { Some(size) } else { None }
     }
 }
 

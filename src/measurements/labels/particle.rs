@@ -4,12 +4,12 @@ use super::vocabulary::Charge;
 use super::{Term, Token, VOCABULARY, Word};
 
 /// The name that stands for all charged hadrons.
-pub(in super::super) const ALL: &str = "all";
+pub const ALL: &str = "all";
 
 pub(super) const ETA_MESON: Word = Word::Particle("eta", Charge::Unstated);
 
 /// Reads η as the meson where the words beside it do not show a variable, and any other particle is listed with it.
-pub(in super::super) fn find_eta_mesons(tokens: &mut [Token]) {
+pub fn find_eta_mesons(tokens: &mut [Token]) {
     let is_particle = |token: &Token| matches!(token.word, Word::Particle(..));
     let is_alone = !tokens.iter().any(is_particle);
     for at in 0..tokens.len() {
@@ -27,7 +27,7 @@ pub(in super::super) fn find_eta_mesons(tokens: &mut [Token]) {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) struct Mention {
+pub struct Mention {
     pub name: &'static str,
     charge: Charge,
     /// Whether the label adds it to another.
@@ -37,14 +37,14 @@ pub(in super::super) struct Mention {
 
 /// Which charges the values are for, from the vaguest statement to the most telling.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in super::super) enum Charges {
+pub enum Charges {
     Unclear,
     Both,
     One,
     Mean,
 }
 
-pub(in super::super) fn mentions(tokens: &[Token]) -> Vec<Mention> {
+pub fn mentions(tokens: &[Token]) -> Vec<Mention> {
     use Word::{Number, Particle, Symbol};
 
     let tokens: Vec<&Token> = tokens.iter().filter(|token| !token.is(Term::Filler)).collect();
@@ -98,7 +98,7 @@ pub fn if_lacking(name: &str) -> String {
 }
 
 /// The different particles, in the order of their first mention.
-pub(in super::super) fn names(mentions: &[Mention]) -> Vec<&'static str> {
+pub fn names(mentions: &[Mention]) -> Vec<&'static str> {
     let mut names = Vec::new();
     for mention in mentions {
         if !names.contains(&mention.name) {
@@ -109,7 +109,7 @@ pub(in super::super) fn names(mentions: &[Mention]) -> Vec<&'static str> {
 }
 
 /// What the mentions of one particle say of its charges. In the label of a single column, a list of both is their sum.
-pub(in super::super) fn charges(mentions: &[Mention], name: &str, is_one_column: bool) -> Option<Charges> {
+pub fn charges(mentions: &[Mention], name: &str, is_one_column: bool) -> Option<Charges> {
     let own = || mentions.iter().filter(|mention| mention.name == name);
     let has = |charge| own().any(|mention| mention.charge == charge);
     own().next()?;

@@ -7,7 +7,7 @@ use crate::measurements::Frame;
 use crate::spectrum::{Axis, Interval};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) struct Window {
+pub struct Window {
     pub axis: Axis,
     pub range: Interval,
     /// Whether the range is on one side, and stands for both.
@@ -24,7 +24,7 @@ impl Window {
 }
 
 /// The frames that a text gives to an axis, as in `y_cms`, `η*` and "in the laboratory frame".
-pub(in super::super) fn frames(tokens: &[Token], axis: Axis) -> Vec<Frame> {
+pub fn frames(tokens: &[Token], axis: Axis) -> Vec<Frame> {
     let [variable, differential] = if axis == Axis::Eta { [Term::Eta, Term::PerEta] } else { [Term::Y, Term::PerY] };
     let words: Vec<Word> = tokens.iter().filter(|token| !token.is(Term::Filler)).map(|token| token.word).collect();
     let is = |at: usize, terms: &[Term]| terms.iter().any(|&term| words.get(at) == Some(&Word::Term(term)));
@@ -43,7 +43,7 @@ pub(in super::super) fn frames(tokens: &[Token], axis: Axis) -> Vec<Frame> {
 }
 
 /// The words of a label, with each phrase as one.
-pub(in super::super) fn tokens(label: &str) -> Vec<Token> {
+pub fn tokens(label: &str) -> Vec<Token> {
     let words = LABELS.cut(label);
     let (mut tokens, mut rest) = (Vec::new(), &words[..]);
     while let Some(first) = rest.first() {

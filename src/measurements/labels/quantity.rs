@@ -10,7 +10,7 @@ use super::{Divisor, Term, Token, VOCABULARY, Word, particle};
 use crate::measurements::Observable;
 use crate::spectrum::Axis;
 
-pub(in super::super) struct Quantity {
+pub struct Quantity {
     pub measure: Measure,
     /// What keeps the values from being per event.
     pub divisors: Vec<&'static Divisor>,
@@ -28,7 +28,7 @@ pub(in super::super) struct Quantity {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Measure {
+pub enum Measure {
     Yield(Yield),
     /// With what it is.
     Other(&'static str),
@@ -39,7 +39,7 @@ pub(in super::super) enum Measure {
 
 /// A number of particles per unit of rapidity, of pT, or of both.
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) struct Yield {
+pub struct Yield {
     pub observable: Observable,
     /// The rapidity that it is per unit of, if the label tells.
     pub axis: Option<Axis>,
@@ -183,7 +183,7 @@ fn strange_divisors(tokens: &[Token], is_halved: bool) -> Vec<String> {
 }
 
 /// What a text says that the values are per, as in "normalised by the number of participants".
-pub(in super::super) fn divisor_in_prose(tokens: &[Token]) -> Option<&'static Divisor> {
+pub fn divisor_in_prose(tokens: &[Token]) -> Option<&'static Divisor> {
     const REACH: usize = 6;
     let starts = (0..tokens.len()).filter(|&at| tokens[at].is(Term::Per) || tokens[at].word == Word::Symbol('/'));
     let mut following = starts.flat_map(|at| tokens[at..].iter().take(REACH).take_while(|t| !t.is(Term::Light)));

@@ -17,7 +17,7 @@ static MARKUP: LazyLock<Vec<(&str, &str)>> = LazyLock::new(|| {
 });
 
 /// Without HTML's tags, so that `<p>` is no proton, and with its entities as characters or in LaTeX.
-pub(in super::super) fn without_html(label: &str) -> String {
+pub fn without_html(label: &str) -> String {
     let replaced = |rest: &str| {
         if let Some(entity) = rest.strip_prefix('&') {
             let (name, _) = entity.split_once(';').filter(|(name, _)| !name.contains(' '))?;
@@ -67,14 +67,14 @@ pub(super) fn unmarked(label: &str) -> String {
 }
 
 /// Without markup or spaces, but with brackets and points.
-pub(in super::super) fn plain(label: &str) -> String {
+pub fn plain(label: &str) -> String {
     let mut text = unmarked(label);
     text.retain(|c| !c.is_whitespace() && !"${}_\\".contains(c));
     text
 }
 
 /// The form in which spellings are compared.
-pub(in super::super) fn compact(label: &str) -> String {
+pub fn compact(label: &str) -> String {
     Spelling::of(label).text
 }
 

@@ -5,7 +5,7 @@ use super::{Term, Token, VOCABULARY, Word, tokens};
 use crate::spectrum::Axis;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in super::super) enum Variable {
+pub enum Variable {
     /// `folded` stands for |η| or |y|.
     Rapidity {
         axis: Axis,
@@ -65,11 +65,6 @@ impl Variable {
 
     pub fn is_transverse(self) -> bool {
         matches!(self, Self::Pt | Self::Mt { .. })
-    }
-
-    /// How many of a label's unit of momentum make a GeV.
-    pub fn units_per_gev(label: &str) -> Option<f64> {
-        tokens(label).iter().find_map(|token| if let Word::Unit(size, _) = token.word { Some(size) } else { None })
     }
 }
 

@@ -5,14 +5,14 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-pub(in super::super) static VOCABULARY: LazyLock<Vocabulary> =
+pub static VOCABULARY: LazyLock<Vocabulary> =
     LazyLock::new(|| toml::from_str(include_str!("vocabulary.toml")).expect("the compiled-in vocabulary is valid"));
 
 type Spellings<Meaning> = BTreeMap<Meaning, Vec<String>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(in super::super) struct Vocabulary {
+pub struct Vocabulary {
     pub tev: Vec<f64>,
     pub ordinary_words: Vec<String>,
     pub before_a_variable: Vec<String>,
@@ -36,7 +36,7 @@ pub(in super::super) struct Vocabulary {
 }
 
 #[derive(Deserialize)]
-pub(in super::super) struct Isotope {
+pub struct Isotope {
     pub symbol: String,
     pub a: u32,
     pub z: i32,
@@ -44,14 +44,14 @@ pub(in super::super) struct Isotope {
 }
 
 #[derive(Deserialize, PartialEq)]
-pub(in super::super) struct Divisor {
+pub struct Divisor {
     pub is: String,
     pub scale: String,
     pub names: Vec<String>,
 }
 
 #[derive(Deserialize)]
-pub(in super::super) struct Units {
+pub struct Units {
     pub per_gev: BTreeMap<String, f64>,
     pub energy: Vec<String>,
     pub momentum: Vec<String>,
@@ -60,7 +60,7 @@ pub(in super::super) struct Units {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(in super::super) struct Particle {
+pub struct Particle {
     pub called: String,
     pub mass: Option<f64>,
     pub stand_in: Option<String>,
@@ -70,14 +70,14 @@ pub(in super::super) struct Particle {
 }
 
 #[derive(Deserialize)]
-pub(in super::super) struct Sheets {
+pub struct Sheets {
     pub particle_columns: Vec<String>,
     pub summary_rows: Vec<String>,
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "snake_case")]
-pub(in super::super) enum Charge {
+pub enum Charge {
     Plus,
     Minus,
     Both,
@@ -90,77 +90,28 @@ pub(in super::super) enum Charge {
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "snake_case")]
-pub(in super::super) enum Term {
-    Count,
-    CrossSection,
-    OfCharged,
-    PerEta,
-    PerY,
-    PerAbsEta,
-    PerAbsY,
-    PerPt,
-    PerMt,
-    PerPtSquared,
-    PerPtArea,
-    PerPhi,
-    PerMomentumCubed,
-    Energy,
-    TwoPi,
-    Pi,
-    Number,
-    Events,
-    Light,
-    Pt,
-    Mt,
-    Eta,
-    Y,
-    Lab,
-    Cm,
-    Frame,
-    Per,
-    Invariant,
-    EtaDensity,
-    YDensity,
-    Ratio,
-    Barn,
-    Scaled,
-    MeanPt,
-    KineticMt,
-    Mass,
-    Abs,
-    Bins,
-    Beam,
-    SqrtS,
-    LabEnergy,
-    Reaction,
-    System,
-    Particle,
-    Charge,
-    Positive,
-    Negative,
-    Averaged,
-    Summed,
-    Centrality,
-    Percent,
-    To,
-    And,
-    Filler,
+#[rustfmt::skip]
+pub enum Term {
+    // What a yield counts, what it is differential in, and its other factors.
+    Count, CrossSection, OfCharged,
+    PerEta, PerY, PerAbsEta, PerAbsY, PerPt, PerMt, PerPtSquared, PerPtArea, PerPhi, PerMomentumCubed,
+    Energy, TwoPi, Pi, Number, Events, Light, Barn,
+    // Quantities in words.
+    Invariant, EtaDensity, YDensity, Ratio, MeanPt, Scaled, Per,
+    // Variables and their frames.
+    Pt, Mt, KineticMt, Mass, Eta, Y, Abs, Bins, Beam, Frame, Lab, Cm,
+    // The names of qualifiers.
+    SqrtS, LabEnergy, Reaction, System, Particle, Charge, Centrality,
+    // Charges, and small words.
+    Positive, Negative, Averaged, Summed, Percent, To, And, Filler,
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[serde(rename_all = "snake_case")]
-pub(in super::super) enum ErrorTerm {
-    Total,
-    Stat,
-    Sys,
-    Uncorrelated,
-    Correlated,
-    Global,
-    Up,
-    Down,
-    Percent,
-    Relative,
-    Error,
-    Plus,
-    Filler,
+#[rustfmt::skip]
+pub enum ErrorTerm {
+    // The kinds of error.
+    Total, Stat, Sys, Uncorrelated, Correlated, Global, Error,
+    // How an error is written.
+    Up, Down, Plus, Percent, Relative, Filler,
 }

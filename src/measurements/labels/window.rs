@@ -4,12 +4,12 @@ use super::{Token, Variable, Window, Word, frames, plain, tokens, unanimous};
 use crate::spectrum::Interval;
 
 /// The inequalities such as `|eta|<0.8` in a text.
-pub(in super::super) fn in_text(tokens: &[Token]) -> Vec<Window> {
+pub fn in_text(tokens: &[Token]) -> Vec<Window> {
     tokens.iter().filter_map(|token| if let Word::Window(window) = token.word { Some(window) } else { None }).collect()
 }
 
 /// A variable with its bounds: `< 0.8` of |η|, `±0.5`, `-0.8 TO 0.8` or `0`.
-pub(in super::super) fn bounded(name: &str, value: &str) -> Option<Window> {
+pub fn bounded(name: &str, value: &str) -> Option<Window> {
     let value = &plain(value);
     let Variable::Rapidity { axis, folded } = Variable::of(name) else { return None };
     let reach = value.strip_prefix('<').filter(|_| folded);
@@ -25,7 +25,7 @@ pub(in super::super) fn bounded(name: &str, value: &str) -> Option<Window> {
 }
 
 /// Two numbers with `TO` or a dash between them, or a comma within brackets.
-pub(in super::super) fn range(text: &str) -> Option<Interval> {
+pub fn range(text: &str) -> Option<Interval> {
     const LONGEST: usize = 100;
     let text = (text.len() <= LONGEST).then(|| plain(text))?;
     let inside = text.strip_prefix(['[', '(']).and_then(|text| text.strip_suffix([']', ')']));

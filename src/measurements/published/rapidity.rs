@@ -73,7 +73,9 @@ fn find_window(
     // A window on the other axis is a detector's range, beside the window of the values.
     let named = || witnesses.iter().flat_map(|(_, windows)| windows).map(|window| window.axis);
     let axis = per.filter(|&per| named().any(|axis| axis == per));
-    witnesses.iter_mut().for_each(|(_, windows)| windows.retain(|window| axis.is_none_or(|axis| axis == window.axis)));
+    for (_, windows) in &mut witnesses {
+        windows.retain(|window| axis.is_none_or(|axis| axis == window.axis));
+    }
     let finding = Finding::weigh(witnesses, |a, b| (a.axis, a.range) == (b.axis, b.range), shown);
     notices.extend(finding.doubt.clone().filter(|_| choices.rapidity.is_none()));
     let window = finding.value()?;

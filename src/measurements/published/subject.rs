@@ -63,7 +63,9 @@ impl Witnesses {
         let is_identified = witnesses.iter().flat_map(|(_, names)| names).any(|&name| name != ALL);
         witnesses.extend((!is_refined).then_some((Place::Keywords, reaction)));
         witnesses.extend([(Place::Sentence, sentence), (Place::Name, name), (Place::Remarks, description)]);
-        witnesses.iter_mut().for_each(|(_, names)| names.retain(|&name| !is_identified || name != ALL));
+        for (_, names) in &mut witnesses {
+            names.retain(|&name| !is_identified || name != ALL);
+        }
         Finding::weigh(witnesses, |a, b| a == b, |name| VOCABULARY.particles[name].called.clone())
     }
 

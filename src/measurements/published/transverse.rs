@@ -1,6 +1,6 @@
 //! Bins in another unit, or in transverse mass, as bins in pT in GeV.
 
-use crate::measurements::labels::{Quantity, VOCABULARY, Variable};
+use crate::measurements::labels::{Quantity, Token, VOCABULARY, Variable, tokens};
 use crate::measurements::limits::quoted;
 use crate::measurements::sheet::Sheet;
 use crate::measurements::{Observable, Request, on_line};
@@ -52,7 +52,7 @@ pub(super) fn convert(
 }
 
 fn to_gev(sheet: &mut Sheet, variable: &str, of_values: Option<f64>, observable: Observable) {
-    let of_edges = Variable::units_per_gev(variable).unwrap_or(1.0);
+    let of_edges = tokens(variable).iter().find_map(Token::units_per_gev).unwrap_or(1.0);
     // d²N/dpT dη has one power of the unit below the line, and the invariant yield has two.
     let factor = of_values.unwrap_or(of_edges).powi(if observable == Observable::InvariantPt { 2 } else { 1 });
     for row in &mut sheet.rows {

@@ -10,12 +10,12 @@ use crate::measurements::limits::{ITEMS, LOOKAHEAD, NESTING, clipped};
 use crate::measurements::on_line;
 use crate::{Error, Result};
 
-pub(in super::super) fn parse(text: &str) -> Result<Vec<Node>> {
+pub fn parse(text: &str) -> Result<Vec<Node>> {
     build(text).or_else(|_| build(&lenient::mended(text))).unwrap_or_else(|error| Err(invalid("YAML", &error)))
 }
 
 /// JSON is YAML, but for the pairs of surrogates in which it writes rare characters. No label needs those.
-pub(in super::super) fn json(text: &str) -> Result<Vec<Node>> {
+pub fn json(text: &str) -> Result<Vec<Node>> {
     let is_surrogate = |code: &str| u16::from_str_radix(code, 16).is_ok_and(|code| (0xd800..0xe000).contains(&code));
     let pieces = text.split("\\u").map(|piece| match piece.split_at_checked(4) {
         Some((code, rest)) if is_surrogate(code) => format!("fffd{rest}"),

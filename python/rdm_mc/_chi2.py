@@ -1,7 +1,10 @@
 """χ² as a function, for minimisers and samplers."""
 
 import functools
+import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -31,6 +34,24 @@ class Chi2:
         self._config = Config(config)
         self._settings = Settings(threads=threads)
         self._function = _core.Chi2(self._config._inner, self._settings)
+        self._callers: list[int] = []
+        """For each call that is under way, the process in which it began."""
+
+    @contextmanager
+    def _turn(self) -> Iterator[_core.Chi2]:
+        """A fork copies a call of another thread half done, and no thread would finish it. Then the child starts anew."""
+        process = os.getpid()
+        if any(caller != process for caller in self._callers.copy()):
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", RunWarning)
+                self._function = _core.Chi2(self._config._inner, self._settings)
+            self._callers = []
+        callers = self._callers
+        callers.append(process)
+        try:
+            yield self._function
+        finally:
+            callers.remove(process)
 
     @property
     def keys(self) -> list[str]:
@@ -63,11 +84,13 @@ class Chi2:
 
     def residuals(self, values: ArrayLike) -> NDArray[np.float64]:
         """The terms whose squares sum to χ²: (measured − model) / error, decorrelated, and each normalisation's pull."""
-        return np.array(self._function.residuals(self._numbers(values), self._settings))
+        with self._turn() as function:
+            return np.array(function.residuals(self._numbers(values), self._settings))
 
     def config_at(self, values: ArrayLike) -> Config:
         """The configuration with these values, for `simulate` or `solve`."""
-        return Config._of(self._function.config(self._numbers(values)))
+        with self._turn() as function:
+            return Config._of(function.config(self._numbers(values)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restore, (self._config.to_toml(), self._settings.threads)

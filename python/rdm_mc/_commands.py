@@ -8,10 +8,11 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-from . import _core, _values
+from . import _core, _signals, _values
 from ._config import Config, Source
 from ._figure import Style
 from ._fits import Fit, JointFit
@@ -32,11 +33,14 @@ def settings(options: Options, allow_missing: bool = False) -> Settings:
 
 
 def run(command: str, config: Source, options: Options) -> _core.Outcome:
-    return _core.run(command, Config(config)._inner, settings(options))
+    inner, chosen = Config(config)._inner, settings(options)
+    has_checkpoints = command in ("simulate", "events") and chosen.out is not None
+    with _signals.checkpoints(chosen.save_requests) if has_checkpoints else nullcontext():
+        return _core.run(command, inner, chosen)
 
 
 def simulate(config: Source = "pbpb2760", **options: Unpack[Options]) -> Spectra:
-    """Monte Carlo spectra, and their χ² against the data. With ``out``, Ctrl-C leaves a checkpoint."""
+    """Monte Carlo spectra, and their χ² against the data. With ``out``, Ctrl-C or SIGTERM leaves a checkpoint."""
     return Spectra(run("simulate", config, options))
 
 
@@ -136,7 +140,7 @@ def plot(*folders: PathName, out: PathName | None = None, force: bool = False, *
 def import_table(file: PathName, **choices: Any) -> Table:
     """One table of a HEPData or YODA file, with the columns of the project's CSV.
 
-    `choices` are ``table``, ``as_``, ``eta`` or ``y`` as (low, high), ``scale`` and ``species``.
+    `choices` are ``table``, ``as_``, ``eta`` or ``y`` as (low, high), ``frame``, ``scale`` and ``species``.
     """
     made = [
         (name, ":".join(map(str, value)) if isinstance(value, Iterable) and not isinstance(value, str) else str(value))

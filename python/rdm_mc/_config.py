@@ -112,10 +112,10 @@ class Config:
     def add_data(self, source: Any, **choices: Any) -> None:
         """Adds a data set. Assign ``config["data"] = []`` first to drop the preset's.
 
-        `source` is a file, the name of a built-in data set, or a table: a dict of arrays, a data frame or a
-        structured array with the columns of the project's CSV. `choices` are the keys of ``[[data]]``, such as
-        ``name``, ``label``, ``table``, ``as_``, ``eta``, ``y``, ``scale``, ``species``, ``correlation_length`` and
-        ``covariance``, which is a file or a matrix.
+        `source` is a file, the name of a built-in data set, or a table: a dict of arrays, a data frame, an Arrow table
+        or a structured array with the columns of the project's CSV. `choices` are the keys of ``[[data]]``, such as
+        ``name``, ``label``, ``table``, ``as_``, ``eta``, ``y``, ``frame``, ``scale``, ``species``,
+        ``correlation_length`` and ``covariance``, which is a file, or a matrix as an array, a list or a table.
         """
         entry = _values.data_entry(source)
         if choices and not isinstance(entry, Mapping):

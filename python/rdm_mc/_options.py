@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from os import PathLike
 from typing import TypeAlias, TypedDict
@@ -51,6 +51,8 @@ class Settings:
     resume: bool = False
     checkpoint_every: float = 10.0
     allow_missing: bool = False
+    save_requests: list[int] = field(default_factory=list)
+    """The signals that have asked for a checkpoint. The compiled part takes them out."""
 
     def __post_init__(self) -> None:
         if self.threads is not None and not (isinstance(self.threads, Integral) and 1 <= self.threads <= 4096):

@@ -1,10 +1,11 @@
-"""Python's and numpy's values as the text that the configuration reads."""
+"""Python's, numpy's, pandas' and pyarrow's values as the text that the configuration reads."""
 
 import csv
 import io
 import json
 import math
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
@@ -16,11 +17,24 @@ from ._core import Error
 SOURCES = ("file", "builtin", "rows")
 
 
+def plain(value: Any) -> Any:
+    """Python's own form of an array or a scalar of numpy, pandas or pyarrow. A missing entry becomes None."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and (value is pandas.NA or value is pandas.NaT):
+        return None
+    for method in ("to_pylist", "as_py", "tolist"):
+        if hasattr(value, method) and not hasattr(value, "column_names"):
+            return getattr(value, method)()
+    return value
+
+
 def toml(value: Any, depth: int = 0) -> str:
     if depth > 8:
         raise Error("the value is nested too deeply; give a number, text, or a list or dict of those")
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
+    value = plain(value)
+    if not isinstance(value, Mapping) and (names := column_names(value)):
+        # A data frame iterates over its headings, and is meant as a matrix.
+        value = list(zip(*(plain(value[name]) for name in names)))
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int):
@@ -42,24 +56,32 @@ def setting(value: Any) -> str:
 
 
 def column_names(table: Any) -> list[Any] | None:
-    """Of a dict, a data frame or a structured array."""
+    """Of a dict, a data frame, an Arrow table or a structured array."""
     if isinstance(table, np.ndarray):
         return list(table.dtype.names or ()) or None
-    names = table.keys() if isinstance(table, Mapping) else getattr(table, "columns", None)
+    if isinstance(table, Mapping):
+        return list(table)
+    # The `columns` of an Arrow table are its arrays.
+    names = table.column_names if hasattr(table, "column_names") else getattr(table, "columns", None)
     return None if names is None else list(names)
 
 
 def cell(value: Any) -> Any:
-    """NaN, None and masked entries are empty cells."""
+    """NaN, None, pandas' NA and masked entries are empty cells."""
+    value = plain(value)
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
 def table_text(table: Any) -> str:
     """A table as the project's CSV. A single value stands for a whole column."""
+    # pandas keeps a column apart once it is the index.
+    index = getattr(getattr(table, "index", None), "names", ())
+    if any(name is not None and name not in (column_names(table) or [name]) for name in index):
+        table = table.reset_index()
     names = column_names(table)
     if not names:
         raise Error("this is not a table; give a dict of columns such as eta_low, eta_high, value and total")
-    columns: list[Any] = [np.ma.asarray(table[name], dtype=object) for name in names]
+    columns: list[Any] = [np.asarray(plain(table[name]), dtype=object) for name in names]
     shapes = {str(name): column.shape for name, column in zip(names, columns) if column.ndim > 0}
     if len(set(shapes.values())) > 1 or any(len(shape) > 1 for shape in shapes.values()):
         raise Error(f"the columns have the shapes {shapes}; give each one value, or one for each row")

@@ -12,6 +12,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 use rdm_mc::commands::{self, Destination, Existing, Options, Progress};
 
 use crate::raise;
@@ -30,6 +31,7 @@ pub struct Settings<'py> {
     threads: Option<usize>,
     progress: Option<Bound<'py, PyAny>>,
     warn: Bound<'py, PyAny>,
+    save_requests: Bound<'py, PyList>,
 }
 
 /// What the work and the interpreter know of each other. A warning comes as a message, and `None` is the end.
@@ -65,12 +67,16 @@ impl Settings<'_> {
     }
 
     /// Until the work ends, or Python raises an exception.
-    fn listen(&self, link: &Link, mut messages: Receiver<Option<String>>) -> PyResult<()> {
+    fn listen(&self, link: &Link, save_now: &AtomicBool, mut messages: Receiver<Option<String>>) -> PyResult<()> {
         let py = self.warn.py();
         loop {
             let messages = &mut messages;
             let message = py.detach(move || messages.recv_timeout(Duration::from_millis(50)));
             py.check_signals()?;
+            if !self.save_requests.is_empty() {
+                self.save_requests.del_item(0)?;
+                save_now.store(true, Relaxed);
+            }
             if let Some(progress) = &self.progress {
                 progress.call1((f64::from_bits(link.fraction.load(Relaxed)),))?;
             }
@@ -94,7 +100,7 @@ impl Settings<'_> {
         };
         std::thread::scope(|scope| {
             let worker = std::thread::Builder::new().spawn_scoped(scope, guarded)?;
-            let heard = self.listen(&link, messages);
+            let heard = self.listen(&link, &options.save_now, messages);
             link.cancelled.store(heard.is_err(), Relaxed);
             let result = self.warn.py().detach(|| worker.join().flatten());
             heard?;

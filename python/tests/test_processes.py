@@ -1,8 +1,10 @@
-"""Pools, threads and Ctrl-C."""
+"""Pools, threads and signals."""
 
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 from pathlib import Path
 
@@ -64,3 +66,82 @@ def test_a_stopped_run_is_resumed_to_the_same_numbers(small):
         rdm_mc.simulate(small, out="out", progress=stop, threads=1)
     assert Path("out/checkpoint.bin").exists()
     assert rdm_mc.simulate(small, out="out", resume=True, figures=False).chi2 == rdm_mc.simulate(small).chi2
+
+
+def test_a_child_answers_that_was_forked_during_a_call(small):
+    cost, stop, busy = rdm_mc.Chi2(small, threads=1), threading.Event(), threading.Event()
+    expected = cost(cost.start)
+
+    def scan():
+        point = cost.start
+        while not stop.is_set():
+            point = point * 0.9999
+            busy.set()
+            cost(point)
+
+    thread = threading.Thread(target=scan)
+    thread.start()
+    busy.wait()
+    context = multiprocessing.get_context("fork")
+    children = [context.Process(target=lambda: sys.exit(cost(cost.start) != expected), daemon=True) for _ in range(3)]
+    for child in children:
+        child.start()
+    stop.set()
+    for worker in thread, *children:
+        worker.join(120)
+    assert [child.exitcode for child in children] == [0] * 3
+
+
+def script(text):
+    return subprocess.run([sys.executable, "-c", text], capture_output=True, encoding="utf-8", check=False, timeout=300)
+
+
+SIGNALLED = """
+import os, shutil, signal, warnings, rdm_mc
+
+warnings.showwarning = lambda text, *_: "checkpoint is saved" in str(text) and signal.raise_signal(signal.SIGTERM)
+signals = [signal.{first}]
+
+def send(fraction):
+    if fraction > 0 and signals:
+        shutil.copy("out/checkpoint.bin", "start.bin")
+        os.kill(os.getpid(), signals.pop())
+
+rdm_mc.simulate(rdm_mc.Config("pbpb5020", {{"run.particles": 1e11}}), out="out", progress=send, checkpoint_every=1e9)
+"""
+
+
+@pytest.mark.parametrize("first", ["SIGTERM", "SIGUSR1"])
+def test_a_signal_leaves_a_checkpoint_with_the_work(first):
+    done = script(SIGNALLED.format(first=first))
+    assert done.returncode == -signal.SIGTERM, done.stderr
+    assert Path("out/checkpoint.bin").read_bytes() != Path("start.bin").read_bytes()
+
+
+def test_a_run_leaves_the_handlers_as_they_were(small):
+    handlers = [signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGUSR1)]
+    rdm_mc.simulate(small, out="out", figures=False)
+    assert [signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGUSR1)] == handlers
+
+
+EMBEDDED = """
+import runpy, signal, sys
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+for arguments in "simulate pbpb5020 --particles 1e4 --no-figures -q --out out", "no-such-command":
+    sys.argv = ["rdm-mc", *arguments.split()]
+    try:
+        runpy.run_module("rdm_mc", run_name="__main__", alter_sys=True)
+    except SystemExit as end:
+        print(end.code, flush=True)
+try:
+    signal.raise_signal(signal.SIGINT)
+except KeyboardInterrupt:
+    print("interrupted", flush=True)
+signal.raise_signal(signal.SIGTERM)
+"""
+
+
+def test_the_command_leaves_a_program_that_runs_it_as_it_was():
+    done = script(EMBEDDED)
+    assert (done.stdout.split(), done.returncode) == (["0", "2", "interrupted"], -signal.SIGTERM), done.stderr

@@ -58,8 +58,9 @@ fn hepdata_formats_agree() {
 fn json_is_read_however_it_is_written() {
     let long = format!("{{\"notes\": [{}1],", "\"one long item\", ".repeat(140_000));
     let rare = r#"{"description":"\ud835\udc5d\/\\ud835","doi":null,"#;
+    let reals = JSON.replace("\"group\": 1", "\"group\": 1.0");
     let compact = JSON.replace(": ", ":").replace(", ", ",").replace('\n', "");
-    for text in [JSON.replacen('{', &long, 1), JSON.replacen('{', rare, 1), JSON.replace("  ", "\t"), compact] {
+    for text in [JSON.replacen('{', &long, 1), JSON.replacen('{', rare, 1), JSON.replace("  ", "\t"), reals, compact] {
         assert_eq!(rows(&text, &table("1")), FIRST);
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Ta
         let x = row.get("x").filter(|x| x.items().len() == variables);
         let x = x.ok_or_else(|| malformed(row, "the row's `x` does not match the first row's"))?;
         for (position, y) in row.items_at("y").iter().enumerate() {
-            let group = y.get("group").map_or(Some(position), |group| group.text()?.parse().ok());
+            let group = y.get("group").map_or(Some(position), |group| whole(group.text()?));
             let column = group.and_then(|group| columns.get_mut(group));
             column
                 .ok_or_else(|| malformed(y, "the value belongs to none of the `headers`"))?
@@ -42,15 +42,20 @@ pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Ta
     abouts.into_iter().zip(columns).try_for_each(|(about, column)| about.add_to(tables, move || entries(&column)))
 }
 
+/// JSON may write 1 as `1.0`.
+fn whole(text: &str) -> Option<usize> {
+    text.trim_end_matches(".0").parse().ok()
+}
+
 fn span(cell: &Node) -> usize {
-    cell.text_at("colspan").parse().unwrap_or(1).min(TABLES.most + 1)
+    whole(cell.text_at("colspan")).unwrap_or(1).min(TABLES.most + 1)
 }
 
 /// The value of a qualifier in each column that has one. A cell starts at its `group`, or after the one before.
 fn spread(cells: &[Node]) -> impl Iterator<Item = (usize, &str)> {
     let mut end = 0;
     cells.iter().flat_map(move |cell| {
-        let start: usize = cell.text_at("group").parse().unwrap_or(end);
+        let start = whole(cell.text_at("group")).unwrap_or(end);
         end = start.saturating_add(span(cell));
         (start..end).zip(repeat(cell.text_at("value")))
     })

@@ -10,7 +10,7 @@ const ROWS: &str = "eta_low,eta_high,value,stat,sys\n0,1,600,3,4\n";
 
 fn warnings(settings: &str, rows: &str) -> String {
     let config = Config::from_toml(&format!("data = [{{ rows = {rows:?} }}]\n{settings}"), "".as_ref()).unwrap();
-    config.warnings().join("\n")
+    config.warnings().into_iter().map(|warning| warning.text).collect::<Vec<_>>().join("\n")
 }
 
 #[test]
@@ -21,7 +21,7 @@ fn another_collision_is_named_with_the_settings_that_match_it() {
     let (_, stderr) = desk.exits(0, &format!("{solve} --data gold.yaml --out first"));
     assert!(stderr.contains("not measured at 2760 GeV with A = 208: gold") && stderr.contains(AT_200), "{stderr}");
     let saved = Config::load(desk.path("first/config.toml")).unwrap();
-    assert!(saved.warnings()[0].contains("gold (197Au + 197Au at 200 GeV)"));
+    assert!(saved.warnings()[0].text.contains("gold (197Au + 197Au at 200 GeV)"));
     let (_, stderr) = desk.exits(0, &format!("{solve} first {AT_200} --out second"));
     assert!(!stderr.contains("gold"), "{stderr}");
 }

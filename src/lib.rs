@@ -70,4 +70,4 @@ pub use analysis::{Comparison, Spectra, simulate, solve};
 pub use config::Config;
 pub use error::{Error, Result};
 #[doc(inline)]
-pub use spectrum::{Axis, Bin, Estimate, Interval, Sign};
+pub use spectrum::{Axis, Bin, Estimate, Frame, Interval, Sign};

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::Options;
 use crate::config::interval;
-use crate::measurements::{self, Choices, Frame};
-use crate::{Axis, Error, Result};
+use crate::measurements::{self, Choices};
+use crate::{Axis, Error, Frame, Result};
 
 /// One table of a HEPData or YODA file, as the text of the project's CSV. The hook is told how it was read.
 pub fn import(file: impl AsRef<Path>, choices: &Choices, options: &Options) -> Result<String> {

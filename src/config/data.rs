@@ -8,9 +8,9 @@ use super::aside::Aside;
 use super::keys::unknown;
 use super::presets::{self, Builtin};
 use super::value::{interval, real};
-use crate::measurements::{self, Choices, Frame, Reading};
+use crate::measurements::{self, Choices, Reading};
 use crate::physics::Model;
-use crate::spectrum::{Axis, Bin, Correlation, DataSet};
+use crate::spectrum::{Axis, Bin, Correlation, DataSet, Frame};
 use crate::{Error, Result};
 
 /// What says where a data set comes from, and how it is read.
@@ -121,9 +121,10 @@ impl Data {
         }
     }
 
-    /// Only what decides a run's numbers.
-    pub(super) fn bare(&self) -> Self {
+    /// Only what decides a run's numbers. The frame does so only if the laboratory `is_shifted`.
+    pub(super) fn bare(&self, is_shifted: bool) -> Self {
         let mut points = self.set.points.clone();
+        points.iter_mut().filter(|_| !is_shifted).for_each(|point| point.bin.frame = Frame::Laboratory);
         if !matches!(self.correlation, Correlation::Length(_)) {
             points.iter_mut().filter_map(|point| point.measured.as_mut()).for_each(|measured| measured.parts = None);
         }

@@ -142,7 +142,8 @@ impl Config {
 
     /// Without what the data sets only say of themselves, which an earlier release may have stored less of.
     pub fn with_bare_data(&self) -> Self {
-        Self { data: self.data.iter().map(Data::bare).collect(), ..self.clone() }
+        let is_shifted = self.optional(keys::RAPIDITY_SHIFT) != Some(0.0);
+        Self { data: self.data.iter().map(|data| data.bare(is_shifted)).collect(), ..self.clone() }
     }
 
     /// The files that the data sets were read from.

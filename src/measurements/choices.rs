@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::limits::quoted;
-use crate::spectrum::{Axis, Interval};
+use crate::spectrum::{Axis, Frame, Interval};
 use crate::{Error, Result};
 
 /// Which table of a file to read, and how. A choice that cannot apply to the file is an error.
@@ -70,28 +70,6 @@ impl Request<'_> {
             species.as_deref().map(|name| format!(" --species {}", word(name))),
         ];
         format!("`rdm-mc import {}{} {option}`", word(self.name), options.into_iter().flatten().collect::<String>())
-    }
-}
-
-/// The frame in which a rapidity is measured.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Frame {
-    #[default]
-    Laboratory,
-    CentreOfMass,
-}
-
-impl Frame {
-    /// The word for it in a table's column `frame`.
-    pub fn name(self) -> &'static str {
-        if self == Self::Laboratory { "lab" } else { "cm" }
-    }
-
-    /// The frame of this name, in any case.
-    pub fn named(name: &str) -> Result<Self> {
-        let frame =
-            [Self::Laboratory, Self::CentreOfMass].into_iter().find(|one| one.name().eq_ignore_ascii_case(name));
-        frame.ok_or_else(|| Error::new(format!("`{name}` is not a frame"), "write lab, or cm for the centre of mass"))
     }
 }
 

@@ -24,7 +24,7 @@ mod uncertainty;
 use std::path::Path;
 
 use choices::Request;
-pub use choices::{Choices, Frame, Observable};
+pub use choices::{Choices, Observable};
 use columns::Header;
 use files::Files;
 pub use labels::collision::nucleus;
@@ -35,7 +35,7 @@ use sheet::Sheet;
 pub use sheet::beyond_the_beam;
 
 use crate::error::counted;
-use crate::spectrum::{Bin, DataSet};
+use crate::spectrum::{Bin, DataSet, Frame};
 use crate::{Error, Result};
 
 /// A data set, and what its user should know of how it was read.

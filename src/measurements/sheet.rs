@@ -104,7 +104,12 @@ impl Row {
         let rapidity = self
             .rapidity
             .ok_or_else(|| on_line(self.line, Error::new("the pT spectrum has no window in η or y", GIVE_WINDOW)))?;
-        Ok(Bin { species: self.species.clone(), sign: self.sign, ..Bin::new(self.axis, rapidity, self.pt) })
+        Ok(Bin {
+            species: self.species.clone(),
+            sign: self.sign,
+            frame: self.frame,
+            ..Bin::new(self.axis, rapidity, self.pt)
+        })
     }
 }
 
@@ -298,6 +303,7 @@ impl From<&DataSet> for Sheet {
         let rows = data.points.iter().map(|Point { bin, measured }| Row {
             species: bin.species.clone(),
             sign: bin.sign,
+            frame: bin.frame,
             value: measured.map(|measured| measured.value),
             error: measured.map(|measured| measured.error),
             parts: measured.and_then(|measured| measured.parts),

@@ -1,5 +1,6 @@
 //! A bin of a spectrum.
 
+use super::frame::Frame;
 use crate::physics::{Channel, Model};
 use crate::{Error, Result};
 
@@ -112,6 +113,8 @@ pub struct Bin {
     pub axis: Axis,
     /// The range in η or y.
     pub rapidity: Interval,
+    /// The frame of that range.
+    pub frame: Frame,
     /// The range in pT, in GeV. Without one the bin takes every pT, and holds dN/dη or dN/dy.
     pub pt: Option<Interval>,
     /// The one species that counts. Without one, all charged hadrons do.
@@ -126,7 +129,7 @@ pub struct Bin {
 #[doc(hidden)]
 impl Bin {
     pub fn new(axis: Axis, rapidity: Interval, pt: Option<Interval>) -> Self {
-        Self { axis, rapidity, pt, species: None, sign: Sign::Sum, total: None }
+        Self { axis, rapidity, frame: Frame::Laboratory, pt, species: None, sign: Sign::Sum, total: None }
     }
 
     pub fn of_total(total: Total, species: Option<String>) -> Self {
@@ -189,6 +192,9 @@ impl std::fmt::Display for Bin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let axis = if self.axis == Axis::Eta { "η" } else { "y" };
         write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
+        if self.frame == Frame::CentreOfMass {
+            f.write_str(" in the centre-of-mass frame")?;
+        }
         self.pt.iter().try_for_each(|pt| write!(f, ", pT from {} to {} GeV", pt.low, pt.high))?;
         self.species.iter().try_for_each(|species| write!(f, ", {species}"))?;
         if self.sign == Sign::Sum { Ok(()) } else { write!(f, ", {}", self.sign.name()) }

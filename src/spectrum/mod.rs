@@ -4,6 +4,7 @@ mod bin;
 mod correlation;
 mod data_set;
 mod estimate;
+mod frame;
 mod region;
 mod tally;
 
@@ -11,5 +12,6 @@ pub use bin::{Axis, Bin, Interval, Sign, Total};
 pub use correlation::{Correlation, Whitening};
 pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollision};
 pub use estimate::{Estimate, Table};
+pub use frame::Frame;
 pub use region::{Binning, Probabilities, Region};
 pub use tally::Tally;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::bin::{Axis, Bin, Interval, Total};
+use super::frame::Frame;
 use crate::physics::kinematics::transverse_rapidity;
 use crate::physics::{Channel, Equilibrium, Model};
 
@@ -11,6 +12,7 @@ use crate::physics::{Channel, Equilibrium, Model};
 pub struct Region {
     pub axis: Axis,
     pub rapidity: Interval,
+    pub frame: Frame,
     pub pt: Option<Interval>,
     pub total: Option<Total>,
 }
@@ -79,10 +81,12 @@ impl Binning {
         let place = |bin: &Bin| {
             let wide = bin.widened(point);
             let (range, pt) = (wide.rapidity, wide.pt);
-            let mirrored = range.centre() < 0.0 && model.is_centred();
+            let is_centred = model.is_centred() && (bin.frame == Frame::Laboratory || model.centre == 0.0);
+            let mirrored = range.centre() < 0.0 && is_centred;
             let rapidity = if mirrored { Interval::new(-range.high, -range.low) } else { range };
-            let region = Region { axis: bin.axis, rapidity, pt, total: bin.total };
-            let region = *known.entry((region.axis, bits(rapidity), region.pt_key(), bin.total)).or_insert_with(|| {
+            let region = Region { axis: bin.axis, rapidity, frame: bin.frame, pt, total: bin.total };
+            let key = (bin.axis, bin.frame, bits(rapidity), region.pt_key(), bin.total);
+            let region = *known.entry(key).or_insert_with(|| {
                 regions.push(region);
                 regions.len() - 1
             });
@@ -100,17 +104,22 @@ impl Binning {
         }
     }
 
+    /// A process's y = 0 in a frame.
+    pub fn shift_in(&self, frame: Frame) -> f64 {
+        if frame == Frame::Laboratory { self.shift } else { self.centre }
+    }
+
     /// The regions' ranges at one h, in the y of a process that goes forward. sinh y = sinh η tanh h.
     pub fn rapidity_ranges(&self, regions: &[usize], h: f64) -> impl Iterator<Item = [f64; 2]> {
         let tanh_h = h.tanh();
         regions.iter().map(move |&region| {
-            let Region { axis, rapidity, .. } = self.regions[region];
+            let Region { axis, rapidity, frame, .. } = self.regions[region];
             let ends = if axis == Axis::Eta {
                 self.sinh_edges[region].map(|sinh| asinh(sinh * tanh_h))
             } else {
                 [rapidity.low, rapidity.high]
             };
-            ends.map(|y| y - self.shift)
+            ends.map(|y| y - self.shift_in(frame))
         })
     }
 

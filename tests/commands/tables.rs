@@ -2,7 +2,7 @@
 
 use rdm_mc::{Config, Sign};
 
-use crate::{Desk, SMALL};
+use crate::{Desk, SMALL, number};
 
 const GOLD: &str = include_str!("../fixtures/measurements/tables/energy_200.yaml");
 const AT_200: &str = "--set collision.sqrt_s_nn=200 --set collision.mass_number=197 --set collision.charge_number=79";
@@ -62,4 +62,36 @@ fn a_saved_configuration_keeps_the_sign() {
     let saved = Config::from_toml(&net.to_toml(), "".as_ref()).unwrap();
     assert_eq!(saved.data()[0].set.points[0].bin.sign, Sign::Net);
     assert!(config("eta,y\n0,\n,0").unwrap_err().to_string().contains("a data set of its own"));
+}
+
+#[test]
+fn a_table_is_compared_in_its_own_frame() {
+    let desk = Desk::new();
+    desk.write(
+        "boosted.yaml",
+        "independent_variables:\n- header: {name: 'ETARAP(RF=CM)'}\n  values: [{low: -3, high: -2.5}, {low: 3, high: 3.5}]\n\
+         dependent_variables:\n- header: {name: DN/DETARAP}\n  values:\n\
+         \x20 - {value: 36, errors: [{symerror: 1}]}\n  - {value: 26, errors: [{symerror: 1}]}\n",
+    );
+    desk.write("window.csv", "y_low,y_high,pt_low,pt_high,frame\n3,3.5,0.5,1,cm\n3.465,3.965,0.5,1,lab\n");
+    let arguments = format!("ppb5020 {SMALL} --no-figures --data boosted.yaml --data window.csv");
+    desk.run(&format!("solve {arguments} --out grid"));
+    desk.run(&format!("solve {arguments} --set collision.rapidity_shift=0 --out unshifted"));
+    desk.run("solve grid --no-figures --out saved");
+    desk.run("simulate grid --no-figures --particles 2e5 --out response");
+    desk.run("simulate grid --no-figures --particles 2e5 --estimator histogram --out histogram");
+    // The values are those of a laboratory that is the centre-of-mass frame, to three decimals.
+    for out in ["grid", "unshifted", "saved", "response", "histogram"] {
+        let rows = desk.rows(&format!("{out}/compare/boosted.csv"));
+        for (row, expected) in rows.iter().zip([37.812, 21.013]) {
+            assert!(
+                (number(row, "model") - expected).abs() < 1e-3 + 4.0 * number(row, "model_error"),
+                "{out}: {row:?}"
+            );
+            assert_eq!(row["frame"], "cm");
+        }
+    }
+    // A window in y moves with the frame.
+    let rows = desk.rows("grid/compare/window.csv");
+    assert!((number(&rows[0], "model") / number(&rows[1], "model") - 1.0).abs() < 1e-6, "{rows:?}");
 }

@@ -5,7 +5,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use rdm_mc::measurements::{self, Choices, ModelRow, Observable, Reading};
 use rdm_mc::results::export::{self, Table};
-use rdm_mc::spectrum::{Axis, Bin, Interval, Measured, Point, Sign};
+use rdm_mc::spectrum::{Axis, Bin, Frame, Interval, Measured, Point, Sign};
 
 const FILES: [&str; 9] = [
     include_str!("../fixtures/measurements/tables/energy_200.yaml"),
@@ -76,12 +76,15 @@ fn model_row() -> impl Strategy<Value = ModelRow> {
     };
     let number = || (1.0..10.0, -20..20).prop_map(|(digits, exponent)| digits * 10_f64.powi(exponent));
     let bin = (select(&[Axis::Eta, Axis::Y][..]), range(-1.0), prop::option::of(range(0.0)), any::<bool>());
-    (bin, select(&Sign::ALL[..]), number(), number()).prop_map(|((axis, rapidity, pt, is_pion), sign, model, error)| {
-        let mut bin = Bin::new(axis, rapidity, pt);
-        bin.species = is_pion.then(|| "pion".to_owned());
-        bin.sign = sign;
-        ModelRow { bin, model, model_error: Some(error), band: None }
-    })
+    (bin, select(&Sign::ALL[..]), select(&Frame::ALL[..]), number(), number()).prop_map(
+        |((axis, rapidity, pt, is_pion), sign, frame, model, error)| {
+            let mut bin = Bin::new(axis, rapidity, pt);
+            bin.species = is_pion.then(|| "pion".to_owned());
+            bin.sign = sign;
+            bin.frame = frame;
+            ModelRow { bin, model, model_error: Some(error), band: None }
+        },
+    )
 }
 
 fn label() -> impl Strategy<Value = String> {

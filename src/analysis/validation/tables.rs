@@ -53,7 +53,7 @@ fn overlap(a: &Bin, b: &Bin) -> Option<Bin> {
         (Some(a), Some(b)) if a != b => return None,
         (a, b) => a.clone().or_else(|| b.clone()),
     };
-    Some(Bin { species, ..Bin::new(a.axis, shared(a.rapidity, b.rapidity)?, pt) })
+    Some(Bin { species, frame: a.frame, ..Bin::new(a.axis, shared(a.rapidity, b.rapidity)?, pt) })
 }
 
 /// The covariance of two bins follows from the count in their overlap, which is one more bin. This adds those of each

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::spectrum::{Axis, Binning, Interval, Probabilities, Region, Total};
+use crate::spectrum::{Axis, Binning, Frame, Interval, Probabilities, Region, Total};
 use crate::vector::{Column, Edges, STRIDE, Vector};
 
 /// Regions whose edges make more cells than this are divided between several sheets.
@@ -27,19 +27,21 @@ fn shares(Edges { edges, .. }: &Edges, x: f32, cell: u32, blur: f32, out: &mut V
     out.push((cell, 1.0 - below));
 }
 
-/// Some regions that share their axis, and their cells.
+/// Some regions that share their axis and frame, and their cells.
 #[derive(Debug, Clone)]
 struct Sheet {
     axis: Axis,
     rapidity: Edges,
     h: Edges,
-    /// Where the laboratory is shifted, a sheet counts for one direction only: forward for 0, and backward for 1.
+    /// A process's y = 0 in that frame.
+    shift: f32,
+    /// Where the frame is shifted, a sheet counts for one direction only: forward for 0, and backward for 1.
     image: Option<usize>,
     /// A region's index, its cells in rapidity for each direction, and its cells in h.
     rectangles: Vec<(usize, [Range<usize>; 2], Range<usize>)>,
 }
 
-fn sheets(regions: &[(usize, Region)], mass: f64, image: Option<usize>) -> Vec<Sheet> {
+fn sheets(regions: &[(usize, Region)], mass: f64, shift: f32, image: Option<usize>) -> Vec<Sheet> {
     let images = |&Region { rapidity: Interval { low, high }, .. }: &Region| {
         [[low, high], if image.is_some() { [low, high] } else { [-high, -low] }]
     };
@@ -49,12 +51,16 @@ fn sheets(regions: &[(usize, Region)], mass: f64, image: Option<usize>) -> Vec<S
     let h = Edges::new(regions.iter().flat_map(|(_, r)| h_range(r)));
     if rapidity.edges.len() * h.edges.len() > MOST_CELLS {
         let (first, second) = regions.split_at(regions.len() / 2);
-        return [first, second].iter().flat_map(|half| sheets(half, mass, image)).collect();
+        return [first, second].iter().flat_map(|half| sheets(half, mass, shift, image)).collect();
     }
     let rectangle =
         |(index, r): &(usize, Region)| (*index, images(r).map(|image| rapidity.cells(image)), h.cells(h_range(r)));
     let rectangles = regions.iter().map(rectangle).collect();
-    regions.first().map(|(_, first)| Sheet { axis: first.axis, rapidity, h, image, rectangles }).into_iter().collect()
+    regions
+        .first()
+        .map(|(_, first)| Sheet { axis: first.axis, rapidity, h, shift, image, rectangles })
+        .into_iter()
+        .collect()
 }
 
 #[derive(Debug, Clone)]
@@ -63,7 +69,6 @@ pub struct Counter {
     regions: Vec<Region>,
     mass: f64,
     /// As in [`Binning`].
-    shift: f32,
     centre: f64,
     /// The half-width in h of the blur, if counts must be smooth in the parameters. It is twice that in rapidity.
     blur: Option<f32>,
@@ -71,15 +76,18 @@ pub struct Counter {
 
 impl Counter {
     pub fn new(binning: &Binning, mass: f64, blur: Option<f64>) -> Self {
-        let (regions, shift, centre) = (binning.regions.clone(), binning.shift as f32, binning.centre);
-        let images = if shift == 0.0 { vec![None] } else { vec![Some(0), Some(1)] };
-        let along = |(image, axis)| {
-            let along = regions.iter().copied().enumerate().filter(|(_, r)| r.axis == axis && r.total.is_none());
-            sheets(&along.collect::<Vec<_>>(), mass, image)
-        };
-        let sheets =
-            images.into_iter().flat_map(|image| [(image, Axis::Eta), (image, Axis::Y)]).flat_map(along).collect();
-        Self { sheets, regions, mass, shift, centre, blur: blur.map(|blur| blur as f32) }
+        let regions = binning.regions.clone();
+        let mut all = Vec::new();
+        for frame in Frame::ALL {
+            let shift = binning.shift_in(frame) as f32;
+            let images = if shift == 0.0 { vec![None] } else { vec![Some(0), Some(1)] };
+            for (image, axis) in images.into_iter().flat_map(|image| [(image, Axis::Eta), (image, Axis::Y)]) {
+                let belongs = |region: &Region| region.axis == axis && region.frame == frame && region.total.is_none();
+                let along: Vec<_> = regions.iter().copied().enumerate().filter(|(_, region)| belongs(region)).collect();
+                all.extend(sheets(&along, mass, shift, image));
+            }
+        }
+        Self { sheets: all, regions, mass, centre: binning.centre, blur: blur.map(|blur| blur as f32) }
     }
 
     pub fn counts(&self) -> Counts<'_> {
@@ -118,12 +126,9 @@ impl Counts<'_> {
         }
         let mut known = None;
         for (sheet, cells) in self.counter.sheets.iter().zip(&mut self.cells) {
-            if known.replace(sheet.image) != Some(sheet.image) {
+            if known.replace((sheet.shift, sheet.image)) != Some((sheet.shift, sheet.image)) {
                 let direction = if sheet.image == Some(1) { -1.0 } else { 1.0 };
-                shifted[..lanes]
-                    .iter_mut()
-                    .zip(y.iter())
-                    .for_each(|(own, y)| *own = direction * y + self.counter.shift);
+                shifted[..lanes].iter_mut().zip(y.iter()).for_each(|(own, y)| *own = direction * y + sheet.shift);
                 vector.pseudorapidities(&h[..lanes], shifted, eta);
             }
             let x: &Column = if sheet.axis == Axis::Eta { eta } else { shifted };

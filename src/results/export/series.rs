@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::{ModelRow, Table, scalar};
-use crate::spectrum::{Axis, Bin, Interval, Sign};
+use crate::spectrum::{Axis, Bin, Frame, Interval, Sign};
 
-/// Rows with the same axis, species and sign, either all with pT or all without. There is at least one.
+/// Rows with the same axis, frame, species and sign, either all with pT or all without. There is at least one.
 pub(super) struct Series<'a> {
     pub rows: Vec<&'a ModelRow>,
 }
@@ -28,7 +28,7 @@ fn grouped<'a, K: Hash + Eq>(rows: impl Iterator<Item = &'a ModelRow>, key: impl
 
 impl<'a> Series<'a> {
     pub fn of(table: &'a Table) -> Vec<Self> {
-        grouped(table.rows.iter(), |bin| (bin.axis, &bin.species, bin.sign, bin.pt.is_some()))
+        grouped(table.rows.iter(), |bin| (bin.axis, bin.frame, &bin.species, bin.sign, bin.pt.is_some()))
     }
 
     /// Splits a joint spectrum into one pT spectrum for each window.
@@ -79,7 +79,8 @@ impl<'a> Series<'a> {
         let window = self.window().map(|window| (self.axis().0, range(window)));
         let species = self.bin().species.clone().map(|name| ("SPECIES", name));
         let sign = (self.bin().sign != Sign::Sum).then(|| ("SIGN", self.bin().sign.name().to_owned()));
-        [window, species, sign].into_iter().flatten()
+        let frame = (self.bin().frame != Frame::Laboratory).then(|| ("FRAME", self.bin().frame.name().to_owned()));
+        [window, frame, species, sign].into_iter().flatten()
     }
 }
 

@@ -6,6 +6,7 @@ use crate::spectrum::Axis;
 pub const PT_EDGES: [&str; 2] = ["pt_low", "pt_high"];
 pub const SPECIES: &str = "species";
 pub const SIGN: &str = "sign";
+pub const FRAME: &str = "frame";
 
 /// The edges of a bin in η or y.
 pub const fn edges(axis: Axis) -> [&'static str; 2] {
@@ -59,6 +60,6 @@ pub const CHARGE: &str = "charge";
 pub const EVENTS: [&str; 13] = [EVENT, SOURCE, SPECIES, PDG, CHARGE, "mass", ENERGY, "px", "py", "pz", PT, ETA, Y];
 
 // Any column that is in none of these lists holds real numbers.
-pub const TEXTS: [&str; 5] = [SOURCE, SPECIES, SIGN, TABLE, AXIS];
+pub const TEXTS: [&str; 6] = [SOURCE, SPECIES, SIGN, FRAME, TABLE, AXIS];
 pub const INTEGERS: [&str; 4] = [ID, EVENT, PDG, CHARGE];
 pub const FLAGS: [&str; 3] = [USED, UNREACHED, SPARSE];

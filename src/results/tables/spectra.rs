@@ -10,7 +10,7 @@ use crate::physics::Model;
 use crate::results::Draft;
 use crate::results::export;
 use crate::results::schema::{Channel, column, file};
-use crate::spectrum::{Axis, Bin, Estimate, Sign, Table};
+use crate::spectrum::{Axis, Bin, Estimate, Frame, Sign, Table};
 
 /// Which columns a table's bins have, besides the edges in rapidity.
 struct BinColumns {
@@ -61,6 +61,8 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
     header.extend(table.first().and_then(|(_, estimate)| estimate.band).map(|_| column::BAND));
     header.extend(measured.map(|_| column::DECORRELATED_PULL));
     header.push(column::SPARSE);
+    let has_frames = table.iter().any(|(bin, _)| bin.frame != Frame::Laboratory);
+    header.extend(has_frames.then_some(column::FRAME));
     let row = |(index, (bin, estimate)): (usize, &(Bin, Estimate))| {
         let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
         if let Some((data, pulls)) = measured {
@@ -73,6 +75,7 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
         row.extend(estimate.band.map(error));
         row.extend(measured.map(|(_, pulls)| value(pulls[index].unwrap_or(0.0))));
         row.push(flag(estimate.sparse));
+        row.extend(has_frames.then(|| bin.frame.name().to_owned()));
         row
     };
     csv(&header, table.iter().enumerate().map(row))

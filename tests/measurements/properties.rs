@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use rdm_mc::measurements::{self, Choices, ModelRow, Observable, Reading};
-use rdm_mc::results::export::{self, Table};
+use rdm_mc::results::export::{self, Beams, Table};
 use rdm_mc::spectrum::{Axis, Bin, Frame, Interval, Measured, Point, Sign};
 
 const FILES: [&str; 9] = [
@@ -25,6 +25,8 @@ const FRAGMENTS: [&str; 36] = [
     "*a", "<<: ", "0", "7", "1e308", "1e-320", "nan", ".inf", "18446744073709551615", "η", "\u{2212}", " +", " LOW",
     "BEGIN YODA_", "Edges(A2): []",
 ];
+
+const BEAMS: Beams = Beams { sqrt_s_nn: 2760.0, nuclei: None };
 
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
@@ -137,9 +139,9 @@ proptest! {
             measured: row.model_error.map(|error| Measured { value: row.model, error, parts: None }),
         }));
         let tables = [Table { name, label, rows }];
-        assert_eq!(read_back([export::yoda(&tables, 2760.0)].iter()), expected);
+        assert_eq!(read_back([export::yoda(&tables, BEAMS)].iter()), expected);
 
-        let files = export::hepdata(&tables, 2760.0);
+        let files = export::hepdata(&tables, BEAMS);
         assert_eq!(read_back(files[1..].iter().map(|(_, content)| content)), expected);
         let mut names: Vec<String> = files.iter().map(|(name, _)| name.to_lowercase()).collect();
         names.sort();
@@ -149,11 +151,38 @@ proptest! {
     #[test]
     fn labels_stay_text(row in model_row(), label in label()) {
         let tables = [Table { name: "a".to_owned(), label: label.clone(), rows: vec![row] }];
-        let files = [(export::yoda(&tables, 1.0), "Title: "), (export::hepdata(&tables, 1.0).remove(0).1, "description: ")];
+        let files = [(export::yoda(&tables, BEAMS), "Title: "), (export::hepdata(&tables, BEAMS).remove(0).1, "description: ")];
         for (file, key) in files {
             let scalar = file.lines().find_map(|line| line.strip_prefix(key)).unwrap();
             let is_label = |event| matches!(event, Ok((saphyr_parser::Event::Scalar(text, ..), _)) if text == label);
             assert!(scalar.starts_with('"') && saphyr_parser::Parser::new_from_str(scalar).any(is_label), "{scalar}");
+        }
+    }
+}
+
+#[test]
+fn exports_come_back_with_their_collision() {
+    let bin = Bin::new(Axis::Y, Interval::new(0.0, 1.0), None);
+    let rows = vec![ModelRow { bin, model: 2.0, model_error: Some(1.0), band: None }];
+    let tables = [Table { name: "a".to_owned(), label: "Au-Au at 200 GeV".to_owned(), rows }];
+    let cases = [
+        ([208, 82, 208, 82], "208Pb + 208Pb"),
+        ([1, 1, 208, 82], "p + 208Pb"),
+        ([2, 1, 121, 51], "d + 121Sb"),
+        ([3, 2, 31, 15], "3He + 31P"),
+        ([136, 54, 96, 44], "136Xe + 96Ru"),
+        // The target has the projectile's charge unless it is given one.
+        ([1, 1, 16, 1], "p + 16O"),
+    ];
+    for (numbers, nuclei) in cases {
+        let mut config = rdm_mc::Config::preset("pbpb5020").unwrap();
+        for (key, number) in ["mass", "charge", "target_mass", "target_charge"].into_iter().zip(numbers) {
+            config.set(&format!("collision.{key}_number"), number).unwrap();
+        }
+        let beams = Beams::of(&config);
+        for text in [export::yoda(&tables, beams), export::hepdata(&tables, beams).remove(1).1] {
+            let collision = measurements::parse(&text, "export", &Choices::default()).unwrap().data.collision;
+            assert_eq!(collision.to_string(), format!("{nuclei} at {} GeV", beams.sqrt_s_nn));
         }
     }
 }

@@ -3,11 +3,11 @@
 use super::names::Names;
 use super::scalar::{number, text};
 use super::series::{self, PT_LABEL, Series};
-use super::{ModelRow, Table};
+use super::{Beams, ModelRow, Table};
 use crate::spectrum::Interval;
 
-/// The names and contents of the files, `submission.yaml` first. `sqrt_s_nn` is in GeV.
-pub fn hepdata(tables: &[Table], sqrt_s_nn: f64) -> Vec<(String, String)> {
+/// The names and contents of the files, `submission.yaml` first.
+pub fn hepdata(tables: &[Table], beams: Beams) -> Vec<(String, String)> {
     let (mut names, mut stems) = (Names::default(), Names::default());
     let index_name = stems.claim("submission") + ".yaml";
     let comment = concat!("Spectra of the relativistic diffusion model, from rdm-mc ", env!("CARGO_PKG_VERSION"), ".");
@@ -22,17 +22,17 @@ pub fn hepdata(tables: &[Table], sqrt_s_nn: f64) -> Vec<(String, String)> {
                 format!("description: {}", text(&table.label)),
                 "keywords:".to_owned(),
                 format!("- {{name: observables, values: [{}]}}", series.observable()),
-                format!("- {{name: cmenergies, values: [{}]}}", number(sqrt_s_nn)),
+                format!("- {{name: cmenergies, values: [{}]}}", number(beams.sqrt_s_nn)),
                 format!("data_file: {}", text(&file)),
             ]);
-            files.push((file, data_file(&series, sqrt_s_nn)));
+            files.push((file, data_file(&series, beams)));
         }
     }
     files.insert(0, (index_name, index.join("\n") + "\n"));
     files
 }
 
-fn data_file(series: &Series, sqrt_s_nn: f64) -> String {
+fn data_file(series: &Series, beams: Beams) -> String {
     let bins = || series.rows.iter().map(|row| &row.bin);
     let mut lines = vec!["independent_variables:".to_owned()];
     if series.window().is_none() {
@@ -47,9 +47,10 @@ fn data_file(series: &Series, sqrt_s_nn: f64) -> String {
         "dependent_variables:".to_owned(),
         header(&series.quantity_label(), series.has_pt().then_some("1/GeV")),
         "  qualifiers:".to_owned(),
-        format!("  - {{name: SQRT(S)/NUCLEON, units: GeV, value: {}}}", number(sqrt_s_nn)),
+        format!("  - {{name: SQRT(S)/NUCLEON, units: GeV, value: {}}}", number(beams.sqrt_s_nn)),
     ]);
-    lines.extend(series.qualifiers().map(|(name, value)| format!("  - {{name: {name}, value: {}}}", text(&value))));
+    let qualifiers = beams.system().into_iter().chain(series.qualifiers());
+    lines.extend(qualifiers.map(|(name, value)| format!("  - {{name: {name}, value: {}}}", text(&value))));
     lines.push("  values:".to_owned());
     lines.extend(series.rows.iter().copied().map(value));
     lines.join("\n") + "\n"

@@ -1,11 +1,13 @@
 //! Results for other programs: a YODA file, and a HEPData submission.
 
+mod beams;
 mod hepdata;
 mod names;
 mod scalar;
 mod series;
 mod yoda;
 
+pub use beams::Beams;
 pub use hepdata::hepdata;
 pub use yoda::yoda;
 

@@ -3,16 +3,16 @@
 use super::names::Names;
 use super::scalar::{self, number};
 use super::series::{self, PT_LABEL, Series};
-use super::{ModelRow, Table};
+use super::{Beams, ModelRow, Table};
 use crate::spectrum::Interval;
 
-/// The objects of a table are `/RDM_MC/NAME`, then `NAME-2` and so on. `sqrt_s_nn` is in GeV.
-pub fn yoda(tables: &[Table], sqrt_s_nn: f64) -> String {
+/// The objects of a table are `/RDM_MC/NAME`, then `NAME-2` and so on.
+pub fn yoda(tables: &[Table], beams: Beams) -> String {
     let mut names = Names::default();
     let mut objects = Vec::new();
     for table in tables {
         for spectrum in Series::of(table).iter().flat_map(Series::by_window) {
-            let annotations = annotations(&spectrum, &table.label, sqrt_s_nn);
+            let annotations = annotations(&spectrum, &table.label, beams);
             let (points, bins): (Vec<_>, Vec<_>) = spectrum.rows.iter().partition(|row| range(row).width() == 0.0);
             let estimates = layers(bins).into_iter().map(|layer| ("ESTIMATE1D_V3", "Estimate1D", estimate(&layer)));
             let scatter = (!points.is_empty()).then(|| ("SCATTER2D_V2", "Scatter2D", scatter(&points)));
@@ -32,17 +32,18 @@ fn range(row: &ModelRow) -> Interval {
     row.bin.pt.unwrap_or(row.bin.rapidity)
 }
 
-fn annotations(spectrum: &Series, label: &str, sqrt_s_nn: f64) -> String {
+fn annotations(spectrum: &Series, label: &str, beams: Beams) -> String {
     let (variable, quantity) = if spectrum.has_pt() {
         (format!("{PT_LABEL} [GeV]"), spectrum.quantity_label() + " [1/GeV]")
     } else {
         (spectrum.rapidity_label(), spectrum.quantity_label())
     };
-    let energy = format!("{} GeV", number(sqrt_s_nn));
+    let energy = format!("{} GeV", number(beams.sqrt_s_nn));
     let own = [("Title", label.to_owned()), ("XLabel", variable), ("YLabel", quantity), ("SqrtSNN", energy)];
     // Readers look for the words that open and close an object anywhere on a line.
     let text = |value: &str| scalar::text(value).replace("BEGIN ", r"BEGIN\x20").replace("END ", r"END\x20");
     own.into_iter()
+        .chain(beams.system())
         .chain(spectrum.qualifiers())
         .flat_map(|(key, value)| [format!("{key}: "), text(&value) + "\n"])
         .collect()

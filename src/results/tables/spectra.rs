@@ -138,8 +138,8 @@ pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> R
             }
         }
     }
-    draft.write(file::YODA, export::yoda(&exports, model.collision.sqrt_s_nn))?;
-    for (name, text) in export::hepdata(&exports, model.collision.sqrt_s_nn) {
+    draft.write(file::YODA, export::yoda(&exports, export::Beams::of(config)))?;
+    for (name, text) in export::hepdata(&exports, export::Beams::of(config)) {
         draft.write(&file::hepdata(&name), text)?;
     }
     Ok(())

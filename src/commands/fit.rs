@@ -23,9 +23,10 @@ pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> 
 }
 
 fn plans(problem: &Problem) -> Plans {
-    let mut plans = Plans { reads: Vec::new(), writes: vec![file::SUMMARY.to_owned(), file::FIT.to_owned()] };
+    let mut plans = Plans::default().of("fit");
+    plans.writes.extend([file::SUMMARY, file::FIT].map(str::to_owned));
     for (name, config) in &problem.parts {
-        let Plans { reads, writes } = spectra_plans(config, &[file::FIT]);
+        let Plans { reads, writes, .. } = spectra_plans(config, &[file::FIT]);
         plans.reads.extend(reads);
         plans
             .writes

@@ -109,7 +109,7 @@ impl Job {
             return Ok(outcome);
         }
         plans.writes.extend(request.shard.map(|_| SHARD.to_owned()));
-        let session = Session::claim(options, &out, interrupted.is_some(), &plans)?;
+        let session = Session::claim(options, &out, interrupted.is_some(), &plans.of(command))?;
         let (config, shard, resumed) = match interrupted {
             Some(path) => {
                 let state = State::read(&path.join(CHECKPOINT))?;

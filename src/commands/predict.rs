@@ -16,7 +16,7 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     let (old, mut config) = (config, analysis::predict(config, &sqrt_s_nn.to_string())?);
     config.set_data(data);
     config.model().and(config.bins())?;
-    let mut session = Session::start(options, &spectra_plans(&config, &[]))?;
+    let mut session = Session::start(options, &spectra_plans(&config, &[]).of("predict"))?;
     session.monitor.warn(config.warnings());
     session.monitor.warn(analysis::incomplete_covariance(old));
     session.monitor.warn(old.yields_warning());

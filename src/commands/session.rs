@@ -21,13 +21,14 @@ pub struct Session {
 /// The files of a command: those that every result has, and its `own`.
 pub fn plans(config: &Config, own: &[&str]) -> Plans {
     let writes = [file::SUMMARY, file::CONFIG].iter().chain(own).map(|&name| name.to_owned()).collect();
-    Plans { reads: config.data_files(), writes }
+    Plans { reads: config.files(), writes, ..Plans::default() }
 }
 
 /// The same, with the tables of spectra.
 pub fn spectra_plans(config: &Config, own: &[&str]) -> Plans {
-    let Plans { reads, writes } = plans(config, own);
-    Plans { reads, writes: [writes, tables::spectra_files(config)].concat() }
+    let mut plans = plans(config, own);
+    plans.writes.extend(tables::spectra_files(config));
+    plans
 }
 
 impl Session {

@@ -13,8 +13,10 @@ pub fn solve(config: &Config, options: &Options) -> Result<Outcome> {
     let model = config.model()?;
     config.bins()?;
     let times = config.reals(keys::DENSITY_TIMES);
-    let mut session =
-        Session::start(options, &spectra_plans(config, if times.is_empty() { &[] } else { &[file::DENSITY] }))?;
+    let mut session = Session::start(
+        options,
+        &spectra_plans(config, if times.is_empty() { &[] } else { &[file::DENSITY] }).of("solve"),
+    )?;
     session.monitor.warn(config.warnings());
     let spectra = solution(config, &session.monitor)?;
     if !times.is_empty() {

@@ -38,8 +38,10 @@ fn statistics_rows(histories: &Histories, statistics: &[Statistics]) -> Vec<Vec<
 /// Records particles' paths, and their statistics. Without a folder, the table of paths may take 1 GiB.
 pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
     let histories = Histories::new(config)?;
-    let mut session =
-        Session::start(options, &plans(config, &[file::PATHS, file::MOMENTS, file::EVOLUTION, file::STUDY]))?;
+    let mut session = Session::start(
+        options,
+        &plans(config, &[file::PATHS, file::MOMENTS, file::EVOLUTION, file::STUDY]).of("trajectories"),
+    )?;
     session.monitor.warn(&histories.warnings);
     let rows = tables::PathRows { histories: &histories, duration: config.optional(keys::DURATION) };
     let mut written = 0;

@@ -63,7 +63,7 @@ fn verdict_lines(verdict: &Verdict, subject: &str) -> Vec<String> {
 /// A solution that does not pass is no error: the outcome has a [failure](Outcome::failure).
 pub fn validate(config: &Config, against: Option<&Path>, options: &Options) -> Result<Outcome> {
     let validation = Validation::new(config, against)?;
-    let mut plans = plans(config, &[file::VERDICT, file::VALIDATION]);
+    let mut plans = plans(config, &[file::VERDICT, file::VALIDATION]).of("validate");
     plans.reads.extend(against.map(Path::to_owned));
     let mut session = Session::start(options, &plans)?;
     session.monitor.warn(validation.warnings());

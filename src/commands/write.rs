@@ -6,6 +6,7 @@ use super::events::events;
 use super::options::{Destination, Options};
 use super::outcome::Outcome;
 use super::session::Session;
+use crate::results::schema::file;
 use crate::results::{Plans, figures};
 use crate::{Error, Result};
 
@@ -17,7 +18,10 @@ impl Outcome {
             return events(&self.config, &Options { shard: self.record.shard.clone(), ..options }).map(drop);
         }
         let writes = self.files().into_iter().filter(|name| !figures::is_figure(name)).collect();
-        let plans = Plans { reads: self.config.data_files(), writes };
+        let summary: serde_json::Value = serde_json::from_slice(&self.file(file::SUMMARY)?).unwrap_or_default();
+        let command = summary["command"].as_str().unwrap_or_default().to_owned();
+        let reads = self.parts().iter().flat_map(|(_, part)| part.config.files()).chain(self.config.files()).collect();
+        let plans = Plans { reads, writes, command };
         let mut session = Session::start(&options, &plans)?;
         for name in &plans.writes {
             let mut file = self.files.open(name)?.ok_or_else(|| self.lacks(name))?;

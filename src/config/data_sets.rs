@@ -146,9 +146,9 @@ impl Config {
         Self { data: self.data.iter().map(|data| data.bare(is_shifted)).collect(), ..self.clone() }
     }
 
-    /// The files that the data sets were read from.
-    pub fn data_files(&self) -> Vec<PathBuf> {
-        self.data.iter().flat_map(|data| data.files.0.clone()).collect()
+    /// The files that it and its data sets were read from.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.data.iter().flat_map(|data| data.files.0.clone()).chain(self.origin.0.clone()).collect()
     }
 
     pub fn data(&self) -> &[Data] {

@@ -67,7 +67,8 @@ impl Config {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = crate::measurements::text::read(path)?;
-        Self::from_toml(&text, path.parent().unwrap_or(Path::new(""))).map_err(|error| error.within(path.display()))
+        let config = Self::from_toml(&text, path.parent().unwrap_or(Path::new("")));
+        Ok(Self { origin: Aside(path.canonicalize().ok()), ..config.map_err(|error| error.within(path.display()))? })
     }
 
     /// What the command line takes as CONFIG: a TOML file, a result folder or a preset.
@@ -97,6 +98,7 @@ impl Config {
             data: Vec::new(),
             covariance: None,
             basis: Aside::default(),
+            origin: Aside::default(),
         };
         for key in keys::ALL {
             config.values.insert(key.name, key.kind.canonical(&value::from_text(key.default))?);

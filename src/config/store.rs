@@ -1,6 +1,7 @@
 //! What a configuration holds, and its values as they were given.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::PathBuf;
 
 use toml::Value;
 
@@ -35,6 +36,8 @@ pub struct Config {
     pub(super) covariance: Option<Covariance>,
     /// The nuclei that the multiplicities were given for, and those multiplicities.
     pub(super) basis: Aside<([u64; 2], [f64; 3])>,
+    /// The file that it was loaded from.
+    pub(super) origin: Aside<Option<PathBuf>>,
 }
 
 #[doc(hidden)]

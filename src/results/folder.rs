@@ -2,6 +2,7 @@
 //!
 //! Files are written to a hidden folder inside it and exchanged for the old ones when all are there, `summary.json`
 //! last. No file is replaced or removed unless a run wrote it, and none that this run reads.
+//! Only a command that repeats its own result reads and replaces that result's configuration.
 
 mod exchange;
 
@@ -13,6 +14,7 @@ use exchange::{Exchange, STAGING};
 
 use super::lock::{LOCK, lock};
 use super::manifest::{MANIFEST, Manifest, SUMMARY};
+use super::schema::file::CONFIG;
 use super::state::{CHECKPOINT, SHARD, State};
 use crate::{Error, Result};
 
@@ -59,6 +61,14 @@ pub struct Plans {
     pub reads: Vec<PathBuf>,
     /// Paths within its folder.
     pub writes: Vec<String>,
+    /// The command, as `summary.json` names it. Only that one may replace a result whose configuration it reads.
+    pub command: String,
+}
+
+impl Plans {
+    pub fn of(self, command: &str) -> Self {
+        Self { command: command.to_owned(), ..self }
+    }
 }
 
 #[derive(Debug)]
@@ -143,7 +153,10 @@ impl Folder {
             Self { _lock: held, path, claim, manifest, staged: Vec::new(), made, resumable: true, stale: false };
         Exchange::undo(&folder.path)?;
         folder.manifest = Manifest::read(&folder.path).ok_or_else(|| foreign(&folder.path.join(MANIFEST)))?;
-        folder.check(plans)?;
+        folder.check_reads(plans)?;
+        if let Some(name) = plans.writes.iter().find(|name| folder.is_taken(name)) {
+            return Err(foreign(&folder.path.join(name)));
+        }
         let interrupted = folder.path.join(CHECKPOINT).exists();
         if let Some(name) = first_result(&folder.path).filter(|_| claim == Claim::Refuse) {
             let (shown, others) =
@@ -177,10 +190,8 @@ impl Folder {
             || parents.any(|parent| is_there(parent) && !self.path.join(parent).is_dir())
     }
 
-    fn check(&self, plans: &Plans) -> Result<()> {
-        if let Some(name) = plans.writes.iter().find(|name| self.is_taken(name)) {
-            return Err(foreign(&self.path.join(name)));
-        }
+    /// Refuses to replace what the run reads, unless it repeats the result. Then it takes over any edited configuration.
+    fn check_reads(&mut self, plans: &Plans) -> Result<()> {
         let reads: Vec<PathBuf> = plans.reads.iter().flat_map(|path| path.canonicalize()).collect();
         let here = self.path.canonicalize().unwrap_or_default();
         // A folder that is read need not be one of tables, if it only holds this one.
@@ -188,13 +199,22 @@ impl Folder {
             let path = self.path.join(name).canonicalize().unwrap_or_default();
             reads.iter().any(|read| path.starts_with(read) && read.starts_with(&here) || path == *read)
         };
-        match self.manifest.names().filter(|_| self.claim != Claim::Amend).find(is_read) {
-            Some(name) => Err(Error::new(
-                format!("{} would be replaced, and this run reads it", self.path.join(name).display()),
-                "choose another folder with --out, or read a copy",
-            )),
-            None => Ok(()),
+        let configurations: Vec<&str> =
+            self.manifest.names().filter(|name| Path::new(name).ends_with(CONFIG)).collect();
+        let summary = fs::read(self.path.join(SUMMARY)).unwrap_or_default();
+        let summary: serde_json::Value = serde_json::from_slice(&summary).unwrap_or_default();
+        let is_repeat = summary["command"] == plans.command && configurations.iter().all(is_read);
+        let repeated: Vec<String> = configurations.into_iter().filter(|_| is_repeat).map(str::to_owned).collect();
+        let is_lost =
+            |name: &&str| self.claim != Claim::Amend && is_read(name) && !repeated.iter().any(|own| own == name);
+        if let Some(name) = self.manifest.names().find(is_lost) {
+            let cause = format!("{} would be replaced, and this run reads it", self.path.join(name).display());
+            return Err(Error::new(cause, "choose another folder with --out, or read a copy"));
         }
+        for name in repeated {
+            self.manifest.add(&self.path, &name);
+        }
+        Ok(())
     }
 
     fn clear(&self) {

@@ -63,12 +63,12 @@ impl Manifest {
         self.0.keys().map(String::as_str)
     }
 
-    /// Whether a file is still as a run left it. A configuration may have been edited for the next run.
+    /// Whether a file is still as a run left it.
     pub fn owns(&self, folder: &Path, name: &str) -> bool {
         let path = folder.join(name);
         self.0.get(name).is_some_and(|known| match known {
-            Some(known) if name != "config.toml" => stamp(&path).as_ref() == Some(known),
-            _ => path.symlink_metadata().is_ok_and(|kind| kind.is_file()),
+            Some(known) => stamp(&path).as_ref() == Some(known),
+            None => path.symlink_metadata().is_ok_and(|kind| kind.is_file()),
         })
     }
 

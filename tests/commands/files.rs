@@ -124,3 +124,36 @@ fn a_subfolder_that_is_read_only_or_on_another_disk_leaves_a_whole_result() {
     fs::set_permissions(desk.path("out/compare"), fs::Permissions::from_mode(0o755)).unwrap();
     assert!(desk.files("out") == if has_replaced { old } else { new });
 }
+
+#[test]
+fn only_its_own_command_replaces_a_result_that_it_reads() {
+    let desk = Desk::new();
+    joint_fit(&desk, "a.toml b.toml --no-figures");
+    let before = desk.files("j");
+    let readers = [
+        "predict j/a --sqrt-s-nn 5360 --out j",
+        "predict j/a --sqrt-s-nn 5360 --out j/a",
+        "events j/b/config.toml --out j/b",
+        "simulate j/a --out j/a",
+        "fit j/a --out j",
+        "fit j/a b.toml --out j",
+    ];
+    for reader in readers {
+        desk.refuses(&format!("{reader} --force"), "this run reads it");
+    }
+    assert!(before == desk.files("j"));
+    desk.write("j/b/config.toml", &desk.text("j/b/config.toml").replace("meson", "hadron"));
+    joint_fit(&desk, "j/a j/b --no-figures --force");
+    assert!(desk.text("j/b/dndeta.csv").contains("gg_hadron"));
+}
+
+#[test]
+fn an_edited_configuration_stays_unless_the_run_reads_it() {
+    let desk = Desk::new();
+    desk.run(&solve("--no-figures"));
+    let edited = desk.text("out/config.toml") + "# Mine\n";
+    desk.write("out/config.toml", &edited);
+    desk.refuses(&solve("pbpb5020 --force"), FOREIGN);
+    assert_eq!(desk.text("out/config.toml"), edited);
+    desk.run(&solve("out --force --no-figures"));
+}

@@ -6,6 +6,7 @@ use toml::{Table, Value};
 
 use super::data::{self, Data};
 use super::keys::{self, unknown};
+use super::plain;
 use super::sources::{self, OwnSource};
 use super::species::{self, Entry};
 use super::store::{Config, PARAMETERS};
@@ -47,7 +48,7 @@ impl Config {
     /// Sets a key by its dotted name, as `--set KEY=VALUE` does.
     pub fn set(&mut self, key: &str, value: impl std::fmt::Display) -> Result<()> {
         let name = key.trim().to_lowercase();
-        self.assign(&name, &value::from_text(&value.to_string()), Path::new(""))?;
+        self.assign(&name, &plain::parse(&value.to_string()), Path::new(""))?;
         if let Some((_, spelling)) = key.trim().split_once('.').filter(|_| name.starts_with(PARAMETERS)) {
             self.spellings.0.insert(spelling.to_owned());
         }
@@ -70,6 +71,7 @@ impl Config {
 
     /// Files are found from `folder`.
     pub(super) fn assign(&mut self, name: &str, value: &Value, folder: &Path) -> Result<()> {
+        let value = &plain::value(name, value);
         let fitted = |config: &Self| -> Vec<Option<f64>> {
             let keys = config.covariance.iter().flat_map(|covariance| &covariance.keys);
             let is_touched =

@@ -6,6 +6,7 @@ use toml::{Table, Value};
 
 use super::aside::Aside;
 use super::keys::unknown;
+use super::plain;
 use super::presets::{self, Builtin};
 use super::value::{interval, real};
 use crate::measurements::{self, Choices, Reading};
@@ -193,7 +194,9 @@ impl Data {
         };
         correlation.check(&self.set)?;
         (self.correlation, self.mirrored) = (correlation, mirrored.unwrap_or(self.mirrored));
-        self.files.0.extend(table.get("covariance").and_then(|file| folder.join(file.as_str()?).canonicalize().ok()));
+        self.files
+            .0
+            .extend(table.get("covariance").and_then(|file| plain::file(folder, file.as_str()?).canonicalize().ok()));
         self.label = label.unwrap_or(std::mem::take(&mut self.label));
         self.normalisation_error = normalisation.unwrap_or(self.normalisation_error);
         Ok(())
@@ -203,7 +206,7 @@ impl Data {
 /// The name of a file, or a list of rows.
 fn matrix(value: &Value, folder: &Path) -> Result<Vec<Vec<f64>>> {
     if let Some(file) = value.as_str() {
-        return measurements::read_matrix(&folder.join(file));
+        return measurements::read_matrix(&plain::file(folder, file));
     }
     let row = |row: &Value| row.as_array()?.iter().map(|x| real(x).filter(|x| x.is_finite())).collect();
     let rows = value.as_array().and_then(|rows| rows.iter().map(row).collect());
@@ -235,7 +238,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
         return if presets::data(name).is_ok() {
             Data::builtin(name, &Choices::default())
         } else {
-            Data::file(&folder.join(name), &Choices::default())
+            Data::file(&plain::file(folder, name), &Choices::default())
         };
     }
     let table =
@@ -260,7 +263,7 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
         species: text("species")?,
     };
     let mut data = match (text("file")?, text("builtin")?, text("rows")?) {
-        (Some(file), None, None) => Data::file(&folder.join(file), &choices)?,
+        (Some(file), None, None) => Data::file(&plain::file(folder, &file), &choices)?,
         (None, Some(name), None) => Data::builtin(&name, &choices)?,
         (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?)?,
         _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),

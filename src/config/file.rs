@@ -27,6 +27,7 @@ fn with_decimal_point(line: &str) -> Option<String> {
 
 fn parse(text: &str) -> Result<Table> {
     text.parse().or_else(|_| {
+        let text = crate::measurements::text::normalise(text);
         let lines: Vec<String> =
             text.lines().map(|line| with_decimal_point(line).unwrap_or_else(|| line.to_owned())).collect();
         let text = lines.join("\n");
@@ -66,7 +67,7 @@ impl Config {
     /// Reads a TOML file, which may give only what differs from a preset.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = crate::measurements::text::read(path)?;
+        let text = super::plain::read(path)?;
         let config = Self::from_toml(&text, path.parent().unwrap_or(Path::new("")));
         Ok(Self { origin: Aside(path.canonicalize().ok()), ..config.map_err(|error| error.within(path.display()))? })
     }

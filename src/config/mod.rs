@@ -12,6 +12,7 @@ mod free;
 pub mod keys;
 mod model;
 mod numbers;
+mod plain;
 mod presets;
 mod resolver;
 mod sources;

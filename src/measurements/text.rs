@@ -107,7 +107,7 @@ fn utf8_or_windows_1252(bytes: &[u8]) -> String {
 }
 
 /// Replaces the characters that only look like a line end, a minus or a space, and drops the invisible ones.
-pub(super) fn normalise(text: &str) -> String {
+pub fn normalise(text: &str) -> String {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain_form).collect()
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use proptest::prelude::*;
 use rdm_mc::Config;
 use rdm_mc::config::keys;
 
@@ -70,19 +69,4 @@ fn mistakes_are_named_with_their_remedy() {
 fn the_manual_lists_the_keys_as_they_are_declared() {
     let manual = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/configuration.md")).unwrap();
     assert!(manual.contains(&keys::reference()), "put this into docs/configuration.md:\n{}", keys::reference());
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn any_value_is_refused_or_survives_saving(line in 0..53_usize, value in r#"[-0-9e.,:\[\]"{}=a-z]{0,8}|nan|-?inf|1e[0-9]{1,3}"#) {
-        let reference = keys::reference();
-        let key = reference.lines().nth(line + 2).unwrap().split('`').nth(1).unwrap();
-        let mut config = config("data=[]");
-        if config.set(key, &value).is_ok() {
-            prop_assert_eq!(Config::from_toml(&config.to_toml(), Path::new("")).unwrap(), config.clone());
-            drop((config.model(), config.bins(), config.free_parameters()));
-        }
-    }
 }

@@ -20,6 +20,7 @@ mod minima;
 mod paths;
 mod random_formulas;
 mod references;
+mod saving;
 mod schemes;
 mod sources;
 mod spectra;

@@ -16,6 +16,7 @@ pub struct Error {
 
 impl Error {
     const CANCELLED: &str = "the run was stopped";
+    const OUT_OF_MEMORY: &str = "there is not enough memory for the result";
 
     /// Both parts are lower-case clauses without a full stop.
     #[doc(hidden)]
@@ -30,6 +31,16 @@ impl Error {
     /// Whether the input was good, and a [hook](crate::commands::Hook) stopped the work.
     pub fn is_cancelled(&self) -> bool {
         self.cause == Self::CANCELLED
+    }
+
+    pub(crate) fn out_of_memory() -> Self {
+        Self::new(Self::OUT_OF_MEMORY, "ask for less, or name a folder as `out`")
+    }
+
+    /// Whether the input was good, and the system gave too little memory for the result.
+    #[doc(hidden)]
+    pub fn is_out_of_memory(&self) -> bool {
+        self.cause.ends_with(Self::OUT_OF_MEMORY)
     }
 
     pub(crate) fn remedy(&self) -> &str {

@@ -7,13 +7,13 @@ mod config;
 mod outcome;
 mod watch;
 
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(rdm_mc, Error, PyValueError, "Bad input. The message names the cause and the remedy.");
 
 fn raise(error: rdm_mc::Error) -> PyErr {
-    Error::new_err(error.to_string())
+    if error.is_out_of_memory() { PyMemoryError::new_err(error.to_string()) } else { Error::new_err(error.to_string()) }
 }
 
 #[pymodule]

@@ -145,3 +145,23 @@ signal.raise_signal(signal.SIGTERM)
 def test_the_command_leaves_a_program_that_runs_it_as_it_was():
     done = script(EMBEDDED)
     assert (done.stdout.split(), done.returncode) == (["0", "2", "interrupted"], -signal.SIGTERM), done.stderr
+
+
+CAPPED = """
+import resource, rdm_mc
+
+with open("/proc/self/statm") as sizes:
+    cap = int(sizes.read().split()[0]) * resource.getpagesize() + 10**9
+resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+try:
+    rdm_mc.events(rdm_mc.Config("pbpb2760", {"events.count": 1500}), threads=2)
+except MemoryError as error:
+    print(error)
+print(len(rdm_mc.events(rdm_mc.Config("pbpb2760", {"events.count": 1}), threads=2)["pt"]) > 0)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it caps the memory as Linux does")
+def test_too_many_hadrons_for_the_memory_raise_an_error():
+    done = script(CAPPED)
+    assert "not enough memory" in done.stdout and done.stdout.endswith("True\n"), done.stderr

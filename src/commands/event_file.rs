@@ -16,6 +16,8 @@ use crate::{Config, Error, Result};
 const MOST_ROWS: f64 = 3e7;
 /// The first events may exceed their share of those rows by so many, as their number scatters.
 const SPARE_ROWS: f64 = 1e4;
+/// The factor by which that table is made longer than the events so far suggest.
+const MARGIN: f64 = 1.02;
 
 pub struct EventFile {
     pub run: EventRun,
@@ -56,9 +58,15 @@ impl EventFile {
     pub fn gather(&mut self, monitor: &Monitor) -> Result<Columns> {
         let mut hadrons = Hadrons::default();
         while !self.run.is_complete() {
-            self.run.round(|event| event).iter().for_each(|event| hadrons.add(event));
+            let events = self.run.round(|event| event);
             if self.run.sums.effort.particles as f64 > MOST_ROWS * self.run.progress() + SPARE_ROWS {
                 return Err(too_much("the events", "30 million hadrons"));
+            }
+            let rows = self.run.sums.effort.particles;
+            let expected = (MARGIN * rows as f64 / self.run.progress()).min(MOST_ROWS);
+            hadrons.reserve(rows as usize, expected as usize).map_err(|_| Error::out_of_memory())?;
+            for event in &events {
+                hadrons.add(event);
             }
             monitor.done(self.run.progress())?;
         }

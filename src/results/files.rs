@@ -104,6 +104,7 @@ impl Draft {
         let Some(folder) = &mut self.folder else {
             let kept = self.files.memory.entry(name.to_owned()).or_default();
             return fill(&mut |bytes| {
+                kept.try_reserve(bytes.len()).map_err(|_| Error::out_of_memory())?;
                 kept.extend_from_slice(bytes);
                 if kept.len() > Self::MOST_BYTES { Err(too_much(name, "1 GiB")) } else { Ok(()) }
             });

@@ -1,5 +1,7 @@
 //! One row a hadron, as CSV. Parquet has the same columns.
 
+use std::collections::TryReserveError;
+
 use super::lines::Lines;
 use crate::monte_carlo::events::{Event, Hadron};
 use crate::physics::Model;
@@ -35,6 +37,20 @@ pub struct Hadrons {
 }
 
 impl Hadrons {
+    /// Makes room for `expected` rows in all, unless `needed` fit already. A push that finds no memory would abort.
+    pub fn reserve(&mut self, needed: usize, expected: usize) -> Result<(), TryReserveError> {
+        /// The bytes that must stay free for the next events.
+        const HEADROOM: usize = 64 << 20;
+        if needed > self.reals[0].capacity() {
+            let more = expected.max(needed) - self.reals[0].len();
+            self.names.iter_mut().try_for_each(|column| column.try_reserve_exact(more))?;
+            self.integers.iter_mut().try_for_each(|column| column.try_reserve_exact(more))?;
+            self.reals.iter_mut().try_for_each(|column| column.try_reserve_exact(more))?;
+            std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(HEADROOM)?;
+        }
+        Ok(())
+    }
+
     pub fn add(&mut self, event: &Event) {
         fn push<T, const N: usize>(columns: &mut [Vec<T>; N], row: [T; N]) {
             columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));

@@ -5,20 +5,12 @@ mod hepdata;
 mod names;
 mod scalar;
 mod series;
+mod table;
 mod yoda;
 
 pub use beams::Beams;
 pub use hepdata::hepdata;
+pub use table::Table;
 pub use yoda::yoda;
 
 use crate::measurements::ModelRow;
-
-/// The model on any bins, in any order.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Table {
-    /// Names the table's objects and files.
-    pub name: String,
-    /// Describes it.
-    pub label: String,
-    pub rows: Vec<ModelRow>,
-}

@@ -16,7 +16,7 @@ use crate::{Error, Result};
 const DEEPEST: usize = 32;
 /// The names that users try for the time.
 const TIME: [&str; 4] = ["delta", "t", "time", "tau"];
-const OTHER_NAMES: [&str; 7] = ["mass", "pi", "baryon", "strangeness", "sqrt_s", "y_beam", "participants"];
+const OTHER_NAMES: [&str; 8] = ["cgc", "mass", "pi", "baryon", "strangeness", "sqrt_s", "y_beam", "participants"];
 
 /// What a formula is for, and so which names it may use.
 #[derive(Debug, Clone, Copy)]

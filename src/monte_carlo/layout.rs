@@ -105,7 +105,7 @@ impl Layout {
         let estimate = |bin: usize| {
             let full: Vec<f64> = channels.iter().map(|&channel| binning.full_value(bin, model, channel)).collect();
             // The fourth-order lattice can leave a trace of the wrong sign next to a lone particle.
-            let signed = |(&part, full): (&f64, &f64)| if part * full > 0.0 { part } else { 0.0 };
+            let signed = |(&part, full): (&f64, &f64)| if part * full.signum() > 0.0 { part } else { 0.0 };
             let parts: Vec<f64> = tally.parts_of(bin).iter().zip(&full).map(signed).collect();
             let (value, size) = (parts.iter().sum(), parts.iter().map(|part| part.abs()).sum::<f64>());
             if size == 0.0 {

@@ -52,6 +52,11 @@ class Findings(Result):
         return {key: Parameter(**{name: entry[name] for name in names}) for key, entry in entries.items()}
 
     @property
+    def derived(self) -> dict[str, dict[str, float | None]]:
+        """For each number that the configuration gives as a formula: its ``value`` and ``error``."""
+        return dict(self.report["derived"])
+
+    @property
     def covariance(self) -> NDArray[np.float64]:
         """Parameters that a bound holds have zeros."""
         return np.array(self.report["covariance"], dtype=float)

@@ -89,7 +89,7 @@ pub fn import_table<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let mut choices = Choices::default();
     made.iter().try_for_each(|(name, text)| choices.set(name, text)).map_err(raise)?;
-    let read = |options: &_| commands::read_columns(commands::import(file, &choices, options)?.as_bytes());
+    let read = |options: &_| rdm_mc::internal::read_columns(commands::import(file, &choices, options)?.as_bytes());
     arrays(py, settings.run(read)?)
 }
 
@@ -101,5 +101,5 @@ pub fn list_tables(file: PathBuf, settings: Settings) -> PyResult<String> {
 /// The command line.
 #[pyfunction]
 pub fn main(py: Python, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| rdm_mc::cli::main(arguments))
+    py.detach(|| rdm_mc::internal::main(arguments))
 }

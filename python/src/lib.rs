@@ -6,6 +6,7 @@ mod commands;
 mod config;
 mod outcome;
 mod watch;
+mod wording;
 
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -13,7 +14,8 @@ use pyo3::prelude::*;
 pyo3::create_exception!(rdm_mc, Error, PyValueError, "Bad input. The message names the cause and the remedy.");
 
 fn raise(error: rdm_mc::Error) -> PyErr {
-    if error.is_out_of_memory() { PyMemoryError::new_err(error.to_string()) } else { Error::new_err(error.to_string()) }
+    let message = wording::for_python(&error.to_string());
+    if error.is_out_of_memory() { PyMemoryError::new_err(message) } else { Error::new_err(message) }
 }
 
 #[pymodule]

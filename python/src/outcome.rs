@@ -11,6 +11,7 @@ use rdm_mc::commands::{self, Column, Columns};
 
 use crate::config::Config;
 use crate::watch::Settings;
+use crate::wording::for_python;
 use crate::{Error, raise};
 
 type Pieces = (String, String, Option<PathBuf>, BTreeMap<String, Vec<u8>>);
@@ -68,7 +69,7 @@ impl Outcome {
     }
 
     fn warnings(&self) -> Vec<String> {
-        self.outcome.warnings().to_vec()
+        self.outcome.warnings().iter().map(|warning| for_python(warning)).collect()
     }
 
     fn folder(&self) -> Option<PathBuf> {

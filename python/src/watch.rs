@@ -13,9 +13,10 @@ use std::time::Duration;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use rdm_mc::commands::{self, Destination, Existing, Options, Progress};
+use rdm_mc::commands::{Destination, Existing, Options, Progress};
 
 use crate::raise;
+use crate::wording::for_python;
 
 /// The attributes of `rdm_mc._options.Settings`.
 #[derive(FromPyObject)]
@@ -45,7 +46,7 @@ struct Link {
 impl Link {
     fn hear(&self, progress: Progress) -> ControlFlow<()> {
         match progress {
-            Progress::Warning(text) | Progress::Note(text) => drop(self.messages.send(Some(text.to_owned()))),
+            Progress::Warning(text) | Progress::Note(text) => drop(self.messages.send(Some(for_python(text)))),
             Progress::Fraction(done) => self.fraction.store(done.to_bits(), Relaxed),
             _ => {}
         }
@@ -92,7 +93,7 @@ impl Settings<'_> {
         let (sender, messages) = channel();
         let link = Arc::new(Link { messages: sender, fraction: AtomicU64::new(0), cancelled: AtomicBool::new(false) });
         let (options, threads) = (self.options(link.clone()), self.threads);
-        let pooled = || commands::on_own_threads(threads, || work(&options));
+        let pooled = || rdm_mc::internal::on_own_threads(threads, || work(&options));
         let guarded = || {
             let result = catch_unwind(AssertUnwindSafe(pooled));
             drop(link.messages.send(None));

@@ -27,7 +27,7 @@ def expanded(tree: str) -> list[str]:
 
 
 def paths_in(file: Path) -> list[list[str]]:
-    code = re.sub(r"//.*", "", file.read_text().split("#[cfg(test)]\nmod tests {")[0])
+    code = re.sub(r"//.*", "", re.split(r"#\[cfg\(test\)\]\n(?:pub )?mod tests \{", file.read_text())[0])
     declaration = r"\buse ([^;]+);"
     declared = [path for tree in re.findall(declaration, code) for path in expanded(" ".join(tree.split()))]
     inline = re.findall(r"(?<!in )\b(?:crate|super)(?:::\w+)+", re.sub(declaration, "", code))
@@ -50,7 +50,7 @@ def defining(module: Module, path: list[str]) -> Module | None:
         elif (*module, name) in FILES:
             module = (*module, name)
         elif name != "self":
-            passed_on = (other for other in PATHS[module] if other[-1] == name and len(other) > 1)
+            passed_on = (other for other in PATHS[module] if other[-1] == name and other not in ([name], path))
             return next((defining(module, other) for other in passed_on), module)
     return module
 

@@ -3,9 +3,8 @@
 use std::time::Instant;
 
 use rdm_mc::Config;
-use rdm_mc::monte_carlo::{Block, Plan, Sampling};
-use rdm_mc::physics::Cache;
-use rdm_mc::vector::{BLOCK, Vector};
+use rdm_mc::internal::monte_carlo::{BLOCK, Block, Plan, Sampling, Vector};
+use rdm_mc::internal::physics::Cache;
 
 /// The nanoseconds for a particle in the quickest of many rounds, which other processes disturb least.
 fn time(mut work: impl FnMut()) -> f64 {

@@ -10,8 +10,8 @@ mod random_formulas;
 use std::process::ExitCode;
 
 use rand::{RngExt, SeedableRng};
-use rdm_mc::monte_carlo::{Plan, Settings};
-use rdm_mc::physics::{Cache, Shapes};
+use rdm_mc::internal::monte_carlo::{Plan, Settings};
+use rdm_mc::internal::physics::{Cache, Shapes};
 use rdm_mc::{Config, simulate, solve};
 
 const CASES: u64 = 40;
@@ -64,7 +64,7 @@ fn random_config(case: u64, finite: bool) -> (Config, String) {
 /// Beyond 3.5 errors, which noise seldom exceeds.
 fn largest_bias(config: &Config) -> rdm_mc::Result<f64> {
     let (grid, particles) = (solve(config)?, simulate(config)?);
-    let largest = |(particles, grid): (rdm_mc::spectrum::Table, rdm_mc::spectrum::Table)| {
+    let largest = |(particles, grid): (rdm_mc::internal::spectrum::Table, rdm_mc::internal::spectrum::Table)| {
         let peak = grid.iter().map(|row| row.1.value).fold(0.0, f64::max);
         let rows = particles.iter().zip(&grid).map(|(a, b)| (&a.1, &b.1)).filter(|(_, b)| b.value > 0.01 * peak);
         rows.map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value).fold(0.0, f64::max)

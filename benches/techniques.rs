@@ -5,9 +5,9 @@
 
 use std::time::Instant;
 
-use rdm_mc::monte_carlo::{Plan, Settings, Simulation, Techniques};
-use rdm_mc::physics::Cache;
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::monte_carlo::{Plan, Settings, Simulation, Techniques};
+use rdm_mc::internal::physics::Cache;
 use rdm_mc::{Bin, Config};
 
 const SEEDS: u32 = 16;

@@ -19,55 +19,44 @@
 //!
 //! The interface is what these pages show, and later releases keep it. Whatever they hide serves the front ends,
 //! the tests and the benchmarks, and may change.
-#![warn(missing_docs)]
 
 // Data flows down this list: no module imports from a later one.
+#[warn(missing_docs)]
 mod error;
 
 mod inference;
 
-#[doc(hidden)]
-pub mod warning;
+mod warning;
 
-#[doc(hidden)]
-pub mod progress;
+mod progress;
 
-#[doc(hidden)]
-pub mod vector;
+mod vector;
 
-#[doc(hidden)]
-pub mod physics;
+mod physics;
 
-#[doc(hidden)]
-pub mod spectrum;
+mod spectrum;
 
-#[doc(hidden)]
-pub mod monte_carlo;
+mod monte_carlo;
 
-#[doc(hidden)]
-pub mod grid;
+mod grid;
 
-#[doc(hidden)]
-pub mod measurements;
+mod measurements;
 
-#[doc(hidden)]
-pub mod config;
+mod config;
 
-#[doc(hidden)]
-pub mod analysis;
+mod analysis;
 
-#[doc(hidden)]
-pub mod results;
+mod results;
 
+#[warn(missing_docs)]
 pub mod commands;
 
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 
-#[doc(inline)]
+#[doc(hidden)]
+pub mod internal;
+
 pub use analysis::{Comparison, Spectra, simulate, solve};
-#[doc(inline)]
 pub use config::Config;
 pub use error::{Error, Result};
-#[doc(inline)]
 pub use spectrum::{Axis, Bin, Estimate, Frame, Interval, Sign};

@@ -1,5 +1,5 @@
 //! The `rdm-mc` command.
 
 fn main() -> std::process::ExitCode {
-    rdm_mc::cli::main(std::env::args_os()).into()
+    rdm_mc::internal::main(std::env::args_os()).into()
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::Command;
 
 use program::Program;
-use rdm_mc::vector::Vector;
+use rdm_mc::internal::monte_carlo::Vector;
 
 const RELEASE: &str = "7ed43bc";
 const FINITE: &str = "pbpb2760_finite";

@@ -26,7 +26,7 @@ pub use events::{EventRun, EventSums};
 pub use fields::{Forces, Snapshot};
 pub use goodness::Goodness;
 pub use prediction::{add_band, incomplete_covariance, predict, scaled_keys};
-pub use run::{Precision, Run, simulate};
+pub use run::{Run, simulate};
 pub use sample::Sample;
 pub use sections::{Contents, NamedTally, Section, all_bins};
 pub use solution::{solution, solve};

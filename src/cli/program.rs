@@ -54,7 +54,7 @@ fn run(matches: &clap::ArgMatches) -> Result<Status> {
     let cli = Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
     let context = Context { console: console::Console::new(cli.quiet, long_run::survive_signals()), matches };
-    commands::on_own_threads(cli.threads.map(usize::from), || match cli.command {
+    commands::threads::on_own_threads(cli.threads.map(usize::from), || match cli.command {
         Command::Simulate(command) => command.run(&context),
         Command::Solve(command) => command.run(&context),
         Command::Validate(command) => command.run(&context),

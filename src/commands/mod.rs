@@ -33,15 +33,14 @@ mod predict;
 mod session;
 mod simulate;
 mod solve;
-mod threads;
+pub(crate) mod threads;
 mod trajectories;
 mod validate;
 mod write;
 
 pub use chi2::Chi2;
 pub use events::events;
-#[doc(hidden)]
-pub use events::{events_for_particles, stream_events};
+pub(crate) use events::{events_for_particles, stream_events};
 pub use fit::{fit, fit_jointly};
 pub use import::{import, list};
 pub use merge::merge;
@@ -52,22 +51,12 @@ pub use plot::plot;
 pub use predict::predict;
 pub use simulate::simulate;
 pub use solve::solve;
-#[doc(hidden)]
-pub use threads::on_own_threads;
 pub use trajectories::trajectories;
 pub use validate::validate;
 
-#[doc(inline)]
 pub use crate::analysis::fit::Parameter;
-#[doc(inline)]
 pub use crate::config::Data;
-#[doc(inline)]
 pub use crate::measurements::Choices;
-#[doc(inline)]
 pub use crate::progress::{Hook, Progress};
-#[doc(inline)]
 pub use crate::results::figures::Style;
-#[doc(hidden)]
-pub use crate::results::tables::read_columns;
-#[doc(inline)]
 pub use crate::results::tables::{Column, Columns};

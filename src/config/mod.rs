@@ -26,4 +26,4 @@ pub use data_sets::repeated_rows;
 pub use file::FORMAT_VERSION;
 pub use free::Free;
 pub use store::Config;
-pub use value::{interval, real};
+pub use value::interval;

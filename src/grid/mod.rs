@@ -18,5 +18,5 @@ mod tensor;
 
 pub use density::Density;
 pub use mesh::Mesh;
-pub use solution::{Refined, Solution};
+pub use solution::Solution;
 pub use spectrum::spectrum;

@@ -13,11 +13,11 @@ mod plan;
 mod shard;
 mod simulation;
 
-pub use estimators::{Estimator, Techniques};
+pub use estimators::Techniques;
 pub use layout::Layout;
 pub use motion::dynamics::Dynamics;
 pub use motion::tables::Tables;
-pub use numerics::{Numerics, Settings};
+pub use numerics::Settings;
 pub use plan::Plan;
 pub use sampling::block::{Block, Sampling};
 pub use sampling::stream::{Draw, Key, Purpose};

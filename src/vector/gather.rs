@@ -110,7 +110,7 @@ mod x86 {
     use fearless_simd::prelude::*;
     use fearless_simd::{Avx2, Avx512, f32x4};
 
-    use super::Entry;
+    use crate::vector::gather::Entry;
 
     fearless_simd::kernel!(
         #[inline(always)]

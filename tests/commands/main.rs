@@ -7,6 +7,7 @@ mod files;
 mod fits;
 mod long_runs;
 mod results;
+mod sources;
 mod stored;
 mod tables;
 

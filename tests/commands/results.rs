@@ -62,7 +62,7 @@ fn data_outlive_an_emptied_list() {
 #[test]
 fn every_instruction_set_draws_the_same_particles() {
     let desk = Desk::new();
-    let sets = rdm_mc::vector::Vector::available();
+    let sets = rdm_mc::internal::monte_carlo::Vector::available();
     for set in &sets {
         let arguments = format!("simulate {SMALL} --particles 1e5 -q --no-figures --out {}", set.name);
         assert!(desk.command(&arguments).env("RDM_MC_VECTOR", set.name).status().unwrap().success());

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rdm_mc::Config;
-use rdm_mc::config::keys;
+use rdm_mc::internal::config::reference;
 
 use crate::{config, configured, with_rows};
 
@@ -68,5 +68,5 @@ fn mistakes_are_named_with_their_remedy() {
 #[test]
 fn the_manual_lists_the_keys_as_they_are_declared() {
     let manual = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/configuration.md")).unwrap();
-    assert!(manual.contains(&keys::reference()), "put this into docs/configuration.md:\n{}", keys::reference());
+    assert!(manual.contains(&reference()), "put this into docs/configuration.md:\n{}", reference());
 }

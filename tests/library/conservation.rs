@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use rdm_mc::analysis::Sums;
 use rdm_mc::commands::{self, Column, Options};
-use rdm_mc::warning::Kind;
+use rdm_mc::internal::Kind;
+use rdm_mc::internal::analysis::Sums;
 use rdm_mc::{Config, Spectra, simulate, solve};
 
 use crate::{FEW_BINS, PIONS, PROTONS, SIGMAS, assert_within, config, deviation, mean, stated_bias};
@@ -113,8 +113,11 @@ fn random_model(seed: u64) -> (String, Config) {
         if is_finite { 0.5 } else { 1.0 }
     );
     let mut config = config(&format!("{PIONS} {run} {settings}"));
-    let plan =
-        rdm_mc::monte_carlo::Plan::new(&config.model().unwrap(), config.settings(), &rdm_mc::physics::Cache::default());
+    let plan = rdm_mc::internal::monte_carlo::Plan::new(
+        &config.model().unwrap(),
+        config.settings(),
+        &rdm_mc::internal::physics::Cache::default(),
+    );
     if plan.unwrap().steps() > 20_000 {
         config.set("run.steps", 20_000).unwrap();
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use rdm_mc::analysis::fit::Fit;
+use rdm_mc::internal::analysis::Fit;
 use rdm_mc::{Config, solve};
 
 use crate::fit::{QUICK, amended, fit, synthetic};

@@ -2,10 +2,10 @@
 
 use rand::{RngExt, SeedableRng};
 use rdm_mc::commands::{self, Options};
-use rdm_mc::grid::{Density, Mesh};
-use rdm_mc::monte_carlo::{Block, Plan, Sampling};
-use rdm_mc::physics::Cache;
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::grid::{Density, Mesh};
+use rdm_mc::internal::monte_carlo::{Block, Plan, Sampling};
+use rdm_mc::internal::physics::Cache;
 use rdm_mc::solve;
 
 use crate::references::{assert_grid_matches, assert_particles_match, reference_config};

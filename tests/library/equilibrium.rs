@@ -2,8 +2,7 @@
 
 use std::f64::consts::PI;
 
-use rdm_mc::physics::quadrature::{gauss, panels};
-use rdm_mc::physics::{Cache, Equilibrium, Process};
+use rdm_mc::internal::physics::{Cache, Equilibrium, Process, gauss, panels};
 
 use crate::{PIONS, PROTONS, assert_within, config, reference_rows};
 

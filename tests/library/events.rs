@@ -1,8 +1,7 @@
 //! What an event holds.
 
-use rdm_mc::monte_carlo::Plan;
-use rdm_mc::monte_carlo::events::{Event, Generator, Options};
-use rdm_mc::physics::{Cache, Species};
+use rdm_mc::internal::monte_carlo::{Event, Generator, Options, Plan};
+use rdm_mc::internal::physics::{Cache, Species};
 
 use crate::{FEW_BINS, SIGMAS, assert_within, config, deviation, mean};
 

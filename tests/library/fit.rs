@@ -5,9 +5,8 @@ use std::fmt::Write;
 use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use rdm_mc::analysis::fit::{Engine, Fit, Guidance, Objective, Problem};
-use rdm_mc::analysis::{all_bins, predict};
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::analysis::{Engine, Fit, Guidance, Objective, Problem, all_bins, predict};
 use rdm_mc::{Config, solve};
 
 use crate::{PIONS, SIGMAS, assert_within, config, configured, deviation, mean, with_rows};

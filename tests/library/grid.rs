@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use rdm_mc::grid::{Density, Mesh};
-use rdm_mc::physics::Relaxation;
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::grid::{Density, Mesh};
+use rdm_mc::internal::physics::Relaxation;
 use rdm_mc::solve;
 
 use crate::{FEW_BINS, PROTONS, TENSOR, against_reference, assert_within, config, configured, relaxation, with_rows};

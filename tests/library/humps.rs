@@ -2,10 +2,10 @@
 
 use rayon::prelude::*;
 use rdm_mc::commands::{self, Column, Options};
-use rdm_mc::monte_carlo::Plan;
-use rdm_mc::physics::Cache;
-use rdm_mc::physics::quadrature::panels;
-use rdm_mc::warning::Kind;
+use rdm_mc::internal::Kind;
+use rdm_mc::internal::monte_carlo::Plan;
+use rdm_mc::internal::physics::Cache;
+use rdm_mc::internal::physics::panels;
 use rdm_mc::{Bin, Config, Spectra, simulate, solve};
 use statrs::function::erf::erfc;
 

@@ -30,13 +30,13 @@ mod validation;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rdm_mc::config::Data;
-use rdm_mc::grid::{Mesh, Solution};
-use rdm_mc::measurements::{Choices, read_model_table};
-use rdm_mc::monte_carlo::Plan;
-use rdm_mc::physics::{Cache, Relaxation};
-use rdm_mc::progress::Monitor;
-use rdm_mc::spectrum::Table;
+use rdm_mc::commands::Data;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::grid::{Mesh, Solution};
+use rdm_mc::internal::measurements::{Choices, read_model_table};
+use rdm_mc::internal::monte_carlo::Plan;
+use rdm_mc::internal::physics::{Cache, Relaxation};
+use rdm_mc::internal::spectrum::Table;
 use rdm_mc::{Config, Spectra};
 
 const PIONS: &str = r#"species=[{name="pion",mass=0.13957,fraction=1,pdg=211}]"#;

@@ -1,6 +1,6 @@
 //! Several minima: profiles and starts must find them all.
 
-use rdm_mc::analysis::fit::solved_above_start;
+use rdm_mc::internal::analysis::solved_above_start;
 use rdm_mc::{Config, solve};
 
 use crate::fit::{QUICK, amended, fit, synthetic};

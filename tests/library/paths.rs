@@ -1,9 +1,8 @@
 //! Trajectories and their statistics.
 
-use rdm_mc::analysis::histories::Histories;
-use rdm_mc::monte_carlo::motion::paths::{Path, Watch, trace};
-use rdm_mc::monte_carlo::{Block, Sampling};
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::analysis::Histories;
+use rdm_mc::internal::monte_carlo::{Block, Path, Sampling, Watch, trace};
 use statrs::function::erf::erfc;
 
 use crate::schemes::processes;
@@ -50,7 +49,7 @@ fn trajectories_are_the_particles_that_simulate_counts() {
         let end = path.states[20];
         let index = histories.channels.iter().position(|other| *other == channel).unwrap();
         counts[index] +=
-            f64::from((1.0..2.0).contains(&rdm_mc::physics::kinematics::pseudorapidity(end.h.into(), end.y.into())));
+            f64::from((1.0..2.0).contains(&rdm_mc::internal::physics::pseudorapidity(end.h.into(), end.y.into())));
         Ok(())
     };
     let statistics = histories.run(count, &Monitor::default()).unwrap();

@@ -1,9 +1,9 @@
 //! The schemes on single processes: weak order, moments and stationarity.
 
 use rayon::prelude::*;
-use rdm_mc::grid::{Density, Mesh};
-use rdm_mc::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
-use rdm_mc::physics::Cache;
+use rdm_mc::internal::grid::{Density, Mesh};
+use rdm_mc::internal::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
+use rdm_mc::internal::physics::Cache;
 
 use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, reference_rows, relaxation, solved};
 
@@ -114,7 +114,7 @@ fn particles_in_equilibrium_stay_there() {
             settled.mass.iter().scan(0.0, |sum, mass| Some(std::mem::replace(sum, *sum + mass) + mass)).collect();
         let make = |block: &mut Block, key: Key, len: usize| {
             dynamics.start(block, key, len, Sampling::Independent);
-            let mut random = key.scalar(rdm_mc::monte_carlo::Draw::Dressing);
+            let mut random = key.scalar(rdm_mc::internal::monte_carlo::Draw::Dressing);
             for lane in 0..len {
                 let u: f64 = rand::RngExt::random(&mut random);
                 let cell = cumulative.partition_point(|&sum| sum < u);

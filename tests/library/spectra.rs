@@ -220,8 +220,10 @@ fn coarse_steps_get_a_warning_and_strand_nobody() {
 
 #[test]
 fn accuracy_that_is_out_of_reach_is_told() {
-    let run =
-        rdm_mc::analysis::Run::new(&config(&format!("{PIONS} {FEW_BINS} D_L=1e6")), rdm_mc::monte_carlo::Shard::WHOLE)
-            .unwrap();
+    let run = rdm_mc::internal::analysis::Run::new(
+        &config(&format!("{PIONS} {FEW_BINS} D_L=1e6")),
+        rdm_mc::internal::monte_carlo::Shard::WHOLE,
+    )
+    .unwrap();
     assert!(run.warnings()[0].text.contains("out of reach"));
 }

@@ -5,8 +5,8 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 use rdm_mc::Config;
-use rdm_mc::analysis::validation::{Validation, Verdict};
-use rdm_mc::progress::Monitor;
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::analysis::{Validation, Verdict};
 
 use crate::{FEW_BINS, PIONS, config, reference_path, with_rows};
 

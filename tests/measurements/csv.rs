@@ -3,9 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
-use rdm_mc::Result;
-use rdm_mc::measurements::{self, Choices, Observable, Reading};
-use rdm_mc::spectrum::{Axis, Interval, Sign};
+use rdm_mc::internal::measurements::{self, Choices, Observable, Reading};
+use rdm_mc::{Axis, Interval, Result, Sign};
 
 use crate::gzip;
 

@@ -1,7 +1,7 @@
 //! Which errors of a point are added, and how they split into statistical and systematic.
 
-use rdm_mc::measurements;
-use rdm_mc::spectrum::{ErrorParts, Measured};
+use rdm_mc::internal::measurements;
+use rdm_mc::internal::spectrum::{ErrorParts, Measured};
 
 use crate::{assert_close, choices};
 

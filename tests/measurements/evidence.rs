@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use rdm_mc::measurements::Reading;
+use rdm_mc::internal::measurements::Reading;
 
 use crate::import;
 use crate::labels::{check, read, table};

@@ -2,9 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use rdm_mc::Result;
-use rdm_mc::measurements::{self, Reading};
-use rdm_mc::spectrum::{Axis, Interval};
+use rdm_mc::internal::measurements::{self, Reading};
+use rdm_mc::{Axis, Interval, Result};
 
 use crate::{assert_close, choices};
 

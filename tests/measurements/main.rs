@@ -13,8 +13,8 @@ use std::io::Write;
 use std::path::Path;
 
 use flate2::write::GzEncoder;
-use rdm_mc::measurements::{self, Choices};
-use rdm_mc::spectrum::{Axis, Interval};
+use rdm_mc::internal::measurements::{self, Choices};
+use rdm_mc::{Axis, Interval};
 
 /// From options as on the command line, with `;` between them.
 fn choices(options: &str) -> Choices {

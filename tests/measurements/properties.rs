@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use rdm_mc::measurements::{self, Choices, ModelRow, Observable, Reading};
-use rdm_mc::results::export::{self, Beams, Table};
-use rdm_mc::spectrum::{Axis, Bin, Frame, Interval, Measured, Point, Sign};
+use rdm_mc::internal::export::{self, Beams, Table};
+use rdm_mc::internal::measurements::{self, Choices, ModelRow, Observable, Reading};
+use rdm_mc::internal::spectrum::{Measured, Point};
+use rdm_mc::{Axis, Bin, Frame, Interval, Sign};
 
 const FILES: [&str; 9] = [
     include_str!("../fixtures/measurements/tables/energy_200.yaml"),

@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 use std::path::Path;
 
-use rdm_mc::Result;
-use rdm_mc::measurements::{self, Choices, Observable, Reading};
-use rdm_mc::spectrum::{Axis, Interval, Measured};
+use rdm_mc::internal::measurements::{self, Choices, Observable, Reading};
+use rdm_mc::internal::spectrum::Measured;
+use rdm_mc::{Axis, Interval, Result};
 
 const YAML: &str = include_str!("../fixtures/measurements/spectrum.yaml");
 const CSV: &str = include_str!("../fixtures/measurements/spectrum.csv");

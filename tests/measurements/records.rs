@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use flate2::write::DeflateEncoder;
-use rdm_mc::measurements;
+use rdm_mc::internal::measurements;
 use tempfile::TempDir;
 
 use crate::{choices, gzip, import};

@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 
-use rdm_mc::measurements::{self, Reading};
-use rdm_mc::spectrum::{Axis, ErrorParts, Measured};
+use rdm_mc::Axis;
+use rdm_mc::internal::measurements::{self, Reading};
+use rdm_mc::internal::spectrum::{ErrorParts, Measured};
 
 use crate::{assert_close, choices, import};
 

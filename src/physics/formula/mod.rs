@@ -9,5 +9,5 @@ mod wide;
 
 pub use functions::valence_quarks;
 pub use graph::{Graph, STATE, Term};
-pub use program::{Formula, Rows};
+pub use program::Formula;
 pub use text::{Scope, Text, is_reserved};

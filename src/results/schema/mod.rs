@@ -13,7 +13,7 @@ mod verdict;
 
 pub use channel::Channel;
 pub use fit::{DerivedNumber, FitReport, FittedParameter, FittedPart, Minimum, Profile};
-pub use json::{Named, Real, text};
+pub use json::{Real, text};
 pub use study::{Cuts, Followed, Study};
 pub use summary::{DataSetEntry, Summary, centrality};
 pub use verdict::{Difference, VerdictReport};

@@ -3,9 +3,8 @@
 use std::ops::Range;
 
 use super::delimited::{self, DELIMITERS, Record, Word};
-use super::limits::quoted;
+use super::limits::{on_line, quoted};
 use super::number::is_numeric;
-use super::on_line;
 use crate::{Error, Result};
 
 const BINS: [&str; 9] = ["eta_low", "eta_high", "eta", "y_low", "y_high", "y", "pt_low", "pt_high", "pt"];

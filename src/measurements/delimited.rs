@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::limits::{ITEMS, ROWS, clipped};
-use super::on_line;
+use super::limits::{ITEMS, ROWS, clipped, on_line};
 use crate::{Error, Result};
 
 pub(super) const DELIMITERS: [u8; 4] = *b",;\t|";

@@ -41,3 +41,8 @@ pub(super) fn clipped(words: &str, length: usize) -> String {
 pub(super) fn quoted(words: &str) -> String {
     format!("`{}`", clipped(words, 80))
 }
+
+/// An error on a line of the file, counted from 1.
+pub(super) fn on_line(line: usize, error: Error) -> Error {
+    error.within(format_args!("line {line}"))
+}

@@ -1,9 +1,8 @@
 //! A matrix in a text file, as a spreadsheet, numpy or pandas writes it.
 
 use super::delimited::{self, Record, comment, numbered};
-use super::limits::ITEMS;
+use super::limits::{ITEMS, on_line};
 use super::number::{Notation, is_numeric};
-use super::on_line;
 use crate::{Error, Result};
 
 fn records(text: &str) -> Result<Vec<Record>> {

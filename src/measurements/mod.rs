@@ -32,29 +32,11 @@ pub use labels::particle::if_lacking as if_species_is_lacking;
 use project_csv::Numbers;
 use published::Catalogue;
 use sheet::Sheet;
-pub use sheet::beyond_the_beam;
+pub use sheet::{ModelRow, Reading, beyond_the_beam};
 
 use crate::error::counted;
-use crate::spectrum::{Bin, DataSet, Frame};
+use crate::spectrum::{DataSet, Frame};
 use crate::{Error, Result};
-
-/// A data set, and what its user should know of how it was read.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Reading {
-    pub data: DataSet,
-    /// Each starts with the name of the file.
-    pub notices: Vec<String>,
-}
-
-/// What a calculation gives for one bin.
-#[derive(Debug, Clone, PartialEq)]
-pub struct ModelRow {
-    pub bin: Bin,
-    pub model: f64,
-    pub model_error: Option<f64>,
-    /// From a fit's covariance.
-    pub band: Option<f64>,
-}
 
 /// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
 pub fn read(path: &Path, choices: &Choices) -> Result<Reading> {
@@ -161,9 +143,4 @@ impl<'a> Content<'a> {
             Self::Project(text, header) => project_csv::read(text, &header, Numbers::Measured)?.with(request.choices),
         }
     }
-}
-
-/// An error on a line of the file, counted from 1.
-fn on_line(line: usize, error: Error) -> Error {
-    error.within(format_args!("line {line}"))
 }

@@ -4,12 +4,12 @@ use super::columns::Header;
 use super::delimited::{self, Record};
 use super::error_columns::{self, ErrorColumn};
 use super::labels::{VOCABULARY, is_among};
-use super::limits::{clipped, quoted};
+use super::limits::{clipped, on_line, quoted};
 use super::number::{Notation, is_blank};
 use super::project_labels::{name_species, take_collision};
 use super::sheet::{Row, Sheet};
 use super::uncertainty::{self, Listed, Source};
-use super::{Frame, counted, on_line, summary_rows};
+use super::{Frame, counted, summary_rows};
 use crate::spectrum::{Axis, Interval, Sign, StatedCollision};
 use crate::{Error, Result};
 

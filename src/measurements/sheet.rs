@@ -3,12 +3,30 @@
 use std::f64::consts::TAU;
 
 use super::labels::particle::ALL;
-use super::limits::{clipped, quoted};
+use super::limits::{clipped, on_line, quoted};
 use super::number::{is_blank, shortest};
-use super::{Choices, Frame, ModelRow, Observable, Reading, counted, delimited, on_line};
+use super::{Choices, Frame, Observable, counted, delimited};
 use crate::physics::kinematics::beam_rapidity;
 use crate::spectrum::{Axis, Bin, DataSet, ErrorParts, Interval, Measured, Point, Sign, StatedCollision};
 use crate::{Error, Result};
+
+/// A data set, and what its user should know of how it was read.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Reading {
+    pub data: DataSet,
+    /// Each starts with the name of the file.
+    pub notices: Vec<String>,
+}
+
+/// What a calculation gives for one bin.
+#[derive(Debug, Clone, PartialEq)]
+pub struct ModelRow {
+    pub bin: Bin,
+    pub model: f64,
+    pub model_error: Option<f64>,
+    /// From a fit's covariance.
+    pub band: Option<f64>,
+}
 
 #[derive(Clone)]
 pub(super) struct Row {

@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 
 use super::spelling::{Atom, Gap, Shape, Spelling, compact};
 use super::vocabulary::{Charge, Isotope};
-use super::{Divisor, ErrorTerm, Term, VOCABULARY, Window};
-use crate::spectrum::{Interval, Nucleus};
+use super::{Divisor, ErrorTerm, Term, VOCABULARY};
+use crate::spectrum::{Axis, Frame, Interval, Nucleus};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Word {
@@ -41,6 +41,23 @@ pub enum Dimension {
     Energy,
     Momentum,
     Squared,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Window {
+    pub axis: Axis,
+    pub range: Interval,
+    /// Whether the range is on one side, and stands for both.
+    pub folded: bool,
+    pub frame: Option<Frame>,
+}
+
+impl Window {
+    /// `is_absolute` stands for a range of |η| or |y|.
+    pub fn new(axis: Axis, range: Interval, is_absolute: bool, frame: Option<Frame>) -> Option<Self> {
+        let is_sound = range.low <= range.high && range.width().is_finite();
+        is_sound.then_some(Self { axis, range, folded: is_absolute && range.low >= 0.0, frame })
+    }
 }
 
 #[derive(Clone)]

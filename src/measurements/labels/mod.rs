@@ -13,8 +13,8 @@ mod variable;
 mod vocabulary;
 pub(super) mod window;
 
-pub(super) use lexicon::{Token, Word};
-pub(super) use phrases::{Window, frames, tokens};
+pub(super) use lexicon::{Token, Window, Word};
+pub(super) use phrases::{frames, tokens};
 pub(super) use quantity::{Measure, Quantity, divisor_in_prose};
 use spelling::plain;
 pub(super) use spelling::{compact, without_html};

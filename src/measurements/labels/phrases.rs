@@ -2,26 +2,8 @@
 
 use super::lexicon::{Dimension, LABELS};
 use super::vocabulary::Charge;
-use super::{Term, Token, Word};
-use crate::measurements::Frame;
-use crate::spectrum::{Axis, Interval};
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Window {
-    pub axis: Axis,
-    pub range: Interval,
-    /// Whether the range is on one side, and stands for both.
-    pub folded: bool,
-    pub frame: Option<Frame>,
-}
-
-impl Window {
-    /// `is_absolute` stands for a range of |η| or |y|.
-    pub fn new(axis: Axis, range: Interval, is_absolute: bool, frame: Option<Frame>) -> Option<Self> {
-        let is_sound = range.low <= range.high && range.width().is_finite();
-        is_sound.then_some(Self { axis, range, folded: is_absolute && range.low >= 0.0, frame })
-    }
-}
+use super::{Term, Token, Window, Word};
+use crate::spectrum::{Axis, Frame, Interval};
 
 /// The frames that a text gives to an axis, as in `y_cms`, `η*` and "in the laboratory frame".
 pub fn frames(tokens: &[Token], axis: Axis) -> Vec<Frame> {

@@ -1,9 +1,8 @@
 //! One row of a published table.
 
 use crate::measurements::labels::window;
-use crate::measurements::limits::quoted;
+use crate::measurements::limits::{on_line, quoted};
 use crate::measurements::number::{Notation, is_blank, is_numeric};
-use crate::measurements::on_line;
 use crate::measurements::uncertainty::{self, Listed};
 use crate::spectrum::Interval;
 use crate::{Error, Result};

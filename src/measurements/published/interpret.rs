@@ -5,10 +5,10 @@ use super::statements::{Qualifier, Statements};
 use super::subject::Subject;
 use super::{About, Entry, rapidity, refusal, select, system, transverse};
 use crate::measurements::labels::{Measure, Quantity, Term, VOCABULARY, Word, unanimous};
-use crate::measurements::limits::quoted;
+use crate::measurements::limits::{on_line, quoted};
 use crate::measurements::scaling::{Need, Scaling};
 use crate::measurements::sheet::{Row, Sheet};
-use crate::measurements::{Choices, Observable, Request, counted, delimited, on_line, uncertainty};
+use crate::measurements::{Choices, Observable, Request, counted, delimited, uncertainty};
 use crate::spectrum::{Axis, Interval};
 use crate::{Error, Result};
 

@@ -1,9 +1,9 @@
 //! Bins in another unit, or in transverse mass, as bins in pT in GeV.
 
 use crate::measurements::labels::{Quantity, Token, VOCABULARY, Variable, tokens};
-use crate::measurements::limits::quoted;
+use crate::measurements::limits::{on_line, quoted};
 use crate::measurements::sheet::Sheet;
-use crate::measurements::{Observable, Request, on_line};
+use crate::measurements::{Observable, Request};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 

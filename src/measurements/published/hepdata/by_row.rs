@@ -2,7 +2,8 @@
 
 use std::iter::{repeat, repeat_n};
 
-use super::{About, Entry, Node, Table, coordinate, entry, label, malformed};
+use super::point::{coordinate, entry, malformed};
+use super::{About, Entry, Node, Table, label};
 use crate::Result;
 use crate::measurements::limits::{QUALIFIERS, ROWS, TABLES};
 

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{About, Entry, Node, Table, coordinate, entry, label, malformed, with_unit};
+use super::point::{coordinate, entry, malformed};
+use super::{About, Entry, Node, Table, label};
 use crate::Result;
-use crate::measurements::limits::ROWS;
-use crate::measurements::on_line;
+use crate::measurements::limits::{ROWS, on_line};
 
 pub(super) fn add_tables(document: &Node, mut shared: About, tables: &mut Vec<Table>) -> Result<()> {
     let heading = |variable: &Node| variable.get("header").map(|header| with_unit(header, "name")).unwrap_or_default();
@@ -34,4 +34,12 @@ fn entries(variable: &Node, columns: &[Node]) -> Result<Vec<Entry>> {
     }
     let place = |row: usize| columns.iter().map(|column| coordinate(&column.items()[row])).collect();
     points.iter().enumerate().map(|(row, point)| entry(point, place(row))).collect()
+}
+
+/// The text under `key`, with the unit in brackets as HEPData itself shows it.
+fn with_unit(node: &Node, key: &str) -> String {
+    match node.text_at("units") {
+        "" => node.text_at(key).to_owned(),
+        unit => format!("{} [{unit}]", node.text_at(key)),
+    }
 }

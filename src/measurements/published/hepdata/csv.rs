@@ -6,9 +6,8 @@ use std::rc::Rc;
 use super::{About, Entry, Table, description, label};
 use crate::measurements::delimited::{self, DELIMITERS, Record};
 use crate::measurements::labels::{ErrorTerm, Word, error_tokens};
-use crate::measurements::limits::{QUALIFIERS, quoted};
+use crate::measurements::limits::{QUALIFIERS, on_line, quoted};
 use crate::measurements::number::{Notation, is_numeric};
-use crate::measurements::on_line;
 use crate::measurements::published::entry::coordinate;
 use crate::{Error, Result};
 

@@ -3,13 +3,11 @@
 mod by_row;
 mod by_variable;
 pub(super) mod csv;
+mod point;
 
-use super::entry::{self, Coordinate, Entry, Source};
 use super::tree::Node;
-use super::{About, Table, description, label};
+use super::{About, Entry, Table, description, label};
 use crate::measurements::limits::quoted;
-use crate::measurements::number::Notation;
-use crate::measurements::on_line;
 use crate::{Error, Result};
 
 const LONGEST_PATH: usize = 1024;
@@ -77,42 +75,4 @@ pub(super) fn lone_tables(documents: &[Node]) -> Result<Vec<Table<'static>>> {
         return Err(Error::new("this is the index of a HEPData submission, which holds no numbers", remedy));
     }
     Ok(tables)
-}
-
-/// The text under `key`, with the unit in brackets as HEPData itself shows it.
-fn with_unit(node: &Node, key: &str) -> String {
-    match node.text_at("units") {
-        "" => node.text_at(key).to_owned(),
-        unit => format!("{} [{unit}]", node.text_at(key)),
-    }
-}
-
-fn coordinate(node: &Node) -> Coordinate {
-    entry::coordinate(node.text_at("value"), [node.text_at("low"), node.text_at("high")], Notation::POINT)
-}
-
-fn malformed(node: &Node, cause: impl Into<String>) -> Error {
-    on_line(node.line, Error::new(cause, "write it as HEPData's format prescribes, or fetch the file again"))
-}
-
-/// A `value` with its `errors`.
-fn entry(node: &Node, place: Vec<Coordinate>) -> Result<Entry> {
-    let value = node.get("value").and_then(Node::text).ok_or_else(|| malformed(node, "the point has no `value`"))?;
-    let sources = node.items_at("errors").iter().map(source).collect::<Result<Vec<_>>>()?;
-    Entry::new(node.line, place, value, &sources, Notation::POINT)
-}
-
-fn source(error: &Node) -> Result<Source<'_>> {
-    let shifts = match (error.get("symerror"), error.get("asymerror")) {
-        (Some(both), None) => both.text().zip(both.text()),
-        (None, Some(sides)) => {
-            let [up, down] = ["plus", "minus"].map(|side| sides.get(side).map_or(Some(""), Node::text));
-            let is_side = |(key, _): (&str, _)| ["plus", "minus", "label", "<<"].contains(&key);
-            up.zip(down).filter(|_| sides.pairs().next().is_some() && sides.pairs().all(is_side))
-        }
-        _ => None,
-    };
-    let (up, down) =
-        shifts.ok_or_else(|| malformed(error, "an error needs `symerror`, or `asymerror` with `plus` and `minus`"))?;
-    Ok([error.text_at("label"), up, down])
 }

@@ -6,8 +6,7 @@ use std::collections::HashMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError};
 
 use super::{Node, lenient};
-use crate::measurements::limits::{ITEMS, LOOKAHEAD, NESTING, clipped};
-use crate::measurements::on_line;
+use crate::measurements::limits::{ITEMS, LOOKAHEAD, NESTING, clipped, on_line};
 use crate::{Error, Result};
 
 pub fn parse(text: &str) -> Result<Vec<Node>> {

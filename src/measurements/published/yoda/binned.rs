@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use super::{Entry, Family, Object, Row};
-use crate::measurements::limits::{ROWS, clipped, quoted};
+use crate::measurements::limits::{ROWS, clipped, on_line, quoted};
 use crate::measurements::number::Notation;
-use crate::measurements::on_line;
 use crate::measurements::published::entry::{Coordinate, coordinate};
 use crate::{Error, Result};
 

@@ -43,6 +43,12 @@ impl Pace {
     pub fn drift<S: Simd>(self, speed: f32x16<S>) -> f32x16<S> {
         (speed * self.dt).min(self.longest).max(-self.longest)
     }
+
+    /// The same, without the cap unless it `IS_CAPPED`.
+    #[inline(always)]
+    fn drift_if<S: Simd, const IS_CAPPED: bool>(self, speed: f32x16<S>) -> f32x16<S> {
+        if IS_CAPPED { self.drift(speed) } else { speed * self.dt }
+    }
 }
 
 /// A displacement toward 0 that goes no further than 0.
@@ -81,17 +87,32 @@ impl Vector {
         kicks: &[f32],
         scratch: &mut Scratch,
     ) {
+        // The cap costs this kernel a tenth of its time, so a drift without one has a kernel of its own.
+        let step = if stage.longest.is_finite() { Self::capped_step_y::<true> } else { Self::capped_step_y::<false> };
+        step(self, scheme, speed, stage.into(), y, kicks, scratch);
+    }
+
+    fn capped_step_y<const IS_CAPPED: bool>(
+        self,
+        scheme: Scheme,
+        speed: &Cubic,
+        pace: Pace,
+        y: &mut [f32],
+        kicks: &[f32],
+        scratch: &mut Scratch,
+    ) {
         dispatch!(self.level, simd => {
-            let pace = Pace::from(stage);
+            // A copy, which the compiler then knows that no store can change.
+            let pace = Pace { ..pace };
             let (firsts, speeds) = (lanes_mut(&mut scratch.first[1]), &mut scratch.second[1]);
             for (((out, kick), first_out), speed) in lanes_mut(y).iter_mut().zip(lanes(kicks)).zip(&mut *firsts).zip(lanes(speeds)) {
                 let y = load(simd, out);
-                let first = tamed(pace.drift(load(simd, speed)), y);
+                let first = tamed(pace.drift_if::<_, IS_CAPPED>(load(simd, speed)), y);
                 (*out, *first_out) = (*(y + load(simd, kick) - first), *first);
             }
             if scheme == Scheme::Heun {
                 speed.nudge(simd, y, &mut scratch.places, speeds, #[inline(always)] |i, y, speed| {
-                    tamed(pace.drift(speed), y).mul_add(-0.5, load(simd, &firsts[i]).mul_add(0.5, y))
+                    tamed(pace.drift_if::<_, IS_CAPPED>(speed), y).mul_add(-0.5, load(simd, &firsts[i]).mul_add(0.5, y))
                 });
             }
         });

@@ -51,7 +51,7 @@ impl Drift {
             (false, false) => Table::Both(coefficients::plane(relaxation, Self::cells(relaxation))),
             (false, true) => Table::VaryingBoth(Field(coefficients::plane(relaxation, Self::cells(relaxation)))),
         };
-        let longest = if relaxation.equilibrium.is_thermal() { f32::MAX.into() } else { Self::LONGEST };
+        let longest = if relaxation.equilibrium.is_thermal() { f64::INFINITY } else { Self::LONGEST };
         Self { table, origin: range(relaxation)[0], longest }
     }
 

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::{Desk, number};
 
 /// The newest format that has fixtures.
-const NEWEST: u64 = 2;
+const NEWEST: u64 = 3;
 
 fn desks() -> impl Iterator<Item = Desk> {
     (1..=NEWEST).map(desk_with_fixtures)

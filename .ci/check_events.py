@@ -64,6 +64,32 @@ READERS: list[tuple[str, str, Callable[[Path], list[Floats]]]] = [
 ]
 
 
+def check_balance(path: Path, participants: list[int], centrality: float) -> None:
+    """Of events that conserve: what enters the vertex leaves it."""
+    with pyhepmc.open(path) as file:
+        for event in file:
+            (vertex,), ions = event.vertices, event.heavy_ion
+            entering, leaving = (
+                np.sum([list(particle.momentum) for particle in side], axis=0)
+                for side in (vertex.particles_in, vertex.particles_out)
+            )
+            require(np.allclose(entering, leaving, rtol=0, atol=1e-12 * entering[3]), "four-momentum is not conserved")
+            require([ions.Npart_proj, ions.Npart_targ, ions.centrality] == [*participants, centrality], "wrong class")
+            spectators = ions.Nspec_targ_n + ions.Nspec_targ_p
+            require(spectators == 208 - participants[1] and ions.Nspec_proj_n >= 0, "wrong spectators")
+
+
+def check_weights(run: Callable[[str, Path], None], scratch: Path) -> None:
+    """Each reader finds the same weights, and SPARKX is not disturbed by them."""
+    for name in "hepmc3", "oscar", "parquet":
+        run(f"events ppb5020 --events 3 --trigger-pt 2:3 --format {name}", scratch / name)
+    with pyhepmc.open(scratch / "hepmc3/events.hepmc") as file:
+        weights = [event.weight("Default") for event in file]
+    table = pyarrow.parquet.read_table(scratch / "parquet/events.parquet")
+    require(set(table["weight"].to_pylist()) == set(weights) != {1}, "the weights differ")
+    require(sum(map(len, read_oscar(scratch / "oscar/events.oscar"))) == len(table), "SPARKX loses weighted hadrons")
+
+
 def main(binary: str, scratch: Path) -> None:
     def run(arguments: str, out: Path) -> None:
         subprocess.run([binary, *arguments.split(), "--quiet", "--no-figures", "--out", out], check=True)
@@ -80,6 +106,12 @@ def main(binary: str, scratch: Path) -> None:
         # Poisson counts in 16 bins exceed this once in 10⁴.
         require(chi2 < 45.9, f"{name} has χ² = {chi2:.1f} against simulate")
         print(f"{name}: {written} particles in {EVENTS} events, χ² = {chi2:.1f} for 16 bins")
+    run("events hadrons2760 --conserve --events 5", scratch / "lead")
+    check_balance(scratch / "lead/events.hepmc", [192, 191], 2.5)
+    narrow = "--set central.flow_rapidity=4 --set fragmentation.multiplicity=3"
+    run(f"events ppb5020 {narrow} --conserve --events 5", scratch / "proton")
+    check_balance(scratch / "proton/events.hepmc", [1, 12], 15)
+    check_weights(run, scratch)
 
 
 if __name__ == "__main__":

@@ -17,12 +17,13 @@ mod sections;
 mod solution;
 mod spectra;
 mod totals;
+mod trigger;
 pub mod validation;
 
 pub use comparison::Comparison;
 pub use derived::Derived;
 pub use effort::Effort;
-pub use events::{EventRun, EventSums};
+pub use events::{Census, EventRun, EventSums};
 pub use fields::{Forces, Snapshot};
 pub use goodness::Goodness;
 pub use prediction::{add_band, incomplete_covariance, predict, scaled_keys};

@@ -33,6 +33,18 @@ pub struct Events {
     #[arg(long)]
     fixed_multiplicity: bool,
 
+    /// Balance the charges of each event, and add remnants that balance its four-momentum
+    #[arg(long)]
+    conserve: bool,
+
+    /// Give each event a hadron in this range in pT, in GeV, and a weight
+    #[arg(long, value_name = "LOW:HIGH")]
+    trigger_pt: Option<String>,
+
+    /// The range in η of that hadron
+    #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]
+    trigger_eta: Option<String>,
+
     /// Keep only this range in η
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]
     eta: Option<String>,
@@ -61,6 +73,9 @@ impl Events {
             ("--eta", "events.eta", self.eta.as_deref()),
             ("--pt", "events.pt", self.pt.as_deref()),
             ("--proper-time", "events.proper_time", self.proper_time.as_deref()),
+            ("--trigger-pt", "events.trigger_pt", self.trigger_pt.as_deref()),
+            ("--trigger-eta", "events.trigger_eta", self.trigger_eta.as_deref()),
+            switch("--conserve", "events.conserve", self.conserve),
             switch("--gzip", "events.gzip", self.gzip),
             switch("--fixed-multiplicity", "events.fixed_multiplicity", self.fixed_multiplicity),
         ];

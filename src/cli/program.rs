@@ -38,7 +38,7 @@ enum Command {
     Fit(fit::Fit),
     /// Carry a configuration or a fit to another energy
     Predict(predict::Predict),
-    /// Write unweighted events
+    /// Write events
     Events(events::Events),
     /// Record particles' histories, and their statistics
     Trajectories(trajectories::Trajectories),

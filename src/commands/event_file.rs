@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::analysis::{EventRun, EventSums};
 use crate::monte_carlo::Shard;
 use crate::progress::Monitor;
-use crate::results::events::{self, Hadrons, ParquetWriter, Printer, copy_events};
+use crate::results::events::{self, Hadrons, Heading, ParquetWriter, Printer, copy_events};
 use crate::results::tables::Columns;
 use crate::results::{Extent, State, too_much};
 use crate::{Config, Error, Result};
@@ -24,16 +24,18 @@ pub struct EventFile {
     pub name: String,
     /// Parquet has no printer.
     printer: Option<Printer>,
+    heading: Heading,
     /// What has been written of a text file.
     extent: Extent,
 }
 
 impl EventFile {
-    pub fn new(config: &Config, shard: Shard) -> Result<Self> {
+    pub fn new(config: &Config, shard: Shard, monitor: &Monitor) -> Result<Self> {
         Ok(Self {
             name: events::file_name(config)?,
             printer: Printer::of(config)?,
-            run: EventRun::new(config, shard)?,
+            heading: Heading::new(&config.model()?, config.trigger().is_some()),
+            run: EventRun::new(config, shard, monitor)?,
             extent: Extent::default(),
         })
     }
@@ -56,9 +58,9 @@ impl EventFile {
 
     /// All events as one table in memory.
     pub fn gather(&mut self, monitor: &Monitor) -> Result<Columns> {
-        let mut hadrons = Hadrons::default();
+        let mut hadrons = Hadrons::new(self.heading.clone());
         while !self.run.is_complete() {
-            let events = self.run.round(|event| event);
+            let events = self.run.round(|event| event)?;
             if self.run.sums.effort.particles as f64 > MOST_ROWS * self.run.progress() + SPARE_ROWS {
                 return Err(too_much("the events", "30 million hadrons"));
             }
@@ -70,36 +72,34 @@ impl EventFile {
             }
             monitor.done(self.run.progress())?;
         }
-        Ok(hadrons.into_columns(&self.run.model))
+        Ok(hadrons.into_columns())
     }
 
-    /// Writes all that is left, unless `pause`, which is called between rounds, gives a reason to stop.
-    pub fn write<T>(
+    /// Writes all that is left to `out`, which messages call `path`. Between rounds, `pause` may stop it with an error.
+    pub fn write(
         &mut self,
         out: &mut (impl Write + Send),
-        mut pause: impl FnMut(&Self) -> Option<T>,
-    ) -> io::Result<Option<T>> {
+        path: &Path,
+        mut pause: impl FnMut(&Self) -> Result<()>,
+    ) -> Result<()> {
+        let failed = |error: io::Error| Error::writing(path, &error);
         let Some(printer) = self.printer.clone() else {
-            let mut writer = ParquetWriter::new(out, &self.run.model)?;
+            let mut writer = ParquetWriter::new(out, self.heading.clone()).map_err(failed)?;
             while !self.run.is_complete() {
-                self.run.round(|event| event).iter().try_for_each(|event| writer.add(event))?;
-                if let Some(reason) = pause(self) {
-                    return Ok(Some(reason));
-                }
+                self.run.round(|event| event)?.iter().try_for_each(|event| writer.add(event)).map_err(failed)?;
+                pause(self)?;
             }
-            return writer.finish().map(|()| None);
+            return writer.finish().map_err(failed);
         };
         if self.extent.bytes.end == 0 {
-            self.extent.begin(out, &printer.head())?;
+            self.extent.begin(out, &printer.head()).map_err(failed)?;
         }
         while !self.run.is_complete() {
-            for bytes in self.run.round(|event| printer.event(&event)) {
-                self.extent.append(out, &bytes)?;
+            for bytes in self.run.round(|event| printer.event(&event))? {
+                self.extent.append(out, &bytes).map_err(failed)?;
             }
-            if let Some(reason) = pause(self) {
-                return Ok(Some(reason));
-            }
+            pause(self)?;
         }
-        out.write_all(&printer.tail()).map(|()| None)
+        out.write_all(&printer.tail()).map_err(failed)
     }
 }

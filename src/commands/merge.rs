@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::events::describe;
+use super::event_account::describe;
 use super::session::{Session, plans, spectra_plans};
 use super::{Options, Outcome};
 use crate::analysis::Run;

@@ -18,6 +18,7 @@
 mod account;
 mod chi2;
 mod cluster;
+mod event_account;
 mod event_file;
 mod events;
 mod findings;

@@ -218,7 +218,7 @@ fn matrix(value: &Value, folder: &Path) -> Result<Vec<Vec<f64>>> {
 /// A bin may only ask for a species that the model has.
 pub fn check_species(bin: &Bin, model: &Model) -> Result<()> {
     let names = || model.species.iter().map(|species| species.name.as_str());
-    match bin.species.as_deref().filter(|wanted| !names().any(|name| name == *wanted)) {
+    match bin.species.as_deref().filter(|_| !bin.is_known_to(model)) {
         None => Ok(()),
         Some(wanted) => {
             let cause = format!("the model has no species `{wanted}`, only {}", names().collect::<Vec<_>>().join(", "));

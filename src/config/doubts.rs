@@ -107,7 +107,7 @@ impl Config {
     /// A warning if unequal nuclei have one charge by default.
     pub fn beam_warning(&self) -> Option<Warning> {
         let ([a, b], key) = (self.mass_numbers(), keys::TARGET_CHARGE);
-        (a != b && self.count(key).is_none() && self.word(keys::FORMAT) == "hepmc3")
+        (a != b && self.count(key).is_none() && self.writes_nuclei())
             .then(|| format!("the target has the projectile's charge; set {} if that is wrong", key.name))
             .map(|text| Warning::new(Kind::Configuration, text))
     }

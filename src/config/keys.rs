@@ -52,10 +52,11 @@ pub(super) const FRACTION: Limits = parameter(0.0, 1.0, 0.05);
 keys! {
     SQRT_S_NN "collision.sqrt_s_nn" = "2760", Real(parameter(3.0, 1e6, 10.0)), "√s_NN in GeV";
     MASS_NUMBER "collision.mass_number" = "208", Count(real(1.0, 400.0)), "A of the projectile, which moves toward +y";
-    CHARGE_NUMBER "collision.charge_number" = "82", Count(real(0.0, 400.0)), "Z, for the beams in event files";
+    CHARGE_NUMBER "collision.charge_number" = "82", Count(real(0.0, 400.0)), "Z, for the beams and remnants in events";
     TARGET_MASS "collision.target_mass_number" = "same", Count(or(SAME, real(1.0, 400.0))), "A′ of the target, which moves toward −y";
     TARGET_CHARGE "collision.target_charge_number" = "same", Count(or(SAME, real(0.0, 400.0))), "Z′";
     PARTICIPANTS "collision.participants" = "all", Real(or(&["all"], parameter(2.0, 800.0, 10.0))), "N_part; `all` is A + A′";
+    CENTRALITY "collision.centrality" = "all", Window, "The class in per cent, for labels and event records";
     RAPIDITY_SHIFT "collision.rapidity_shift" = "0", Real(parameter(-15.0, 15.0, 0.3)), "Δy, the rapidity of the nucleon–nucleon frame in the laboratory";
     SATURATION_EXPONENT "saturation.exponent" = "0.2", Real(parameter(0.0, 1.0, 0.1)), "λ";
     SATURATION_SCALE "saturation.scale" = "0.2025", Real(parameter(1e-3, 100.0, 0.1)), "Q0² x0^λ in GeV²";
@@ -126,6 +127,9 @@ keys! {
     GZIP "events.gzip" = "false", Flag, "Compress a text format";
     FIXED_MULTIPLICITY "events.fixed_multiplicity" = "false", Flag, "Round each source's multiplicity, in place of a Poisson draw";
     PROPER_TIME "events.proper_time" = "off", Real(or(&["off"], real(1e-3, 1e3))), "τ in fm/c, at which OSCAR files place the hadrons";
+    CONSERVE "events.conserve" = "false", Flag, "Balance the charges of each event, and add remnants that balance its four-momentum";
+    TRIGGER_PT "events.trigger_pt" = "all", Window, "Give each event a hadron in this range in pT, in GeV, and a weight";
+    TRIGGER_ETA "events.trigger_eta" = "all", Window, "The range in η of that hadron";
     EVENT_ETA "events.eta" = "all", Window, "Keep only this range in η";
     EVENT_PT "events.pt" = "all", Window, "Keep only this range in pT, in GeV";
 

@@ -7,6 +7,7 @@ mod covariance;
 mod data;
 mod data_sets;
 mod doubts;
+mod events;
 mod file;
 mod free;
 pub mod keys;

@@ -157,6 +157,10 @@ impl Config {
             );
             return Err(Error::new(cause, "give at most that many, or `all`"));
         }
+        if let Some(class) = self.window(keys::CENTRALITY).filter(|class| class.low < 0.0 || class.high > 100.0) {
+            let cause = format!("{} is {} to {}", keys::CENTRALITY.name, class.low, class.high);
+            return Err(Error::new(cause, "give both ends in per cent, from 0 to 100"));
+        }
         for data in &self.data {
             data.check_species(model)?;
             let signed = data.set.points.iter().map(|point| &point.bin).filter(|bin| bin.sign != Sign::Sum);

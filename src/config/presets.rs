@@ -9,13 +9,14 @@ macro_rules! presets {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../configs/", $name, ".toml")))),*] };
 }
 
-const PRESETS: [(&str, &str); 8] = presets!(
+const PRESETS: [(&str, &str); 9] = presets!(
     "pbpb2760",
     "pbpb5020",
     "pbpb5360",
     "pbpb2760_finite",
     "friction2760",
     "friction5020",
+    "hadrons2760",
     "ppb5020",
     "stopping200"
 );
@@ -43,9 +44,15 @@ macro_rules! builtin {
     };
 }
 
-static DATA: [Builtin; 19] = builtin! {
+static DATA: [Builtin; 25] = builtin! {
     "alice_pbpb2760_dndeta" 2760.0 "ALICE, PLB 726 (2013) 610",
     "alice_pbpb2760_pt" 2760.0 "ALICE, JHEP 11 (2018) 013",
+    "alice_pbpb2760_pt_pion" 2760.0 "ALICE pions, PRC 93 (2016) 034913",
+    "alice_pbpb2760_pt_kaon" 2760.0 "ALICE kaons, PRC 93 (2016) 034913",
+    "alice_pbpb2760_pt_proton" 2760.0 "ALICE protons, PRC 93 (2016) 034913",
+    "alice_pbpb2760_pt_lambda" 2760.0 "ALICE Λ, PRL 111 (2013) 222301",
+    "alice_pbpb2760_pt_xi" 2760.0 "ALICE Ξ, 0–10 %, PLB 728 (2014) 216",
+    "alice_pbpb2760_pt_omega" 2760.0 "ALICE Ω, 0–10 %, PLB 728 (2014) 216",
     "atlas_pbpb2760_pt_eta" 2760.0 "ATLAS, JHEP 09 (2015) 050",
     "alice_pbpb5020_dndeta" 5020.0 "ALICE, PLB 772 (2017) 567",
     "alice_pbpb5020_pt" 5020.0 "ALICE, JHEP 11 (2018) 013",

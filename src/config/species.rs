@@ -4,10 +4,11 @@ use toml::{Table, Value};
 
 use super::keys::{FRACTION, MASS, unknown};
 use super::value::Kind;
+use crate::physics::hadron_table;
 use crate::{Error, Result};
 
 const MOST_SPECIES: usize = 64;
-const EXAMPLE: &str = r#"write entries such as { name = "pion", mass = 0.13957, fraction = 0.83, pdg = 211 }"#;
+const EXAMPLE: &str = "write entries such as { pdg = 211, fraction = 0.83 }; a hadron that is not among the usual ones needs a name and a mass too";
 
 /// A species as it was given. Its mass and its fraction are numbers or formulas.
 #[derive(Debug, Clone, PartialEq)]
@@ -51,20 +52,23 @@ fn set(species: &mut Entry, field: &str, value: &Value) -> Result<()> {
 fn entry(value: &Value) -> Result<Entry> {
     let table = value.as_table().ok_or_else(|| Error::new(format!("species: {value} is not a table"), EXAMPLE))?;
     let missing = |field: &str| Error::new(format!("species: {value} has no {field}"), EXAMPLE);
-    let name = table.get("name").and_then(Value::as_str).ok_or_else(|| missing("name"))?.trim().to_lowercase();
+    let code = table.get("pdg").and_then(Value::as_integer).and_then(|code| i32::try_from(code).ok());
+    let known = code.and_then(hadron_table::with_code);
+    let name = table.get("name").map_or(known.map(|known| known.name), Value::as_str);
+    let name = name.ok_or_else(|| missing("name"))?.trim().to_lowercase();
     // It becomes part of keys and of columns' names.
     if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || "_+-".contains(c)) {
         let remedy = "start with a letter, and go on with letters, digits, _, + and -";
         return Err(Error::new(format!("species: {name:?} cannot be a name"), remedy));
     }
-    let mut species = Entry { name, mass: 0.0.into(), fraction: 0.0.into(), pdg: 0 };
+    let mut species = Entry { name, mass: known.map_or(0.0, |known| known.mass).into(), fraction: 0.0.into(), pdg: 0 };
     table
         .iter()
         .filter(|(field, _)| *field != "name")
         .try_for_each(|(field, value)| set(&mut species, field, value))?;
     ["mass", "fraction"]
         .into_iter()
-        .find(|field| !table.contains_key(*field))
+        .find(|&field| !table.contains_key(field) && (field != "mass" || known.is_none()))
         .map_or(Ok(species), |field| Err(missing(field)))
 }
 

@@ -140,7 +140,10 @@ impl<'a> Content<'a> {
         request.choices.check()?;
         match self {
             Self::Published(catalogue) => catalogue.read(request),
-            Self::Project(text, header) => project_csv::read(text, &header, Numbers::Measured)?.with(request.choices),
+            Self::Project(text, header) => {
+                let numbers = if request.choices.scale.is_some() { Numbers::Scaled } else { Numbers::Measured };
+                project_csv::read(text, &header, numbers)?.with(request.choices)
+            }
         }
     }
 }

@@ -17,6 +17,8 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Numbers {
     Measured,
+    /// Measured ones, which the user scales.
+    Scaled,
     Model,
 }
 
@@ -29,7 +31,7 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
     if records.is_empty() {
         return Err(on_line(header.line, Error::new("no rows follow the header", "add one row for each bin")));
     }
-    if numbers == Numbers::Measured && layout.value.is_some() {
+    if numbers != Numbers::Model && layout.value.is_some() {
         layout.parts = error_columns::find(header, &records);
     }
     let numeric = layout.numeric_columns();
@@ -56,7 +58,7 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
     };
     take_collision(&mut sheet);
     if sheet.is_species_inferred {
-        name_species(&mut sheet);
+        name_species(&mut sheet, numbers == Numbers::Scaled);
     }
     Ok(sheet)
 }
@@ -88,7 +90,9 @@ impl Layout {
         };
         let (value, total) = match numbers {
             Numbers::Model => (header.column("model"), header.column("model_error")),
-            Numbers::Measured => (header.column("value"), header.column("total").or(header.column("error"))),
+            Numbers::Measured | Numbers::Scaled => {
+                (header.column("value"), header.column("total").or(header.column("error")))
+            }
         };
         if value.is_none() && numbers == Numbers::Model {
             return Err(missing("model", header));

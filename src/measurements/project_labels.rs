@@ -8,7 +8,7 @@ use super::limits::{clipped, quoted};
 use super::number::is_numeric;
 use super::scaling::{Need, Scaling};
 use super::sheet::Sheet;
-use crate::spectrum::StatedCollision;
+use crate::spectrum::{Sign, StatedCollision};
 
 /// From the comment that states it, or else from the first one that names both nuclei and an energy.
 pub(super) fn take_collision(sheet: &mut Sheet) {
@@ -38,20 +38,24 @@ pub(super) fn take_collision(sheet: &mut Sheet) {
     sheet.collision = found.find(|found| found.nuclei.and(found.sqrt_s_nn).is_some()).unwrap_or_default();
 }
 
-/// A column such as `particle` holds particles as people write them, not names of the model's species.
-pub(super) fn name_species(sheet: &mut Sheet) {
+/// A column such as `particle` holds particles as people write them, not names of the model's species. Rows of
+/// one charge get their sign, unless the table `is_scaled` to both.
+pub(super) fn name_species(sheet: &mut Sheet, is_scaled: bool) {
     let mut known = HashMap::new();
     for row in &mut sheet.rows {
         let Some(cell) = row.species.take() else { continue };
-        let species = known.entry(cell).or_insert_with_key(|cell| {
+        let (species, sign) = known.entry(cell).or_insert_with_key(|cell| {
             let mentions = particle::mentions(&tokens(&clipped(cell, 80)));
-            let [name] = particle::names(&mentions)[..] else { return Some(cell.clone()) };
+            let [name] = particle::names(&mentions)[..] else { return (cell.clone(), None) };
             let charges = particle::charges(&mentions, name, true).filter(|&charges| charges > Charges::Both);
-            let need = charges.and_then(|charges| Need::of_charges(&VOCABULARY.particles[name].called, charges));
+            let sign = charges.and_then(Charges::sign).filter(|_| !is_scaled);
+            let called = &VOCABULARY.particles[name].called;
+            let need = charges.filter(|_| sign.is_none()).and_then(|charges| Need::of_charges(called, charges));
             let notice = Scaling(need.into_iter().collect()).notice(None);
             sheet.notices.extend(notice.map(|notice| format!("in the rows of {}, {notice}", quoted(cell))));
-            Some(name.to_owned())
+            (name.to_owned(), sign)
         });
-        row.species = species.clone().filter(|name| !name.eq_ignore_ascii_case(ALL));
+        row.species = Some(species.clone()).filter(|name| !name.eq_ignore_ascii_case(ALL));
+        row.sign = sign.filter(|_| row.sign == Sign::Sum).unwrap_or(row.sign);
     }
 }

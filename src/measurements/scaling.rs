@@ -34,11 +34,13 @@ impl Need {
         Self { what, factor: 2.0, symbol: None, is_doubtful: false, is_binding: false }
     }
 
-    /// The model sums both charges.
+    /// What makes the values those of both charges together.
     pub fn of_charges(particles: &str, charges: Charges) -> Option<Self> {
         match charges {
             Charges::Both => None,
-            Charges::One => Some(Self::double(format!("for {particles} of one charge, where the model sums both"))),
+            Charges::Particle | Charges::Antiparticle => {
+                Some(Self::double(format!("for {particles} of one charge, and with --scale the model sums both")))
+            }
             Charges::Mean => {
                 Some(Self::double(format!("the mean of the two charges of {particles}, where the model has their sum")))
             }

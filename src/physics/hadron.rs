@@ -35,20 +35,39 @@ pub fn strangeness(pdg: i32) -> i32 {
     }
 }
 
+/// The charge in units of e. The code 0 stands for a positive meson.
+pub fn charge(pdg: i32) -> i32 {
+    let code = pdg.abs();
+    let thirds = |quark: i32| if quark % 2 == 0 { 2_i32 } else { -1 };
+    let charge = match quarks(code) {
+        _ if code == 0 => return 1,
+        _ if code >= NUCLEI => code / 10_000 % 1000,
+        [0, 0, _] => -i32::from(matches!(code, 11 | 13 | 15)),
+        // The heavier quark of a meson with a positive code is up-like, or a down-like antiquark.
+        [0, heavy, light] => (thirds(heavy) - thirds(light)).abs() / 3,
+        [a, b, c] => (thirds(a) + thirds(b) + thirds(c)) / 3,
+    };
+    charge * pdg.signum()
+}
+
+/// 10LZZZAAAI, or the code of a single nucleon.
+pub fn nucleus_code(mass_number: i32, charge_number: i32) -> i32 {
+    if mass_number == 1 { 2112 + 100 * charge_number } else { NUCLEI + 10_000 * charge_number + 10 * mass_number }
+}
+
 impl Species {
+    /// The particle's charge, baryon number and strangeness. K⁰_S and K⁰_L have none.
+    pub fn conserved(&self) -> [i32; 3] {
+        // Of the particles with positive codes, only the kaons and D_s hold a strange antiquark.
+        let has_antiquark = self.pdg.abs() < NUCLEI && matches!(quarks(self.pdg), [0, 3 | 4, _]);
+        let strangeness = if has_antiquark { strangeness(self.pdg) } else { -strangeness(self.pdg) };
+        let sign = if self.is_own_antiparticle() { 0 } else { self.pdg.signum() };
+        [self.charge(), sign * baryon_number(self.pdg), sign * strangeness]
+    }
+
     /// The particle's charge in units of e.
     pub fn charge(&self) -> i32 {
-        let code = self.pdg.abs();
-        let thirds = |quark: i32| if quark % 2 == 0 { 2_i32 } else { -1 };
-        let charge = match quarks(code) {
-            _ if code == 0 => return 1,
-            _ if code >= NUCLEI => code / 10_000 % 1000,
-            [0, 0, _] => -i32::from(matches!(code, 11 | 13 | 15)),
-            // The heavier quark of a meson with a positive code is up-like, or a down-like antiquark.
-            [0, heavy, light] => (thirds(heavy) - thirds(light)).abs() / 3,
-            [a, b, c] => (thirds(a) + thirds(b) + thirds(c)) / 3,
-        };
-        charge * self.pdg.signum()
+        charge(self.pdg)
     }
 
     /// Whether it is a meson such as π⁰ or K⁰_S, or the photon.

@@ -6,11 +6,13 @@
 //! A [`Cache`] turns a process into a [`Relaxation`], which has the tables that the engines read.
 
 mod averaged_shape;
+mod beam;
 mod density;
 mod diffusivity;
 mod equilibrium;
 pub mod formula;
 pub mod hadron;
+pub mod hadron_table;
 mod interpolation;
 pub mod kinematics;
 mod landscape;
@@ -27,6 +29,7 @@ mod survey;
 mod texture;
 
 pub use averaged_shape::AveragedShape;
+pub use beam::Beam;
 pub use density::{BUILT_IN, ColourGlass, Columns, Flowing, Recipe};
 pub use diffusivity::Shapes;
 pub use equilibrium::{Equilibrium, Sides};

@@ -31,6 +31,7 @@ pub fn summary(command: &str, config: &Config, effort: Effort) -> Result<Summary
         mass_numbers: Some(config.mass_numbers()),
         charge_numbers: Some(config.charge_numbers()),
         rapidity_shift: config.real(keys::RAPIDITY_SHIFT),
+        centrality: config.window(keys::CENTRALITY).map(|class| [class.low, class.high]),
         sources: model.sources.iter().map(|source| source.name.clone()).collect(),
         species: model.species.iter().map(|species| species.name.clone()).collect(),
         chi2: Some(0.0),

@@ -9,7 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::old_formats::StateUpgrade;
-use crate::analysis::{Contents, Effort, EventSums, NamedTally, Sample};
+use crate::analysis::{Census, Contents, Effort, EventSums, NamedTally, Sample};
 use crate::config::{Config, FORMAT_VERSION};
 use crate::monte_carlo::{Layout, Shard};
 use crate::spectrum::Tally;
@@ -36,6 +36,8 @@ pub struct EventWork {
     pub events: u64,
     /// Summed over those events, before the cuts.
     pub energy: f64,
+    #[serde(default)]
+    pub census: Census,
     #[serde(flatten)]
     pub extent: Extent,
 }
@@ -78,8 +80,8 @@ impl State {
 
     /// The state of `events`, which has filled so much of a file.
     pub fn of_events(config: String, shard: Shard, sums: EventSums, file: String, extent: Extent) -> Self {
-        let EventSums { events, energy, effort, warnings } = sums;
-        let work = Work::Events(EventWork { file, events, energy, extent });
+        let EventSums { events, energy, effort, census, warnings } = sums;
+        let work = Work::Events(EventWork { file, events, energy, census, extent });
         Self { config, shard, effort, warnings, work, numbers: Vec::new() }
     }
 
@@ -156,7 +158,13 @@ impl State {
 
     /// The sums of a state of `events`.
     pub fn event_sums(&self, work: &EventWork) -> EventSums {
-        EventSums { events: work.events, energy: work.energy, effort: self.effort, warnings: self.warnings.clone() }
+        EventSums {
+            events: work.events,
+            energy: work.energy,
+            census: work.census,
+            effort: self.effort,
+            warnings: self.warnings.clone(),
+        }
     }
 
     /// The first setting in which two configurations differ, of those that decide the numbers.

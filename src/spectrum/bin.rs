@@ -1,6 +1,7 @@
 //! A bin of a spectrum.
 
 use super::frame::Frame;
+use super::sign::{Counted, Sign};
 use crate::physics::{Channel, Model};
 use crate::{Error, Result};
 
@@ -75,36 +76,6 @@ impl Total {
     }
 }
 
-/// Which of a species' particles and antiparticles a bin counts. In a bin without a species the charge decides, and
-/// the positive hadrons are the particles.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Sign {
-    /// Particles and antiparticles together.
-    #[default]
-    Sum,
-    /// Particles alone.
-    Particle,
-    /// Antiparticles alone.
-    Antiparticle,
-    /// Particles minus antiparticles.
-    Net,
-}
-
-#[doc(hidden)]
-impl Sign {
-    pub const ALL: [Self; 4] = [Self::Sum, Self::Particle, Self::Antiparticle, Self::Net];
-
-    /// The word for it in a table's column `sign`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Sum => "sum",
-            Self::Particle => "particle",
-            Self::Antiparticle => "antiparticle",
-            Self::Net => "net",
-        }
-    }
-}
-
 /// A range in η or y, and perhaps one in pT, over which a spectrum is averaged.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -139,31 +110,40 @@ impl Bin {
     /// The part of a channel's hadrons that the bin counts. It is negative where they count against a net number.
     pub fn share(&self, model: &Model, channel: Channel) -> f64 {
         let species = &model.species[channel.species];
-        let is_negative = match &self.species {
-            Some(name) if *name != species.name => return 0.0,
+        let (factor, sign, is_negative) = match &self.species {
+            Some(name) => match Counted::of(name, self.sign, &model.species) {
+                Some(counted) if counted.species == channel.species => (counted.factor, counted.sign, false),
+                _ => return 0.0,
+            },
             None if species.charge() == 0 && self.total.is_none() => return 0.0,
-            Some(_) => false,
-            None => species.charge() < 0,
+            None => (1.0, self.sign, species.charge() < 0),
         };
         let particles = if model.source(channel).is_net { f64::from(!is_negative) } else { 0.5 };
-        match self.sign {
+        let share = match sign {
             Sign::Sum => 1.0,
             Sign::Particle => particles,
             Sign::Antiparticle => 1.0 - particles,
             Sign::Net => 2.0 * particles - 1.0,
-        }
+        };
+        factor * share
+    }
+
+    /// Whether the model has the species that it asks for.
+    pub fn is_known_to(&self, model: &Model) -> bool {
+        self.species.as_ref().is_none_or(|name| Counted::of(name, self.sign, &model.species).is_some())
     }
 
     /// Refuses a sign that the bin's species does not have.
     pub fn check_sign(&self, model: &Model) -> Result<()> {
-        let named = model.species.iter().find(|species| self.species.as_ref() == Some(&species.name));
-        match named.filter(|species| self.sign != Sign::Sum && species.is_own_antiparticle()) {
-            Some(species) => Err(Error::new(
-                format!("the {} is its own antiparticle, so it has no sign `{}`", species.name, self.sign.name()),
-                "give it the sign `sum`",
-            )),
-            None => Ok(()),
+        let Some(name) = &self.species else { return Ok(()) };
+        let has_no_signs = |counted: Counted| {
+            counted.sign != Sign::Sum && (counted.factor != 1.0 || model.species[counted.species].is_own_antiparticle())
+        };
+        if Counted::of(name, self.sign, &model.species).is_some_and(has_no_signs) {
+            let cause = format!("the {name} is its own antiparticle, so it has no sign `{}`", self.sign.name());
+            return Err(Error::new(cause, "give it the sign `sum`"));
         }
+        Ok(())
     }
 
     /// With η → −η.

@@ -6,12 +6,14 @@ mod data_set;
 mod estimate;
 mod frame;
 mod region;
+mod sign;
 mod tally;
 
-pub use bin::{Axis, Bin, Interval, Sign, Total};
+pub use bin::{Axis, Bin, Interval, Total};
 pub use correlation::{Correlation, Whitening};
 pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollision};
 pub use estimate::{Estimate, Table};
 pub use frame::Frame;
 pub use region::{Binning, Probabilities, Region};
+pub use sign::{NET, Sign};
 pub use tally::Tally;

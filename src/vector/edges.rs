@@ -11,6 +11,7 @@ use super::{Column, Vector, lanes, lanes_mut, load};
 
 /// Cell i lies below edge i, and the last edge is ∞.
 #[derive(Debug, Clone)]
+#[allow(clippy::struct_field_names, reason = "the other fields only find the edges faster")]
 pub struct Edges {
     pub edges: Vec<f32>,
     slots: Cells,

@@ -10,6 +10,7 @@ mod results;
 mod sources;
 mod stored;
 mod tables;
+mod whole_events;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -9,7 +9,7 @@ fn events(settings: &str, options: Options, count: u64) -> Vec<Event> {
     let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
     let generator = Generator::new(&model, Plan::new(&model, config.settings(), &cache).unwrap(), options);
-    (0..count).map(|number| generator.event(number)).collect()
+    (0..count).map(|number| generator.event(number).unwrap()).collect()
 }
 
 #[test]
@@ -31,7 +31,7 @@ fn events_have_the_spectrum_of_the_model_and_no_preferred_charge_or_azimuth() {
     for hadron in &hadrons {
         let momentum = hadron.px.hypot(hadron.py).hypot(hadron.pz);
         assert_within(momentum.hypot(hadron.mass), hadron.energy, 1e-14 * hadron.energy, "the mass shell");
-        assert_eq!(hadron.pdg, hadron.charge * [211, 321, 2212][hadron.channel.species]);
+        assert_eq!(hadron.pdg, hadron.charge * [211, 321, 2212][hadron.channel.unwrap().species]);
     }
 }
 
@@ -43,7 +43,7 @@ fn multiplicities_are_poisson_or_fixed() {
             Options { fixed_multiplicity, ..Options::default() },
             2000,
         );
-        assert!(events.iter().flat_map(|event| &event.hadrons).all(|hadron| hadron.channel.source == 0));
+        assert!(events.iter().flat_map(|event| &event.hadrons).all(|hadron| hadron.channel.unwrap().source == 0));
         events.iter().map(|event| event.hadrons.len() as f64).collect()
     };
     let counts = central(false);

@@ -15,6 +15,7 @@ mod events;
 mod fit;
 mod formulas;
 mod grid;
+mod hadrons;
 mod humps;
 mod minima;
 mod paths;
@@ -26,6 +27,7 @@ mod sources;
 mod spectra;
 mod starts;
 mod validation;
+mod whole_events;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -9,7 +9,10 @@ use crate::{
 
 /// The reference's configuration with its bins as data, and the values that it expects.
 fn reference(name: &str) -> (Config, Vec<f64>) {
-    let mut config = Config::load(reference_path(name).with_extension("toml")).unwrap();
+    on_reference_bins(name, Config::load(reference_path(name).with_extension("toml")).unwrap())
+}
+
+pub fn on_reference_bins(name: &str, mut config: Config) -> (Config, Vec<f64>) {
     let (mut sets, mut values) = (Vec::new(), Vec::new());
     for (axis, first) in [("eta", 2), ("y", 4)] {
         let rows: Vec<_> = reference_rows(name).into_iter().filter(|row| !row[first].is_empty()).collect();
@@ -27,7 +30,7 @@ fn reference(name: &str) -> (Config, Vec<f64>) {
     (config, values)
 }
 
-fn rows(spectra: Spectra) -> Vec<(rdm_mc::Bin, rdm_mc::Estimate)> {
+pub fn rows(spectra: Spectra) -> Vec<(rdm_mc::Bin, rdm_mc::Estimate)> {
     spectra.comparisons.into_iter().flat_map(|comparison| comparison.model).collect()
 }
 

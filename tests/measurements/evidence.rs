@@ -51,7 +51,7 @@ fn the_column_outranks_the_reaction_and_that_the_description() {
         Particle :: $\bar{D}^0$ => charm
         Particle :: $\overline{\mathrm{D}}^{*0}$ => charm
         Particle :: $\bar{d}$ => deuteron
-        Particle :: $\Lambda(1520)$ => unknown ?
+        Particle :: $\Lambda(1405)$ => unknown ?
         Particle :: $K^0_L$ ;; description :: Spectra of kaons. => unknown ! ?
         Particle :: $K_1$ ;; description :: Spectra of kaons. => kaon ?
         description :: Spectra up to $p_{0}$. => all

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use rdm_mc::internal::measurements::{self, Reading};
-use rdm_mc::{Axis, Interval, Result};
+use rdm_mc::{Axis, Interval, Result, Sign};
 
 use crate::{assert_close, choices};
 
@@ -182,43 +182,43 @@ fn particles_and_charges_are_known() {
         RE :: PB PB --> P X + PB PB --> PBAR X => proton -
         RE :: PB PB --> PI+ X ;; RE :: PB PB --> PI- X => pion -
         RE :: PB PB --> PI+- X => pion -
-        RE :: P PB ---> K- X => kaon 2
-        RE :: P P --> P X => proton 2
-        RE :: AU AU --> HADRON- X => all 2
-        RE :: AU AU --> CHARGED+ X => all 2
+        RE :: P PB ---> K- X => kaon antiparticle
+        RE :: P P --> P X => proton particle
+        RE :: AU AU --> HADRON- X => all antiparticle
+        RE :: AU AU --> CHARGED+ X => all particle
         RE :: AU AU --> (PI+ + PI-)/2 X => pion 2
-        RE :: AU AU --> PI0 X => pi0 2
-        RE :: PB PB --> K0S < PI+ PI- > X => k0s 2
+        RE :: AU AU --> PI0 X => pi0 -
+        RE :: PB PB --> K0S < PI+ PI- > X => k0s -
         RE :: PB PB --> (PHI --> K+ K-) X => phi -
         RE :: PB PB --> MU+- X => muon -
-        RE :: AU AU --> P - PBAR => net-proton -
+        RE :: AU AU --> P - PBAR => proton net
         RE :: PB PB --> Lambda + anti-Lambda X => lambda -
-        RE :: AU AU --> CHARGED X ;; PARTICLE :: PBAR => proton 2
-        Particle :: $\mathrm{K}^{0}_{\rm S}$ => k0s 2
+        RE :: AU AU --> CHARGED X ;; PARTICLE :: PBAR => proton antiparticle
+        Particle :: $\mathrm{K}^{0}_{\rm S}$ => k0s -
         particle :: $p + \bar{p}$ => proton -
         Species :: π⁺ + π⁻ => pion -
-        PARTICLE :: pions ;; Charge :: - => pion 2
-        $p_T$ :: d+Au 200 GeV $K^-$ $40-100\%$ => kaon 2
-        $p_T$ :: p+p 200 GeV $\overline{\mathrm{p}}$ => proton 2
+        PARTICLE :: pions ;; Charge :: - => pion antiparticle
+        $p_T$ :: d+Au 200 GeV $K^-$ $40-100\%$ => kaon antiparticle
+        $p_T$ :: p+p 200 GeV $\overline{\mathrm{p}}$ => proton antiparticle
         $p_T$ :: Au+Au $\pi^\pm$ 0-5% => pion -
-        $\pi^+$ :: 0-5% => pion 2
+        $\pi^+$ :: 0-5% => pion particle
         heading :: $\frac{1}{2}(h^+ + h^-)$ invariant yield => all 2
         heading :: Invariant yield of $\frac{\pi^{+}+\pi^{-}}{2}$ => pion 2
-        heading :: $d^2N_{p-\bar p}/dp_Tdy$ => net-proton -
+        heading :: $d^2N_{p-\bar p}/dp_Tdy$ => proton net
         heading :: $d^2N_{ch}/dp_Tdy$ ;; description :: Yields of $(h^++h^-)/2$. => all 2
-        description :: Distribution for $\pi^{+}$ in Au+Au. ;; reactions :: AU AU --> CHARGED X => pion 2
-        description :: Spectra of antiprotons in p-Pb. Feed-down from $\Lambda$ is removed. => proton 2
+        description :: Distribution for $\pi^{+}$ in Au+Au. ;; reactions :: AU AU --> CHARGED X => pion particle
+        description :: Spectra of antiprotons in p-Pb. Feed-down from $\Lambda$ is removed. => proton antiparticle
         description :: $p_{T}$-distributions of protons ($p+pbar$) in pp collisions => proton -
         description :: Charged-particle spectra in proton-lead collisions => all -
         description :: Spectra of charged kaons in classes of charged-particle multiplicity => kaon -
-        description :: Spectra of neutral pions, $\pi^0\to\gamma\gamma$, in PbSc => pi0 2
-        description :: Spectra of negatively charged hadrons => all 2
+        description :: Spectra of neutral pions, $\pi^0\to\gamma\gamma$, in PbSc => pi0 -
+        description :: Spectra of negatively charged hadrons => all antiparticle
         description :: Spectra, the average of $K^+$ and $K^-$ => kaon 2
-        description :: Yields of pion+ and pion-. ;; RE :: PB PB --> PI- X => pion 2
+        description :: Yields of pion+ and pion-. ;; RE :: PB PB --> PI- X => pion antiparticle
         description :: Yields of $\pi^+$, $K^+$ and $p$. ;; PARTICLE :: K+ + K- => kaon -
         description :: Charged particles as in Fig. 2k, at negative rapidity. => all -
-        Charge :: negative => all 2
-        reactions :: AU AU --> K+ X => kaon 2
+        Charge :: negative => all antiparticle
+        reactions :: AU AU --> K+ X => kaon particle
         RE :: AU AU --> ETA X => eta -
         description :: Invariant yield of $\eta$ in Au+Au => eta -
         description :: Yields as a function of $\eta$ => all -
@@ -229,7 +229,9 @@ fn particles_and_charges_are_known() {
     ";
     check(cases, |statements| {
         let Reading { data, notices } = read(statements, "y 0.5").unwrap();
-        format!("{} {}", data.points[0].bin.species.as_deref().unwrap_or("all"), scale_in(&notices.join(" ")))
+        let (bin, notices) = (&data.points[0].bin, notices.join(" "));
+        let charges = if bin.sign == Sign::Sum { scale_in(&notices) } else { bin.sign.name() };
+        format!("{} {charges}", bin.species.as_deref().unwrap_or("all"))
     });
 }
 

@@ -8,6 +8,7 @@ mod properties;
 mod published;
 mod records;
 mod samples;
+mod signs;
 
 use std::io::Write;
 use std::path::Path;

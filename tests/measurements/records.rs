@@ -167,8 +167,11 @@ fn a_plot_file_is_not_hidden_by_a_title_or_by_options() {
         let object =
             format!("BEGIN YODA_SCATTER2D_V2 {path}/d01\nTitle: {title}\n---\n2 1 1 9 1 1\nEND YODA_SCATTER2D_V2\n");
         let (csv, notices) = import(&write(&folder, "X.yoda", object), "");
-        assert!(csv.contains("208Pb at 5020 GeV\ny_low") && csv.ends_with("\n-0.5,0.5,1,3,9,1,proton\n"), "{csv}");
-        assert!(notices.contains("of one charge"), "{notices}");
+        assert!(
+            csv.contains("208Pb at 5020 GeV\ny_low") && csv.ends_with("\n-0.5,0.5,1,3,9,1,proton,antiparticle\n"),
+            "{csv}"
+        );
+        assert!(!notices.contains("--scale"), "{notices}");
     }
 }
 

@@ -51,9 +51,10 @@ fn the_particle_becomes_the_species() {
 
 #[test]
 fn half_of_the_charges_is_named_and_not_doubled() {
-    for (name, value, kind) in [("one_charge.yaml", 500.0, "one charge"), ("mean_of_charges.yaml", 280.0, "the mean")] {
-        let said = notices(name, "");
-        assert!(said.contains(kind) && said.contains("--scale 2"), "{said}");
+    assert_eq!(read("one_charge.yaml", "").data.points[0].bin.sign, rdm_mc::Sign::Particle);
+    let said = notices("mean_of_charges.yaml", "");
+    assert!(said.contains("the mean") && said.contains("--scale 2"), "{said}");
+    for (name, value) in [("one_charge.yaml", 500.0), ("mean_of_charges.yaml", 280.0)] {
         assert_close(first(name, "y 0.5").value, value * TAU * 0.325, 1e-9);
         assert!(!notices(name, "scale 2").contains("--scale"));
     }
@@ -97,7 +98,7 @@ fn transverse_mass_becomes_pt() {
         assert_close(pt.low, 0.445, 5e-4);
         assert_close(pt.high, 0.551, 5e-4);
         // The bin holds as many protons as before.
-        assert_close(point.measured.unwrap().value * pt.width(), 7.0 * TAU * (0.93827 + 0.125) * 0.05, 1e-9);
+        assert_close(point.measured.unwrap().value * pt.width(), 7.0 * TAU * (0.938_272_09 + 0.125) * 0.05, 1e-9);
         assert_eq!(point.bin.species.as_deref(), Some("proton"));
     }
 }

@@ -2,6 +2,8 @@
 
 use super::vocabulary::Charge;
 use super::{Term, Token, VOCABULARY, Word};
+use crate::physics::hadron_table;
+use crate::spectrum::{NET, Sign};
 
 /// The name that stands for all charged hadrons.
 pub const ALL: &str = "all";
@@ -40,8 +42,26 @@ pub struct Mention {
 pub enum Charges {
     Unclear,
     Both,
-    One,
+    /// The particle alone. Of all charged hadrons, those are the positive ones.
+    Particle,
+    Antiparticle,
     Mean,
+}
+
+impl Charges {
+    /// The sign of a table of one charge.
+    pub fn sign(self) -> Option<Sign> {
+        match self {
+            Self::Particle => Some(Sign::Particle),
+            Self::Antiparticle => Some(Sign::Antiparticle),
+            _ => None,
+        }
+    }
+}
+
+/// The mass in GeV of a species that is among the usual hadrons.
+pub fn mass(name: &str) -> Option<f64> {
+    hadron_table::named(name.trim_start_matches(NET)).map(|known| known.mass)
 }
 
 pub fn mentions(tokens: &[Token]) -> Vec<Mention> {
@@ -94,7 +114,7 @@ pub fn if_lacking(name: &str) -> String {
         Some(other) => format!("let it stand for half of the charged {other}s with --species {other} --scale 2"),
         None => "name another".to_owned(),
     };
-    format!("add it under [[species]], or {other}")
+    format!("add it under [[species]], as the preset hadrons2760 does, or {other}")
 }
 
 /// The different particles, in the order of their first mention.
@@ -119,8 +139,10 @@ pub fn charges(mentions: &[Mention], name: &str, is_one_column: bool) -> Option<
         Charges::Mean
     } else if lists_both {
         if is_one_column || own().any(|mention| mention.is_summed) { Charges::Both } else { Charges::Unclear }
-    } else if has(Charge::Plus) || has(Charge::Minus) {
-        Charges::One
+    } else if has(Charge::Plus) {
+        Charges::Particle
+    } else if has(Charge::Minus) {
+        Charges::Antiparticle
     } else if has(Charge::Both) {
         Charges::Both
     } else {

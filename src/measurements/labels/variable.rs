@@ -1,7 +1,7 @@
 //! What the label of an independent variable means.
 
 use super::spelling::unmarked;
-use super::{Term, Token, VOCABULARY, Word, tokens};
+use super::{Term, Token, Word, tokens};
 use crate::spectrum::Axis;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +40,7 @@ impl Variable {
         let tokens = tokens(label);
         let rapidity = |term, folded| Self::Rapidity { axis: if term == Eta { Axis::Eta } else { Axis::Y }, folded };
         let mass = tokens.iter().find_map(|token| match token.word {
-            Word::Particle(name, _) => VOCABULARY.particles[name].mass,
+            Word::Particle(name, _) => super::particle::mass(name),
             _ => None,
         });
         let mut words = essence(&tokens);

@@ -62,11 +62,17 @@ pub struct Units {
 #[serde(deny_unknown_fields)]
 pub struct Particle {
     pub called: String,
-    pub mass: Option<f64>,
     pub stand_in: Option<String>,
     #[serde(default)]
     pub stems: Vec<String>,
     pub names: Spellings<Charge>,
+}
+
+impl Particle {
+    /// Whether its spellings tell the particle from its antiparticle.
+    pub fn has_signs(&self) -> bool {
+        !self.stems.is_empty() || self.names.contains_key(&Charge::Minus)
+    }
 }
 
 #[derive(Deserialize)]

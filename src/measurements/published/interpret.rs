@@ -46,7 +46,9 @@ pub(super) fn sheet(about: &About, entries: &[Entry], request: Request) -> Resul
 
     let window = choices.rapidity.map(|(_, window)| window);
     let needs = normalisation(&sheet, &quantity, observable, window, is_folded && window.is_none());
-    let scaling = Scaling(needs.into_iter().chain(subject.need).collect());
+    let sign = subject.one_charge.filter(|_| needs.is_empty() && choices.scale.is_none());
+    sheet.rows.iter_mut().for_each(|row| row.sign = sign.unwrap_or(row.sign));
+    let scaling = Scaling(needs.into_iter().chain(subject.need.filter(|_| sign.is_none())).collect());
     if scaling.0.iter().any(|need| need.is_binding) && choices.observable.is_none() && choices.scale.is_none() {
         let (option, explanation) = scaling.option();
         let remedy = format!("read it with {}{explanation}", request.command(&option));

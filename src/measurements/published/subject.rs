@@ -6,13 +6,16 @@ use crate::measurements::labels::particle::{self, ALL, Charges, Mention};
 use crate::measurements::labels::{Term, Token, VOCABULARY, Word, tokens};
 use crate::measurements::limits::quoted;
 use crate::measurements::scaling::Need;
-use crate::spectrum::Sign;
+use crate::physics::{hadron, hadron_table};
+use crate::spectrum::{NET, Sign};
 
 #[derive(Default)]
 pub(super) struct Subject {
     /// Nothing stands for all charged hadrons.
     pub species: Option<String>,
     pub sign: Sign,
+    /// The sign of a table of one charge. It holds unless the values are scaled, and then the `need` does.
+    pub one_charge: Option<Sign>,
     pub need: Option<Need>,
     pub notices: Vec<String>,
 }
@@ -70,23 +73,32 @@ impl Witnesses {
     }
 
     fn charges(&self, name: &str) -> Charges {
-        let own = self.column.iter().filter_map(|mentions| particle::charges(mentions, name, true));
-        // As in a qualifier `charge: negative`.
-        let signs = self.column.iter().filter_map(|mentions| particle::charges(mentions, ALL, true));
-        let in_column = own.chain(signs.filter(|&charges| charges > Charges::Both)).max();
+        let own: Vec<Charges> = self.column.iter().filter_map(|text| particle::charges(text, name, true)).collect();
+        // As in a qualifier `charge: negative`. Of Ξ and Ω, the negative one is the particle.
+        let is_negative = hadron_table::named(name).is_some_and(|known| hadron::charge(known.pdg) < 0);
+        let mut signs = self.column.iter().filter_map(|mentions| particle::charges(mentions, ALL, true));
+        let sign = signs.find(|&charges| charges > Charges::Both).map(|charges| match charges {
+            Charges::Particle if is_negative => Charges::Antiparticle,
+            Charges::Antiparticle if is_negative => Charges::Particle,
+            other => other,
+        });
+        let is_at_odds = own.contains(&Charges::Particle) && own.contains(&Charges::Antiparticle);
+        let in_column = own.into_iter().max().filter(|&own| own == Charges::Mean || sign.is_none()).or(sign);
+        let is_one = |charges: Option<Charges>| charges.and_then(Charges::sign).is_some();
         let mut in_table = self.table.iter().filter_map(|mentions| particle::charges(mentions, name, false));
         let [in_sentence, _, in_reaction, _] = self.table.each_ref().map(|text| particle::charges(text, name, false));
         let is_described_as_sum = self.table[0].iter().any(|mention| mention.name == name && mention.is_summed);
         match in_column {
             // A reaction often names only the particle, where its antiparticle is included.
-            Some(Charges::One) if is_described_as_sum && in_table.clone().next() == Some(Charges::Both) => {
+            _ if is_at_odds => Charges::Unclear,
+            _ if is_one(in_column) && is_described_as_sum && in_table.clone().next() == Some(Charges::Both) => {
                 Charges::Unclear
             }
-            Some(charges @ (Charges::One | Charges::Mean)) => charges,
+            Some(charges) if charges > Charges::Both => charges,
             _ if in_table.clone().any(|charges| charges == Charges::Mean) => Charges::Mean,
             Some(Charges::Both) if name != ALL => Charges::Both,
             Some(Charges::Both) => in_table.next().unwrap_or(Charges::Both).max(Charges::Both),
-            _ if in_reaction == Some(Charges::One) && in_sentence == Some(Charges::Both) => Charges::Unclear,
+            _ if is_one(in_reaction) && in_sentence == Some(Charges::Both) => Charges::Unclear,
             _ => in_table.find(|&charges| charges != Charges::Unclear).unwrap_or(Charges::Unclear),
         }
     }
@@ -138,11 +150,16 @@ impl Subject {
         let particle = &VOCABULARY.particles[name];
         let called = &particle.called;
         self.species = (name != ALL).then(|| name.to_owned());
-        if !particle.stems.is_empty() {
-            self.need = Need::of_charges(called, charges);
+        if let Some(own) = name.strip_prefix(NET).filter(|own| hadron_table::named(own).is_some()) {
+            // Under another name, the net number is a species of the user's own.
+            if chosen.is_none_or(|chosen| chosen.eq_ignore_ascii_case(own)) {
+                (self.species, self.sign) = (Some(own.to_owned()), Sign::Net);
+            }
+        } else if particle.has_signs() {
+            (self.need, self.one_charge) = (Need::of_charges(called, charges), charges.sign());
         } else if let Some(other) = particle.stand_in.as_deref().filter(|&other| chosen == Some(other)) {
             self.need = Some(Need::double(format!("for {called}, about half as many as the charged {other}s")));
-        } else if chosen.is_none() {
+        } else if chosen.is_none() && particle.stand_in.is_none() {
             let remedy = particle::if_lacking(name);
             self.notices.push(format!("the table holds {called}, and the presets have no species `{name}`: {remedy}"));
         }

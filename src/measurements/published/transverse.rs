@@ -1,6 +1,6 @@
 //! Bins in another unit, or in transverse mass, as bins in pT in GeV.
 
-use crate::measurements::labels::{Quantity, Token, VOCABULARY, Variable, tokens};
+use crate::measurements::labels::{Quantity, Token, Variable, particle, tokens};
 use crate::measurements::limits::{on_line, quoted};
 use crate::measurements::sheet::Sheet;
 use crate::measurements::{Observable, Request};
@@ -18,7 +18,7 @@ pub(super) fn convert(
     to_gev(sheet, variable, quantity.units_per_gev, observable);
     let Variable::Mt { is_kinetic, mass } = Variable::of(variable) else { return Ok(()) };
     let species = request.choices.species.iter().chain(sheet.rows.first().and_then(|row| row.species.as_ref()));
-    let masses = species.rev().filter_map(|name| VOCABULARY.particles.get(&name.to_lowercase())?.mass);
+    let masses = species.rev().filter_map(|name| particle::mass(&name.to_lowercase()));
     let mass = mass.into_iter().chain(masses).next().ok_or_else(|| {
         let cause = format!("the bins are in {}, and the mass that turns them into pT is not known", quoted(variable));
         let remedy = "name the particle with --species pion, kaon or proton";

@@ -41,6 +41,8 @@ pub enum Draw {
     Tail,
     /// Where the hadrons of an event are put.
     Positions,
+    /// The hadron that a trigger adds to an event.
+    Trigger,
 }
 
 /// The name of a block of particles.

@@ -2,8 +2,8 @@
 
 use super::lines::Lines;
 use crate::monte_carlo::events::Event;
-use crate::physics::Model;
-use crate::physics::kinematics::NUCLEON_MASS;
+use crate::physics::{Beam, Model};
+use crate::spectrum::Interval;
 
 pub const HEAD: &str = concat!(
     "HepMC::Version 3.02.05\nHepMC::Asciiv3-START_EVENT_LISTING\nW Default\nT rdm-mc\\|",
@@ -12,47 +12,30 @@ pub const HEAD: &str = concat!(
 );
 pub const TAIL: &str = "HepMC::Asciiv3-END_EVENT_LISTING\n\n";
 
-/// 10LZZZAAAI, or the code of a single nucleon.
-fn nucleus(mass_number: u64, charge_number: u64) -> u64 {
-    if mass_number == 1 {
-        2112 + 100 * charge_number
-    } else {
-        1_000_000_000 + 10_000 * charge_number + 10 * mass_number
+/// The heavy-ion record. What the model does not know is −1.
+pub fn heavy_ion(model: &Model, beams: &[Beam; 2], centrality: Option<Interval>) -> String {
+    let first = model.participants_by_nucleus()[0].round();
+    let participants = [first, model.participants.round() - first];
+    let spectators = [0, 1].map(|beam| beams[beam].nucleons - participants[beam]);
+    let [projectile, target] = participants;
+    if spectators == [0.0; 2] && centrality.is_none() {
+        // The collision is head-on, so the impact parameter and the centrality are 0.
+        return format!("A 0 GenHeavyIon v0 -1 {projectile} {target} -1 0 0 -1 -1 -1 0 -1 -1 -1 0 -1 0 0 0 0 0 0");
     }
+    let protons = [0, 1].map(|beam| (spectators[beam] * f64::from(beams[beam].charge) / beams[beam].nucleons).round());
+    let neutrons = [0, 1].map(|beam| spectators[beam] - protons[beam]);
+    let spectators = [neutrons, protons].as_flattened().iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
+    let centrality = centrality.map_or(-1.0, Interval::centre);
+    format!("A 0 GenHeavyIon v1 -1 {projectile} {target} -1 -1 -1 -1 -1 -1 -1 {centrality} -1 {spectators} 0 0")
 }
 
-pub fn event(lines: &mut Lines, event: &Event, model: &Model, charge_numbers: [u64; 2]) {
-    let (collision, nucleons) = (model.collision, model.collision.mass_numbers.map(|nucleons| nucleons as u64));
+pub fn event(lines: &mut Lines, event: &Event, beams: &[Beam; 2], heavy_ion: &str) {
     lines.field("E").integer(event.number).integer(1).integer(event.hadrons.len() + 2).end();
-    lines.field("U GEV MM\nW 1.0").end();
-    // If all nucleons take part, the impact parameter and the centrality are 0, and none is a spectator. What the
-    // model does not know is −1.
-    let participants = model.participants_by_nucleus();
-    let first = participants[0].round();
-    let is_head_on = participants == collision.mass_numbers;
-    lines
-        .field("A 0 GenHeavyIon v0 -1")
-        .integer(first as u64)
-        .integer((model.participants.round() - first) as u64)
-        .field(if is_head_on {
-            "-1 0 0 -1 -1 -1 0 -1 -1 -1 0 -1 0 0 0 0 0 0"
-        } else {
-            "-1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 0 0"
-        })
-        .end();
-    let (cosh, sinh) = (model.rapidity_shift.cosh(), model.rapidity_shift.sinh());
-    for (beam, direction) in [1.0, -1.0].into_iter().enumerate() {
-        let [energy, mass] = [collision.sqrt_s_nn / 2.0, NUCLEON_MASS].map(|each| collision.mass_numbers[beam] * each);
-        let pz = direction * (energy * energy - mass * mass).sqrt();
-        let (energy, pz) = (energy * cosh + pz * sinh, pz * cosh + energy * sinh);
-        lines
-            .field("P")
-            .integer(beam + 1)
-            .integer(0)
-            .integer(nucleus(nucleons[beam], charge_numbers[beam]))
-            .reals([0.0, 0.0, pz, energy, mass])
-            .integer(4)
-            .end();
+    lines.field("U GEV MM\nW").reals([event.weight.unwrap_or(1.0)]).end();
+    lines.field(heavy_ion).end();
+    for (id, beam) in (1..).zip(beams) {
+        let numbers = [0.0, 0.0, beam.pz, beam.energy, beam.mass];
+        lines.field("P").integer(id).field("0").integer(beam.pdg).reals(numbers).field("4").end();
     }
     lines.field("V -1 0 [1,2]").end();
     for (id, hadron) in (3_u64..).zip(&event.hadrons) {

@@ -17,7 +17,7 @@ impl Lines {
     }
 
     /// With every digit: a forward particle is on its mass shell only then.
-    pub fn reals<const N: usize>(&mut self, numbers: [f64; N]) -> &mut Self {
+    pub fn reals(&mut self, numbers: impl IntoIterator<Item = f64>) -> &mut Self {
         numbers.into_iter().fold(self, |lines, number| lines.field(ryu::Buffer::new().format(number)))
     }
 

@@ -10,6 +10,6 @@ mod table;
 
 pub use extent::copy_events;
 pub use printer::{Printer, file_name};
-pub use table::Hadrons;
+pub use table::{Hadrons, Heading};
 
 pub use self::parquet::ParquetWriter;

@@ -22,6 +22,10 @@ pub fn event(lines: &mut Lines, event: &Event) {
         };
         lines.reals(numbers).integer(hadron.pdg).integer(id).integer(hadron.charge).end();
     }
-    // SPARKX writes a file back only if `end` is the fourth word.
-    lines.field("# event").integer(event.number).field("end 0 impact   0.000 scattering_projectile_target yes").end();
+    // SPARKX writes a file back only if `end` is the fourth word, and counts the impact parameter's place from the end.
+    lines.field("# event").integer(event.number).field("end 0");
+    if let Some(weight) = event.weight {
+        lines.field("weight").reals([weight]);
+    }
+    lines.field("impact   0.000 scattering_projectile_target yes").end();
 }

@@ -10,30 +10,29 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::table;
+use super::table::{self, Heading};
 use crate::monte_carlo::events::{Event, Hadron};
-use crate::physics::Model;
 use crate::results::schema::column;
 
 /// A row group ends with the event that takes it past this many rows.
 const GROUP_ROWS: usize = 200_000;
 
 /// The columns of the CSV table, with Parquet's types.
-fn schema() -> String {
+fn schema(heading: &Heading) -> String {
     let field = |name: &str| match name {
         column::EVENT => format!("required int64 {name};"),
         _ if column::INTEGERS.contains(&name) => format!("required int32 {name};"),
         _ if column::TEXTS.contains(&name) => format!("required binary {name} (STRING);"),
         _ => format!("required double {name};"),
     };
-    format!("message events {{ {} }}", column::EVENTS.map(field).join(" "))
+    format!("message events {{ {} }}", heading.columns.iter().map(|name| field(name)).collect::<Vec<_>>().join(" "))
 }
 
 pub struct ParquetWriter<W: Write + Send> {
     file: SerializedFileWriter<W>,
-    species: Vec<ByteArray>,
-    sources: Vec<ByteArray>,
-    rows: Vec<(u64, Hadron)>,
+    heading: Heading,
+    /// Each hadron, with the number and the weight of its event.
+    rows: Vec<(u64, Option<f64>, Hadron)>,
 }
 
 /// The error of the disk or the pipe, where that is the cause.
@@ -54,7 +53,7 @@ fn column<T: DataType, W: Write + Send>(
 }
 
 impl<W: Write + Send> ParquetWriter<W> {
-    pub fn new(out: W, model: &Model) -> io::Result<Self> {
+    pub fn new(out: W, heading: Heading) -> io::Result<Self> {
         // Random numbers gain nothing from a dictionary.
         let properties = column::EVENTS
             .into_iter()
@@ -62,36 +61,28 @@ impl<W: Write + Send> ParquetWriter<W> {
             .fold(WriterProperties::builder().set_compression(Compression::SNAPPY), |builder, name| {
                 builder.set_column_dictionary_enabled(name.into(), false)
             });
-        let schema = Arc::new(parse_message_type(&schema()).map_err(cause)?);
+        let schema = Arc::new(parse_message_type(&schema(&heading)).map_err(cause)?);
         let file = SerializedFileWriter::new(out, schema, Arc::new(properties.build())).map_err(cause)?;
-        Ok(Self {
-            file,
-            species: model.species.iter().map(|species| species.name.as_str().into()).collect(),
-            sources: model.sources.iter().map(|source| source.name.as_str().into()).collect(),
-            rows: Vec::new(),
-        })
+        Ok(Self { file, heading, rows: Vec::new() })
     }
 
     pub fn add(&mut self, event: &Event) -> io::Result<()> {
-        self.rows.extend(event.hadrons.iter().map(|hadron| (event.number, *hadron)));
+        self.rows.extend(event.hadrons.iter().map(|hadron| (event.number, event.weight, *hadron)));
         if self.rows.len() >= GROUP_ROWS { self.write_group().map_err(cause) } else { Ok(()) }
     }
 
     fn write_group(&mut self) -> Result<(), ParquetError> {
-        let (mut group, hadrons) = (self.file.next_row_group()?, self.rows.iter().map(|row| &row.1));
+        let (mut group, hadrons) = (self.file.next_row_group()?, self.rows.iter().map(|row| &row.2));
         column::<Int64Type, W>(&mut group, self.rows.iter().map(|row| row.0 as i64))?;
-        column::<ByteArrayType, W>(
-            &mut group,
-            hadrons.clone().map(|hadron| self.sources[hadron.channel.source].clone()),
-        )?;
-        column::<ByteArrayType, W>(
-            &mut group,
-            hadrons.clone().map(|hadron| self.species[hadron.channel.species].clone()),
-        )?;
+        for (index, names) in self.heading.names.iter().enumerate() {
+            let names: Vec<ByteArray> = names.iter().map(|name| name.as_str().into()).collect();
+            let cells = hadrons.clone().map(|hadron| names[self.heading.indices(hadron)[index]].clone());
+            column::<ByteArrayType, W>(&mut group, cells)?;
+        }
         column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.pdg))?;
         column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.charge))?;
-        for index in 0..8 {
-            column::<DoubleType, W>(&mut group, hadrons.clone().map(|hadron| table::reals(hadron)[index]))?;
+        for index in 0..self.heading.real_columns() {
+            column::<DoubleType, W>(&mut group, self.rows.iter().map(|row| table::reals(&row.2, row.1)[index]))?;
         }
         self.rows.clear();
         group.close().map(drop)

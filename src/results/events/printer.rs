@@ -6,10 +6,11 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use super::lines::Lines;
-use super::{hepmc3, oscar, table};
+use super::table::Heading;
+use super::{hepmc3, oscar};
 use crate::config::{Config, keys};
 use crate::monte_carlo::events::Event;
-use crate::physics::Model;
+use crate::physics::Beam;
 use crate::results::schema::file;
 use crate::{Error, Result};
 
@@ -26,8 +27,9 @@ enum Text {
 pub struct Printer {
     text: Text,
     gzip: bool,
-    model: Model,
-    charge_numbers: [u64; 2],
+    heading: Heading,
+    beams: [Beam; 2],
+    heavy_ion: String,
 }
 
 impl Printer {
@@ -45,15 +47,9 @@ impl Printer {
             "csv" => Text::Csv,
             _ => Text::Hepmc3,
         };
-        let charge_numbers = config.charge_numbers();
-        for (beam, key) in [keys::CHARGE_NUMBER, keys::TARGET_CHARGE].into_iter().enumerate() {
-            let (nucleons, protons) = (model.collision.mass_numbers[beam], charge_numbers[beam]);
-            if text == Text::Hepmc3 && protons as f64 > nucleons {
-                let cause = format!("a beam of {nucleons} nucleons cannot have {protons} protons");
-                return Err(Error::new(cause, format!("set {}", key.name)));
-            }
-        }
-        Ok(Some(Self { text, gzip, model, charge_numbers }))
+        let (beams, heading) = (config.beams()?, Heading::new(&model, config.trigger().is_some()));
+        let heavy_ion = hepmc3::heavy_ion(&model, &beams, config.window(keys::CENTRALITY));
+        Ok(Some(Self { text, gzip, heading, beams, heavy_ion }))
     }
 
     pub fn file_name(&self) -> String {
@@ -77,7 +73,7 @@ impl Printer {
         let head = match self.text {
             Text::Hepmc3 => hepmc3::HEAD.to_owned(),
             Text::Oscar => oscar::HEAD.to_owned(),
-            Text::Csv => table::head(),
+            Text::Csv => self.heading.line(),
         };
         self.packed(head.into())
     }
@@ -90,9 +86,9 @@ impl Printer {
         let separator = if self.text == Text::Csv { ',' } else { ' ' };
         let mut lines = Lines { text: String::with_capacity(180 * event.hadrons.len()), separator };
         match self.text {
-            Text::Hepmc3 => hepmc3::event(&mut lines, event, &self.model, self.charge_numbers),
+            Text::Hepmc3 => hepmc3::event(&mut lines, event, &self.beams, &self.heavy_ion),
             Text::Oscar => oscar::event(&mut lines, event),
-            Text::Csv => table::event(&mut lines, event, &self.model),
+            Text::Csv => self.heading.print(&mut lines, event),
         }
         self.packed(lines.text.into_bytes())
     }

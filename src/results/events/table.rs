@@ -1,4 +1,4 @@
-//! One row a hadron, as CSV. Parquet has the same columns.
+//! One row a hadron, as CSV and in memory. Parquet has the same columns.
 
 use std::collections::TryReserveError;
 
@@ -8,35 +8,73 @@ use crate::physics::Model;
 use crate::results::schema::column;
 use crate::results::tables::{Column, Columns};
 
-pub fn head() -> String {
-    column::EVENTS.join(",") + "\n"
+/// The source and the species of a beam's remnant.
+const REMNANT: [&str; 2] = ["remnant", "nucleus"];
+/// The columns before the real numbers.
+const LEADING: usize = 5;
+
+/// The columns of a run's table, and the words that they may hold.
+#[derive(Debug, Clone)]
+pub struct Heading {
+    pub columns: Vec<&'static str>,
+    /// The names of the sources, and of the species. Each list ends with that of a remnant.
+    pub names: [Vec<String>; 2],
 }
 
-/// The columns from `mass` on.
-pub fn reals(hadron: &Hadron) -> [f64; 8] {
-    [hadron.mass, hadron.energy, hadron.px, hadron.py, hadron.pz, hadron.pt, hadron.eta, hadron.y]
-}
+impl Heading {
+    pub fn new(model: &Model, has_weights: bool) -> Self {
+        let sources = model.sources.iter().map(|source| source.name.clone()).chain([REMNANT[0].to_owned()]);
+        let species = model.species.iter().map(|species| species.name.clone()).chain([REMNANT[1].to_owned()]);
+        let columns = column::EVENTS.into_iter().chain(has_weights.then_some(column::WEIGHT)).collect();
+        Self { columns, names: [sources.collect(), species.collect()] }
+    }
 
-pub fn event(lines: &mut Lines, event: &Event, model: &Model) {
-    for hadron in &event.hadrons {
-        lines
-            .integer(event.number)
-            .field(&model.source(hadron.channel).name)
-            .field(&model.species[hadron.channel.species].name);
-        lines.integer(hadron.pdg).integer(hadron.charge).reals(reals(hadron)).end();
+    /// The places of a hadron's source and species among the `names`.
+    pub fn indices(&self, hadron: &Hadron) -> [usize; 2] {
+        let of_remnant = || self.names.each_ref().map(|names| names.len() - 1);
+        hadron.channel.map_or_else(of_remnant, |channel| [channel.source, channel.species])
+    }
+
+    /// How many of a hadron's [`reals`] are columns.
+    pub fn real_columns(&self) -> usize {
+        self.columns.len() - LEADING
+    }
+
+    pub fn line(&self) -> String {
+        self.columns.join(",") + "\n"
+    }
+
+    pub fn print(&self, lines: &mut Lines, event: &Event) {
+        for hadron in &event.hadrons {
+            let [source, species] = self.indices(hadron);
+            lines.integer(event.number).field(&self.names[0][source]).field(&self.names[1][species]);
+            lines.integer(hadron.pdg).integer(hadron.charge);
+            lines.reals(reals(hadron, event.weight).into_iter().take(self.real_columns())).end();
+        }
     }
 }
 
-/// The same table in memory.
-#[derive(Default)]
+/// The columns from `mass` on, and the event's weight.
+pub fn reals(hadron: &Hadron, weight: Option<f64>) -> [f64; 9] {
+    let Hadron { mass, energy, px, py, pz, pt, eta, y, .. } = *hadron;
+    [mass, energy, px, py, pz, pt, eta, y, weight.unwrap_or(1.0)]
+}
+
+/// The table in memory.
 pub struct Hadrons {
+    heading: Heading,
     names: [Vec<u32>; 2],
     /// The event, the PDG code and the charge.
     integers: [Vec<i64>; 3],
-    reals: [Vec<f64>; 8],
+    reals: Vec<Vec<f64>>,
 }
 
 impl Hadrons {
+    pub fn new(heading: Heading) -> Self {
+        let reals = vec![Vec::new(); heading.real_columns()];
+        Self { heading, names: Default::default(), integers: Default::default(), reals }
+    }
+
     /// Makes room for `expected` rows in all, unless `needed` fit already. A push that finds no memory would abort.
     pub fn reserve(&mut self, needed: usize, expected: usize) -> Result<(), TryReserveError> {
         /// The bytes that must stay free for the next events.
@@ -52,21 +90,22 @@ impl Hadrons {
     }
 
     pub fn add(&mut self, event: &Event) {
-        fn push<T, const N: usize>(columns: &mut [Vec<T>; N], row: [T; N]) {
+        fn push<T, const N: usize>(columns: &mut [Vec<T>], row: [T; N]) {
             columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));
         }
         for hadron in &event.hadrons {
-            push(&mut self.names, [hadron.channel.source as u32, hadron.channel.species as u32]);
+            push(&mut self.names, self.heading.indices(hadron).map(|index| index as u32));
             push(&mut self.integers, [event.number as i64, hadron.pdg.into(), hadron.charge.into()]);
-            push(&mut self.reals, reals(hadron));
+            push(&mut self.reals, reals(hadron, event.weight));
         }
     }
 
-    pub fn into_columns(self, model: &Model) -> Columns {
+    pub fn into_columns(self) -> Columns {
         let ([event, pdg, charge], [source, species]) = (self.integers.map(Column::Integers), self.names);
-        let source = Column::Names(model.sources.iter().map(|source| source.name.clone()).collect(), source);
-        let species = Column::Names(model.species.iter().map(|species| species.name.clone()).collect(), species);
-        let columns = [event, source, species, pdg, charge].into_iter().chain(self.reals.map(Column::Reals));
-        column::EVENTS.into_iter().map(str::to_owned).zip(columns).collect()
+        let [sources, all_species] = self.heading.names;
+        let leading: [Column; LEADING] =
+            [event, Column::Names(sources, source), Column::Names(all_species, species), pdg, charge];
+        let columns = leading.into_iter().chain(self.reals.into_iter().map(Column::Reals));
+        self.heading.columns.into_iter().map(str::to_owned).zip(columns).collect()
     }
 }

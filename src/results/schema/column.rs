@@ -57,6 +57,8 @@ pub const EVOLUTION: [&str; 6] = [SOURCE, SPECIES, DELTA, edges(Axis::Y)[0], edg
 pub const EVENT: &str = "event";
 pub const PDG: &str = "pdg";
 pub const CHARGE: &str = "charge";
+/// A table of events with a trigger has it after the others.
+pub const WEIGHT: &str = "weight";
 pub const EVENTS: [&str; 13] = [EVENT, SOURCE, SPECIES, PDG, CHARGE, "mass", ENERGY, "px", "py", "pz", PT, ETA, Y];
 
 // Any column that is in none of these lists holds real numbers.

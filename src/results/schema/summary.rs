@@ -20,6 +20,9 @@ pub struct Summary {
     pub charge_numbers: Option<[u64; 2]>,
     #[serde(default)]
     pub rapidity_shift: f64,
+    /// The ends of the configured class, in per cent.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub centrality: Option<[f64; 2]>,
     /// The names of the sources and of the species, in the order of the channels' columns.
     #[serde(default)]
     pub sources: Vec<String>,
@@ -67,6 +70,18 @@ pub struct Summary {
     pub mean_energy: Real,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub beam_energy: Real,
+    /// The mean number of hadrons with more energy than a nucleon of the beams.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub mean_beyond_beam: Real,
+    /// The draws that left too little for the remnants.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub redrawn_events: Option<u64>,
+    /// By species, the part of its yield that the balance of the charges takes away.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub suppression: Option<Value>,
+    /// The mean number of hadrons in the trigger's window of an ordinary event.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trigger_mean: Real,
 
     /// How many paths `trajectories.csv` has.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,7 +1,8 @@
 //! Which figures a result gets, and which several results get together.
 
 use super::{
-    correlation, drift, map, parts, profiles, rapidity, slices, symbols, system, trajectories, transverse, validation,
+    correlation, drift, identified, map, parts, profiles, rapidity, slices, symbols, system, trajectories, transverse,
+    validation,
 };
 use crate::results::figures::Style;
 use crate::results::figures::chart::Figure;
@@ -11,6 +12,7 @@ use crate::results::figures::input::Results;
 pub fn all(results: &Results, parts: &[(String, Results)], style: &Style) -> Vec<Figure> {
     let mut figures = parts::figures(parts, style);
     figures.extend(spectra(&[(String::new(), results)], style));
+    figures.extend(identified::figure(&transverse::views(&[(String::new(), results)])));
     figures.extend(map::figure(results));
     figures.extend(slices::figures(results));
     figures.extend(drift::figure(&results.drift));

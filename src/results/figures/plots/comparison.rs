@@ -11,9 +11,9 @@ use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, S
 use crate::results::figures::input::{Bin, Row};
 
 const MAIN_HEIGHT: f64 = 300.0;
-const LOWER_HEIGHT: f64 = 90.0;
+pub const LOWER_HEIGHT: f64 = 90.0;
 
-fn centre(bin: &Bin) -> f64 {
+pub fn centre(bin: &Bin) -> f64 {
     bin.span().centre()
 }
 
@@ -33,8 +33,8 @@ pub struct View<'a> {
     pub credits: Vec<String>,
 }
 
-/// Of the result with this index.
-fn pen(index: usize) -> (RGBColor, Dash) {
+/// The colour and the dash of the model with this index.
+pub fn pen(index: usize) -> (RGBColor, Dash) {
     (if index == 0 { MODEL } else { DISTINCT[(index - 1) % DISTINCT.len()] }, Dash::cycle(index))
 }
 
@@ -59,7 +59,7 @@ pub fn distinct<'a>(sets: impl Iterator<Item = Selection<'a>>) -> Vec<Selection<
 }
 
 impl View<'_> {
-    fn is_visible(&self, x: f64) -> bool {
+    pub fn is_visible(&self, x: f64) -> bool {
         (0.0..=1.0).contains(&self.x.fraction(x))
     }
 
@@ -156,10 +156,13 @@ impl View<'_> {
         )
     }
 
+    pub fn pull(row: &Row) -> Option<Point> {
+        row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) })
+    }
+
     fn pulls(&self) -> Option<Panel> {
-        let pull = |row: &Row| row.measured.map(|m| Point { filled: m.used, ..Point::exact(centre(&row.bin), m.pull) });
         // Points that χ² leaves out may be off by any amount, and would flatten the others.
-        let (points, reach) = self.lower_points(false, pull);
+        let (points, reach) = self.lower_points(false, Self::pull);
         let (low, high) = extent(reach)?;
         let mut rows = self.data.iter().flat_map(|set| &set.rows).filter_map(|row| row.measured);
         let title = if rows.any(|row| row.is_decorrelated) { "decorr. pull" } else { "pull" };

@@ -5,6 +5,7 @@ mod comparison;
 mod correlation;
 mod curve;
 mod drift;
+mod identified;
 mod map;
 mod parts;
 mod profiles;

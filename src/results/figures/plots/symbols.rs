@@ -1,5 +1,6 @@
 //! The names, symbols and units of quantities, as labels.
 
+use crate::physics::hadron_table;
 use crate::results::figures::chart::number;
 use crate::results::figures::input::{Bin, Hadrons, Interval, Rapidity};
 use crate::results::figures::render::markup::literal;
@@ -12,16 +13,6 @@ pub const PT_AXIS: &str = "*p*_{T} (GeV)";
 pub const CENTRAL: &str = "gg";
 pub const FORWARD: &str = "qg";
 pub const BACKWARD: &str = "gq";
-
-/// The symbols of the usual species' particles and antiparticles.
-const SYMBOLS: [(&str, [&str; 2]); 6] = [
-    ("pion", ["π^{+}", "π^{−}"]),
-    ("kaon", ["K^{+}", "K^{−}"]),
-    ("proton", ["p", "‾{p}"]),
-    ("lambda", ["Λ", "‾{Λ}"]),
-    ("xi", ["Ξ^{−}", "‾{Ξ}^{+}"]),
-    ("omega", ["Ω^{−}", "‾{Ω}^{+}"]),
-];
 
 /// A user's words.
 pub fn text(words: &str) -> String {
@@ -62,10 +53,7 @@ pub fn range(symbol: &str, Interval { low, high }: Interval) -> String {
 }
 
 pub fn species(name: &str) -> String {
-    match name {
-        "pion" | "kaon" | "proton" => format!("{name}s"),
-        _ => literal(name),
-    }
+    hadron_table::named(name).map_or_else(|| literal(name), |known| known.labels[0].to_owned())
 }
 
 /// Such as `kaons`, `π⁺` or `net protons, p − p̄`.
@@ -73,13 +61,14 @@ pub fn hadrons(hadrons: &Hadrons) -> String {
     let name = hadrons.species.as_deref();
     let both = name.map_or_else(|| "charged hadrons".to_owned(), species);
     let symbols = match name {
-        Some(name) => SYMBOLS.iter().find(|(known, _)| *known == name).map(|(_, symbols)| *symbols),
+        Some(name) => hadron_table::named(name).map(|known| [known.labels[1], known.labels[2]]),
         None => Some(["h^{+}", "h^{−}"]),
     };
     match (hadrons.sign, symbols) {
         (Sign::Sum, _) => both,
         (Sign::Particle, Some([particle, _])) => particle.to_owned(),
         (Sign::Antiparticle, Some([_, antiparticle])) => antiparticle.to_owned(),
+        (Sign::Net, Some([particle, antiparticle])) if both.contains('+') => format!("{particle} − {antiparticle}"),
         (Sign::Net, Some([particle, antiparticle])) => format!("net {both}, {particle} − {antiparticle}"),
         (Sign::Particle, None) => format!("{both}, particles"),
         (Sign::Antiparticle, None) => format!("{both}, antiparticles"),

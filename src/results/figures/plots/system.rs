@@ -24,14 +24,15 @@ fn nucleus(a: u64, z: u64) -> String {
     }
 }
 
-/// The nuclei, the centrality if the data sets that state one agree, and the energy.
+/// The nuclei, the centrality, and the energy. Unless a class is configured, it is the one that the data sets agree on.
 fn words(results: &Results) -> [Option<String>; 3] {
     let summary = &results.summary;
     let nuclei = summary.mass_numbers.zip(summary.charge_numbers);
     let nuclei = nuclei.map(|(a, z)| format!("{}–{}", nucleus(a[0], z[0]), nucleus(a[1], z[1])));
     let mut stated = results.data.iter().filter_map(|set| set.centrality.as_deref());
     let centrality = stated.next().filter(|first| stated.all(|other| other == *first));
-    [nuclei, centrality.map(symbols::text), Some(symbols::energy(summary.sqrt_s_nn))]
+    let configured = summary.centrality.map(|[low, high]| format!("{low}–{high} %"));
+    [nuclei, configured.or(centrality.map(symbols::text)), Some(symbols::energy(summary.sqrt_s_nn))]
 }
 
 fn is_common(index: usize, all: &[&Results]) -> bool {

@@ -27,11 +27,13 @@ class Case:
     histogram: str
     """That of the preset's centrality class."""
     lowest_pt: float
+    judge: str = ""
+    """If the analysis lists beams of another energy, this one must accept ours in its place."""
 
 
 CASES = [
     Case("hadrons2760", "--conserve", 20, "ALICE_2013_I1225979", "d01-x01-y01", 0),
-    Case("ppb5020", "", 1000, "ATLAS_2015_I1386475", "d02-x01-y05", 0.1),
+    Case("ppb5020", "", 1000, "ATLAS_2015_I1386475", "d02-x01-y05", 0.1, judge="ALICE_2014_I1244523"),
 ]
 HIGHEST_PT = 1e4
 
@@ -48,9 +50,14 @@ def check(case: Case, binary: str, rivet: list[str], scratch: Path) -> None:
     def run(arguments: str) -> None:
         subprocess.run([binary, *arguments.split(), "--quiet", "--no-figures"], check=True, cwd=scratch)
 
+    def analyse(*options: str) -> None:
+        subprocess.run([*rivet, "--quiet", *options, "-o", "out.yoda", "events/events.hepmc"], check=True, cwd=scratch)
+
     run(f"events {case.preset} {case.options} --events {case.events} --out events")
-    analysis = f"{case.analysis}:cent=GEN"
-    subprocess.run([*rivet, "--quiet", "-a", analysis, "-o", "out.yoda", "events/events.hepmc"], check=True, cwd=scratch)
+    analysis = f"{case.analysis}:cent=RAW"
+    if case.judge:
+        analyse("-a", f"{case.judge}:cent=RAW", "-n", "10")
+    analyse("-a", analysis, *(["--ignore-beams"] if case.judge else []))
     edges, counts = read_counts(scratch / "out.yoda", f"/RAW/{analysis}/{case.histogram}")
 
     rows = [f"{low},{high},{case.lowest_pt},{HIGHEST_PT}\n" for low, high in pairwise(edges)]

@@ -123,6 +123,7 @@ def test_warnings_and_errors_are_those_of_the_command(small, command):
     small["run.particles"] = 3
     with pytest.raises(rdm_mc.Error) as refusal:
         rdm_mc.simulate(small)
-    assert f"error: {refusal.value}\n" == command("simulate", small, status=2)
+    said = command("simulate", small, status=2).replace("--particles 12", '`config["run.particles"] = 12`')
+    assert f"error: {refusal.value}\n" == said
     with pytest.raises(TypeError, match="run.seed"):
         rdm_mc.simulate(small, seed=2)

@@ -39,7 +39,9 @@ pub(super) fn value(name: &str, value: &Value) -> Value {
 /// What follows `KEY=`, with its texts as they are written.
 pub(super) fn parse(text: &str) -> Value {
     let text = text.trim();
-    text.parse().unwrap_or_else(|_| Some(from_text(text)).filter(|value| !value.is_str()).unwrap_or(text.into()))
+    // A range such as 10:20 looks like a time of day to TOML.
+    let value = text.parse().ok().filter(|value: &Value| !value.is_datetime());
+    value.unwrap_or_else(|| Some(from_text(text)).filter(|value| !value.is_str()).unwrap_or(text.into()))
 }
 
 /// The file of exactly this name, unless there is only one with the plain form of the name.

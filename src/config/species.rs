@@ -31,17 +31,17 @@ impl Entry {
     }
 }
 
+fn code(value: &Value) -> Result<i32> {
+    let code = value.as_integer().and_then(|code| i32::try_from(code).ok()).filter(|&code| code != i32::MIN);
+    code.ok_or_else(|| Error::new(format!("{value} is not a PDG code"), "give a whole number"))
+}
+
 fn set(species: &mut Entry, field: &str, value: &Value) -> Result<()> {
     let mut assign = || {
         match field {
             "mass" => species.mass = Kind::Real(MASS).canonical(value)?,
             "fraction" => species.fraction = Kind::Real(FRACTION).canonical(value)?,
-            "pdg" => {
-                let code =
-                    value.as_integer().and_then(|code| i32::try_from(code).ok()).filter(|&code| code != i32::MIN);
-                species.pdg =
-                    code.ok_or_else(|| Error::new(format!("{value} is not a PDG code"), "give a whole number"))?;
-            }
+            "pdg" => species.pdg = code(value)?,
             _ => return Err(unknown("key", field, ["name", "mass", "fraction", "pdg"].into_iter())),
         }
         Ok(())
@@ -52,8 +52,8 @@ fn set(species: &mut Entry, field: &str, value: &Value) -> Result<()> {
 fn entry(value: &Value) -> Result<Entry> {
     let table = value.as_table().ok_or_else(|| Error::new(format!("species: {value} is not a table"), EXAMPLE))?;
     let missing = |field: &str| Error::new(format!("species: {value} has no {field}"), EXAMPLE);
-    let code = table.get("pdg").and_then(Value::as_integer).and_then(|code| i32::try_from(code).ok());
-    let known = code.and_then(hadron_table::with_code);
+    let pdg = table.get("pdg").map(code).transpose().map_err(|error| error.within("species"))?;
+    let known = pdg.and_then(hadron_table::with_code);
     let name = table.get("name").map_or(known.map(|known| known.name), Value::as_str);
     let name = name.ok_or_else(|| missing("name"))?.trim().to_lowercase();
     // It becomes part of keys and of columns' names.

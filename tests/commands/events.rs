@@ -134,8 +134,9 @@ fn both_beams_have_their_laboratory_momenta() {
     desk.run("events ppb5020 --events 1 --out out");
     let text = desk.text("out/events.hepmc");
     let beams = text.lines().filter(|line| line.starts_with("P ") && line.ends_with(" 4"));
-    // The LHC's 4 TeV protons, and lead at 1.58 TeV a nucleon.
-    let expected = [("2212", 3996.0), ("1000822080", -208.0 * 1576.6)];
+    // The LHC's 4 TeV protons, and lead at the same rigidity, for √s_NN = 5020 GeV.
+    let proton = 2510.0 * (208.0_f64 / 82.0).sqrt();
+    let expected = [("2212", proton), ("1000822080", -82.0 * proton)];
     assert_eq!(beams.clone().count(), 2);
     for (line, (code, momentum)) in beams.zip(expected) {
         let words: Vec<&str> = line.split(' ').collect();

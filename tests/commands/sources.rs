@@ -67,7 +67,7 @@ fn it_has_paths_densities_events_and_a_prediction() {
     assert!((-3.0..-1.5).contains(&mean_y), "{mean_y}");
 
     desk.run("events model.toml --events 1 --out events");
-    assert!(desk.text("events/events.hepmc").contains("GenHeavyIon v0 -1 50 50 "));
+    assert!(desk.text("events/events.hepmc").contains("GenHeavyIon v1 -1 50 50 "));
 
     // A formula is evaluated at the new energy, and is not scaled.
     desk.run("predict model.toml --sqrt-s-nn 400 --engine grid --no-figures --out high");

@@ -12,7 +12,8 @@ fn both_engines_match_the_reference_for_p_pb() {
     assert_grid_matches("ppb5020", 1e-4);
     assert!(assert_particles_match("ppb5020", "run.particles=3e5", 3e-4) < 0.01);
     assert!(assert_particles_match("ppb5020", "run.particles=1e6 run.estimator=histogram", 3e-4) > 0.01);
-    assert_eq!(configured("ppb5020", "").model().unwrap(), reference_config("ppb5020", "").model().unwrap());
+    let reference = reference_config("ppb5020", "collision.participants=13");
+    assert_eq!(configured("ppb5020", "").model().unwrap(), reference.model().unwrap());
 }
 
 /// With the bins of every table in mirrored pairs.

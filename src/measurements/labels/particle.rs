@@ -114,7 +114,7 @@ pub fn if_lacking(name: &str) -> String {
         Some(other) => format!("let it stand for half of the charged {other}s with --species {other} --scale 2"),
         None => "name another".to_owned(),
     };
-    format!("add it under [[species]], as the preset hadrons2760 does, or {other}")
+    format!("add it under [[species]], or {other}")
 }
 
 /// The different particles, in the order of their first mention.

@@ -24,7 +24,7 @@ fn nucleus(a: u64, z: u64) -> String {
     }
 }
 
-/// The nuclei, the centrality, and the energy. Unless a class is configured, it is the one that the data sets agree on.
+/// The nuclei, the centrality, and the energy. The class is the one that the data sets agree on, or else the configured one.
 fn words(results: &Results) -> [Option<String>; 3] {
     let summary = &results.summary;
     let nuclei = summary.mass_numbers.zip(summary.charge_numbers);
@@ -32,7 +32,7 @@ fn words(results: &Results) -> [Option<String>; 3] {
     let mut stated = results.data.iter().filter_map(|set| set.centrality.as_deref());
     let centrality = stated.next().filter(|first| stated.all(|other| other == *first));
     let configured = summary.centrality.map(|[low, high]| format!("{low}–{high} %"));
-    [nuclei, configured.or(centrality.map(symbols::text)), Some(symbols::energy(summary.sqrt_s_nn))]
+    [nuclei, centrality.map(symbols::text).or(configured), Some(symbols::energy(summary.sqrt_s_nn))]
 }
 
 fn is_common(index: usize, all: &[&Results]) -> bool {

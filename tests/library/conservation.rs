@@ -134,17 +134,23 @@ fn anywhere_the_total_is_kept_and_the_engines_agree_or_a_warning_says_why_not() 
             let Sums { hadrons, hadrons_error, .. } = sums(spectra);
             (hadrons - 16740.0).abs() > (tolerance * 16740.0).max(SIGMAS * hadrons_error)
         };
-        let lost = (is_lost(&particles, 3e-4) || is_lost(&grid, 2e-3))
-            .then(|| format!("{:?} {:?}", sums(&particles), sums(&grid)));
-        let fault =
-            lost.or(disagreement(&particles, &grid, stated_bias(&config).max(if seed % 4 == 3 { 2e-3 } else { 3e-4 })));
-        // Steps that were cut short are in the stated bias, and a coarse grid is in its error. Only a source that is
-        // too narrow for the table of the drift is in neither.
-        let is_excused = particles.causes.iter().any(|warning| warning.kind == Kind::RoughEquilibrium);
+        let says = |spectra: &Spectra, kind: Kind| spectra.causes.iter().any(|warning| warning.kind == kind);
+        let losers =
+            [(&particles, 3e-4), (&grid, 2e-3)].into_iter().filter(|&(own, tolerance)| is_lost(own, tolerance));
+        let losers: Vec<&Spectra> = losers.map(|loser| loser.0).collect();
+        // Steps that were cut short are in the stated bias, and a coarse grid is in its error. Only a total that is off,
+        // and a source that is too narrow for the table of the drift, are in neither. Each has its own warning.
+        let (fault, is_excused) = if losers.is_empty() {
+            let bias = stated_bias(&config).max(if seed % 4 == 3 { 2e-3 } else { 3e-4 });
+            (disagreement(&particles, &grid, bias), says(&particles, Kind::RoughEquilibrium))
+        } else {
+            let totals = format!("{:?} {:?}", sums(&particles), sums(&grid));
+            (Some(totals), losers.iter().all(|loser| says(loser, Kind::LostHadrons)))
+        };
         (fault.map(|fault| format!("{seed}: {settings}: {fault}")), is_excused)
     };
     let outcomes: Vec<(Option<String>, bool)> = (0..80).into_par_iter().map(outcome).collect();
     let faults = |excused: bool| outcomes.iter().filter(move |own| own.1 == excused).filter_map(|own| own.0.clone());
     assert_eq!(faults(false).collect::<Vec<_>>().join("\n"), "");
-    assert!(faults(true).count() <= 4, "warnings must not be the rule");
+    assert!(faults(true).count() <= 4, "warnings must not be the rule: {:#?}", faults(true).collect::<Vec<_>>());
 }

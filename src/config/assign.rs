@@ -48,7 +48,7 @@ impl Config {
     /// Sets a key by its dotted name, as `--set KEY=VALUE` does.
     pub fn set(&mut self, key: &str, value: impl std::fmt::Display) -> Result<()> {
         let name = key.trim().to_lowercase();
-        self.assign(&name, &plain::parse(&value.to_string()), Path::new(""))?;
+        self.assign(&name, &value::from_text(&value.to_string()), Path::new(""))?;
         if let Some((_, spelling)) = key.trim().split_once('.').filter(|_| name.starts_with(PARAMETERS)) {
             self.spellings.0.insert(spelling.to_owned());
         }

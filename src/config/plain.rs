@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
-use super::value::from_text;
 use crate::Result;
 use crate::measurements::text::{normalise, read_raw};
 
@@ -34,14 +33,6 @@ pub(super) fn value(name: &str, value: &Value) -> Value {
         }
         other => other.clone(),
     }
-}
-
-/// What follows `KEY=`, with its texts as they are written.
-pub(super) fn parse(text: &str) -> Value {
-    let text = text.trim();
-    // A range such as 10:20 looks like a time of day to TOML.
-    let value = text.parse().ok().filter(|value: &Value| !value.is_datetime());
-    value.unwrap_or_else(|| Some(from_text(text)).filter(|value| !value.is_str()).unwrap_or(text.into()))
 }
 
 /// The file of exactly this name, unless there is only one with the plain form of the name.

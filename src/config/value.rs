@@ -36,11 +36,13 @@ pub enum Kind {
     Formula,
 }
 
-/// What follows `KEY=` on the command line: TOML if it is that, and otherwise text.
+/// What follows `KEY=` on the command line: TOML if it is that, and otherwise text. A text stays as it is written.
 pub fn from_text(text: &str) -> Value {
-    let text = text.trim().replace('−', "-");
     // A range such as 10:20 looks like a time of day to TOML.
-    text.parse().ok().filter(|value: &Value| !value.is_datetime()).unwrap_or(Value::String(text))
+    let as_toml = |text: &str| text.parse().ok().filter(|value: &Value| !value.is_datetime());
+    let text = text.trim();
+    let with_plain_minus = || as_toml(&text.replace('−', "-")).filter(|value| !value.is_str());
+    as_toml(text).or_else(with_plain_minus).unwrap_or(text.into())
 }
 
 /// Whether a formula can spell this name.

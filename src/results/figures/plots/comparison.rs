@@ -11,7 +11,7 @@ use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, S
 use crate::results::figures::input::{Bin, Row};
 
 const MAIN_HEIGHT: f64 = 300.0;
-pub const LOWER_HEIGHT: f64 = 90.0;
+const LOWER_HEIGHT: f64 = 90.0;
 
 pub fn centre(bin: &Bin) -> f64 {
     bin.span().centre()
@@ -36,6 +36,13 @@ pub struct View<'a> {
 /// The colour and the dash of the model with this index.
 pub fn pen(index: usize) -> (RGBColor, Dash) {
     (if index == 0 { MODEL } else { DISTINCT[(index - 1) % DISTINCT.len()] }, Dash::cycle(index))
+}
+
+/// Pulls over the strip of ±1. The axis holds the values of `reach`, and ±2.
+pub fn pull_panel(x: &Axis, title: &str, points: Vec<Series>, reach: impl IntoIterator<Item = f64>) -> Panel {
+    let y = Axis::linear(title, reach.into_iter().chain([-2.0, 2.0])).padded(0.12, 0.12);
+    let guides = [Series::strip([-1.0, 1.0], PALE), Series::level(0.0, Dash::Solid)];
+    Panel::new(x, y, LOWER_HEIGHT, guides.into_iter().chain(points))
 }
 
 /// The data sets of several results, each once.
@@ -166,9 +173,7 @@ impl View<'_> {
         let (low, high) = extent(reach)?;
         let mut rows = self.data.iter().flat_map(|set| &set.rows).filter_map(|row| row.measured);
         let title = if rows.any(|row| row.is_decorrelated) { "decorr. pull" } else { "pull" };
-        let y = Axis::linear(title, [low, high, -2.0, 2.0]).padded(0.12, 0.12);
-        let guides = [Series::strip([-1.0, 1.0], PALE), Series::level(0.0, Dash::Solid)];
-        Some(Panel::new(&self.x, y, LOWER_HEIGHT, guides.into_iter().chain(points)))
+        Some(pull_panel(&self.x, title, points, [low, high]))
     }
 
     /// `model` gives what a row is divided by.

@@ -1,9 +1,8 @@
 //! The measured pT spectra of all species in one figure.
 
-use super::comparison::{LOWER_HEIGHT, View, centre, pen};
+use super::comparison::{View, centre, pen, pull_panel};
 use super::selection::{Selection, unused_key};
 use super::symbols::{self, PT_AXIS};
-use crate::results::figures::chart::palette::PALE;
 use crate::results::figures::chart::{Axis, Dash, Figure, Marker, Panel, Point, Series, extent};
 
 const HEIGHT: f64 = 420.0;
@@ -16,9 +15,8 @@ pub fn figure(views: &[View]) -> Option<Figure> {
     if views.len() < 2 {
         return None;
     }
-    let (mut spectra, mut pulls) =
-        (Vec::new(), vec![Series::strip([-1.0, 1.0], PALE), Series::level(0.0, Dash::Solid)]);
-    let (mut values, mut reach) = (Vec::new(), vec![-2.0, 2.0]);
+    let (mut spectra, mut pulls) = (Vec::new(), Vec::new());
+    let (mut values, mut reach) = (Vec::new(), Vec::new());
     for (index, view) in views.iter().enumerate() {
         let (colour, curve) = (pen(index).0, &view.curves[0]);
         let marker = (Marker::cycle(index).0, colour);
@@ -35,7 +33,7 @@ pub fn figure(views: &[View]) -> Option<Figure> {
     let (low, high) = extent(views.iter().flat_map(|view| view.x.ends()))?;
     let x = Axis::logarithmic(PT_AXIS, [low, high]);
     let y = Axis::of_yields(symbols::density(views[0].curves[0].bin()), values, true);
-    let lower = Panel::new(&x, Axis::linear("pull", reach).padded(0.12, 0.12), LOWER_HEIGHT, pulls);
+    let lower = pull_panel(&x, "pull", pulls, reach);
     let unused = views.iter().flat_map(|view| &view.data).any(Selection::has_unused).then(unused_key);
     let figure = Figure::new("identified", "identified hadrons: data, and the model as lines");
     Some(figure.stack([Panel::new(&x, y, HEIGHT, spectra), lower]).keys(unused))

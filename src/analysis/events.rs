@@ -138,7 +138,8 @@ impl EventRun {
         check(&model).and(check_combination(config, &model))?;
         let settings = Settings { particles: None, techniques: Techniques::PLAIN, ..config.settings() };
         let plan = Plan::new(&model, settings, &Cache::default())?;
-        let tabulated = config.trigger().map(|window| trigger::tabulate(config, window, monitor)).transpose()?;
+        let tabulated =
+            config.trigger().map(|window| trigger::tabulate(config, model.clone(), window, monitor)).transpose()?;
         let (trigger, of_trigger) = tabulated.unzip();
         let census = Census { trigger_mean: trigger.as_ref().map(|trigger| trigger.mean), ..Census::default() };
         let warnings = united(&plan.warnings(&model), &of_trigger.unwrap_or_default());
@@ -147,7 +148,7 @@ impl EventRun {
             eta: config.window(keys::EVENT_ETA),
             pt: config.window(keys::EVENT_PT),
             proper_time: config.optional(keys::PROPER_TIME),
-            conserved: config.flag(keys::CONSERVE).then(|| config.beams()).transpose()?,
+            conserved: config.flag(keys::CONSERVE).then(|| config.beams(&model)).transpose()?,
             trigger,
         };
         let effort = Effort::new(&plan, &model, 0);

@@ -2,6 +2,7 @@
 
 use crate::config::{Config, keys};
 use crate::monte_carlo::events::Trigger;
+use crate::physics::Model;
 use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Estimate, Interval};
 use crate::warning::{Kind, Warning};
@@ -52,13 +53,17 @@ fn occupied(edges: &[f64], estimates: &[Estimate]) -> Option<[f64; 2]> {
 }
 
 /// The trigger on a window, and what limits it.
-pub fn tabulate(config: &Config, window: [Option<Interval>; 2], monitor: &Monitor) -> Result<(Trigger, Vec<Warning>)> {
+pub fn tabulate(
+    config: &Config,
+    mut model: Model,
+    window: [Option<Interval>; 2],
+    monitor: &Monitor,
+) -> Result<(Trigger, Vec<Warning>)> {
     let empty = || {
         let remedy = format!("widen {} or {}", keys::TRIGGER_PT.name, keys::TRIGGER_ETA.name);
         Error::new("no hadron ends in the trigger's window", remedy)
     };
     // Without its code a species counts as charged, so the bins hold the neutral hadrons too.
-    let mut model = config.model()?;
     model.species.iter_mut().for_each(|species| species.pdg = 0);
     let solve = |bins: &[Bin]| grid::spectrum(&model, bins, config.real(keys::RESOLUTION), &monitor.piece(0.0));
 

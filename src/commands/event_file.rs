@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::analysis::{EventRun, EventSums};
 use crate::monte_carlo::Shard;
 use crate::progress::Monitor;
-use crate::results::events::{self, Hadrons, Heading, ParquetWriter, Printer, copy_events};
+use crate::results::events::{Hadrons, Heading, ParquetWriter, Printer, copy_events};
 use crate::results::tables::Columns;
 use crate::results::{Extent, State, too_much};
 use crate::{Config, Error, Result};
@@ -31,13 +31,9 @@ pub struct EventFile {
 
 impl EventFile {
     pub fn new(config: &Config, shard: Shard, monitor: &Monitor) -> Result<Self> {
-        Ok(Self {
-            name: events::file_name(config)?,
-            printer: Printer::of(config)?,
-            heading: Heading::new(&config.model()?, config.trigger().is_some()),
-            run: EventRun::new(config, shard, monitor)?,
-            extent: Extent::default(),
-        })
+        let (printer, run) = (Printer::of(config)?, EventRun::new(config, shard, monitor)?);
+        let heading = Heading::new(&run.model, config.trigger().is_some());
+        Ok(Self { name: Printer::file_name(printer.as_ref()), printer, heading, run, extent: Extent::default() })
     }
 
     pub fn state(&self, config: &Config, shard: Shard) -> State {

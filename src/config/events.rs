@@ -2,7 +2,7 @@
 
 use super::keys;
 use super::store::Config;
-use crate::physics::Beam;
+use crate::physics::{Beam, Model};
 use crate::spectrum::Interval;
 use crate::{Error, Result};
 
@@ -13,8 +13,8 @@ impl Config {
     }
 
     /// The projectile and the target. Their charges are checked only if events name them.
-    pub(crate) fn beams(&self) -> Result<[Beam; 2]> {
-        let beams = Beam::both(&self.model()?, self.charge_numbers());
+    pub(crate) fn beams(&self, model: &Model) -> Result<[Beam; 2]> {
+        let beams = Beam::both(model, self.charge_numbers());
         for (beam, key) in beams.iter().zip([keys::CHARGE_NUMBER, keys::TARGET_CHARGE]) {
             if self.writes_nuclei() && f64::from(beam.charge) > beam.nucleons {
                 let cause = format!("a beam of {} nucleons cannot have {} protons", beam.nucleons, beam.charge);

@@ -148,7 +148,7 @@ impl Shards {
     pub fn join_events(&self, draft: &mut Draft) -> Result<EventSums> {
         let remedy = "give the shards' files to pandas, polars or pyarrow as a list, which they read as one table";
         let printer = Printer::of(&self.config)?.ok_or_else(|| Error::new("Parquet files are not merged", remedy))?;
-        let name = printer.file_name();
+        let name = Printer::file_name(Some(&printer));
         let mut whole = EventSums::default();
         draft.stream(&name, |write| {
             write(&printer.head())?;

@@ -47,18 +47,20 @@ impl Printer {
             "csv" => Text::Csv,
             _ => Text::Hepmc3,
         };
-        let (beams, heading) = (config.beams()?, Heading::new(&model, config.trigger().is_some()));
+        let (beams, heading) = (config.beams(&model)?, Heading::new(&model, config.trigger().is_some()));
         let heavy_ion = hepmc3::heavy_ion(&model, &beams, config.window(keys::CENTRALITY));
         Ok(Some(Self { text, gzip, heading, beams, heavy_ion }))
     }
 
-    pub fn file_name(&self) -> String {
-        let name = match self.text {
+    /// The name of the file that a printer fills. Without one, the file is Parquet.
+    pub fn file_name(printer: Option<&Self>) -> String {
+        let Some(printer) = printer else { return file::EVENTS_PARQUET.to_owned() };
+        let name = match printer.text {
             Text::Hepmc3 => file::EVENTS_HEPMC,
             Text::Oscar => file::EVENTS_OSCAR,
             Text::Csv => file::EVENTS_CSV,
         };
-        format!("{name}{}", if self.gzip { ".gz" } else { "" })
+        format!("{name}{}", if printer.gzip { ".gz" } else { "" })
     }
 
     fn packed(&self, bytes: Vec<u8>) -> Vec<u8> {
@@ -96,5 +98,5 @@ impl Printer {
 
 /// The name of a run's file of events, in any format.
 pub fn file_name(config: &Config) -> Result<String> {
-    Ok(Printer::of(config)?.map_or_else(|| file::EVENTS_PARQUET.to_owned(), |printer| printer.file_name()))
+    Ok(Printer::file_name(Printer::of(config)?.as_ref()))
 }

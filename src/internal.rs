@@ -9,7 +9,7 @@ pub use crate::warning::Kind;
 
 pub mod analysis {
     pub use crate::analysis::fit::{Engine, Fit, Guidance, Objective, Problem, solved_above_start};
-    pub use crate::analysis::histories::Histories;
+    pub use crate::analysis::histories::{Histories, Statistics};
     pub use crate::analysis::validation::{Validation, Verdict};
     pub use crate::analysis::{Run, Sums, all_bins, predict};
 }
@@ -28,13 +28,14 @@ pub mod grid {
 
 pub mod measurements {
     pub use crate::measurements::{
-        Choices, ModelRow, Observable, Reading, import, list, parse, read, read_model_table, to_csv,
+        Choices, ModelRow, Observable, Reading, import, list, parse, read, read_solution, to_csv,
     };
 }
 
 pub mod monte_carlo {
     pub use crate::monte_carlo::events::{Event, Generator, Options};
-    pub use crate::monte_carlo::motion::paths::{Path, Watch, trace};
+    pub use crate::monte_carlo::motion::paths::{Path, trace};
+    pub use crate::monte_carlo::motion::watcher::Watch;
     pub use crate::monte_carlo::{Block, Draw, Dynamics, Key, Plan, Sampling, Settings, Shard, Simulation, Techniques};
     pub use crate::vector::{BLOCK, Vector};
 }
@@ -46,5 +47,5 @@ pub mod physics {
 }
 
 pub mod spectrum {
-    pub use crate::spectrum::{ErrorParts, Measured, Point, Table};
+    pub use crate::spectrum::{ErrorParts, Measured, Point, Table, Variable};
 }

@@ -50,10 +50,17 @@ def solve(config: Source = "pbpb2760", **options: Unpack[Options]) -> Spectra:
 
 
 def validate(config: Source = "pbpb2760", against: Any = None, **options: Unpack[Options]) -> Validation:
-    """Tests the grid against particles, or else `against`: a file or a table of bins with a ``model`` column."""
+    """Tests the grid against particles, or else `against`: a file, a table, or plain arrays.
+
+    A table has bins with a ``model`` column, or a ``density`` at the points of a mesh. Arrays have their axes in the
+    order δ, h, y::
+
+        validate(config, (h, y, f))
+        validate(config, {"delta": [0.5, 1], "h": h, "y": y, "density": [f_half, f_end], "source": "gg"})
+    """
     with tempfile.TemporaryDirectory() as scratch:
         if not (against is None or isinstance(against, str | os.PathLike)):
-            text, against = _values.table_text(against), Path(scratch, "table")
+            text, against = _values.table_text(_values.mesh_table(against)), Path(scratch, "table")
             against.write_text(text, encoding="utf-8")
         return Validation(_core.validate(Config(config)._inner, against, settings(options)))
 
@@ -116,7 +123,8 @@ def events(config: Source = "pbpb2760", **options: Unpack[Options]) -> Particles
 def trajectories(config: Source = "pbpb2760", **options: Unpack[Options]) -> Particles:
     """Particles' paths, as a table with a row for each particle and time.
 
-    Their statistics are ``.table("moments")`` and ``.table("evolution")``.
+    Their statistics are ``.table("moments")``, ``.table("evolution")`` and ``.table("evolution_pt")``. The paths of a
+    rare selection have a ``weight``.
     """
     return Particles(run("trajectories", config, options))
 

@@ -146,6 +146,12 @@ class Validation(Result):
         """The smallest p-value, times the number of tests."""
         return float(self.report["p_value"])
 
+    @property
+    def first_failure(self) -> float | None:
+        """The earliest δ at which the solution fails."""
+        delta = self.report["first_failure"]
+        return None if delta is None else float(delta)
+
     @cached_property
     def bins(self) -> Table:
         """Every bin: ``model``, ``particles``, ``particles_error`` and ``pull``."""

@@ -15,6 +15,7 @@ import numpy as np
 from ._core import Error
 
 SOURCES = ("file", "builtin", "rows")
+MESH_AXES = ("delta", "h", "pt", "y", "eta")
 
 
 def plain(value: Any) -> Any:
@@ -90,6 +91,35 @@ def table_text(table: Any) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([names, *(map(cell, row) for row in zip(*cells))])
     return text.getvalue()
+
+
+def mesh_table(table: Any) -> Any:
+    """A table whose ``density`` or ``model`` has an axis for each of δ, h and y becomes one with a row for each value.
+
+    A tuple is ``(h, y, density)``. Any other table is returned as it is.
+    """
+    if isinstance(table, tuple):
+        if len(table) != 3:
+            raise Error(f"the tuple has {len(table)} items; give (h, y, density), or a dict of columns")
+        table = dict(zip(("h", "y", "density"), table))
+    values = table.get("density", table.get("model")) if isinstance(table, Mapping) else None
+    if np.ndim(plain(values)) < 2:
+        return table
+    shape, columns = np.shape(values), {name: np.asanyarray(column) for name, column in table.items()}
+    variables = {name: str(name).split("_")[0] for name, column in columns.items() if column.ndim == 1}
+    axes = [variable for variable in MESH_AXES if variable in variables.values()]
+    lengths = {name: len(columns[name]) for name in variables}
+    if variables and (len(axes) != len(shape) or any(variable not in axes for variable in variables.values())):
+        raise Error(f"the values have {len(shape)} axes, and the lists are {lengths}; give one list for each axis")
+    for name, variable in variables.items():
+        if lengths[name] != shape[axes.index(variable)]:
+            raise Error(f"the values have the shape {shape}, and the lists are {lengths}; the axes are {', '.join(axes)}")
+        columns[name] = columns[name].reshape([-1 if axis == variable else 1 for axis in axes])
+    try:
+        return {name: np.broadcast_to(column, shape).ravel() if column.ndim else column for name, column in columns.items()}
+    except ValueError:
+        shapes = {name: column.shape for name, column in columns.items()}
+        raise Error(f"the columns have the shapes {shapes}; give each the shape of the values") from None
 
 
 def data_entry(source: Any) -> Any:

@@ -13,7 +13,7 @@ pub const DEFAULT: &str = "pbpb2760";
 #[derive(Args)]
 pub struct Setup {
     /// A TOML file, a result folder, or a preset: pbpb2760, pbpb5020, pbpb5360, pbpb2760_finite, friction2760,
-    /// friction5020, ppb5020 [default: pbpb2760]
+    /// friction5020, hadrons2760, ppb5020, stopping200 [default: pbpb2760]
     config: Option<PathBuf>,
 
     #[command(flatten)]
@@ -115,7 +115,7 @@ pub struct Sampling {
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub particles: Option<String>,
 
-    /// Steps from δ = 0 to 1 [default: as many as each channel needs]
+    /// Steps from δ = 0 to run.time [default: as many as each channel needs]
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     steps: Option<String>,
 

@@ -12,11 +12,11 @@ pub struct Trajectories {
     #[command(flatten)]
     setup: Setup,
 
-    /// Recorded times, evenly from δ = 0 to 1 [default: 21]
+    /// Recorded times, evenly from δ = 0 to run.time [default: 21]
     #[arg(long, value_name = "N")]
     times: Option<String>,
 
-    /// How many paths are written; statistics take all particles [default: 2000, or --particles up to 5 million rows]
+    /// How many paths are written; statistics take all particles [default: 2000; or --particles, or all weighted ones, up to 5 million rows]
     #[arg(long, value_name = "N")]
     paths: Option<String>,
 
@@ -44,6 +44,14 @@ pub struct Trajectories {
     #[arg(long, value_name = "LOW:HIGH")]
     end_pt: Option<String>,
 
+    /// Whether a selection gets weighted paths; auto takes them where it is rare [default: auto]
+    #[arg(long, value_name = "auto|always|never")]
+    weights: Option<String>,
+
+    /// The effective number of paths that a selection should have [default: 5000]
+    #[arg(long, value_name = "N")]
+    effective: Option<String>,
+
     /// The form of the SDE; momentum needs a finite D_T [default: rapidity]
     #[arg(long, value_name = "rapidity|momentum")]
     space: Option<String>,
@@ -65,6 +73,8 @@ impl Trajectories {
             ("--end-y", "trajectories.end_y", self.end_y.as_deref()),
             ("--end-eta", "trajectories.end_eta", self.end_eta.as_deref()),
             ("--end-pt", "trajectories.end_pt", self.end_pt.as_deref()),
+            ("--weights", "trajectories.weights", self.weights.as_deref()),
+            ("--effective", "trajectories.effective", self.effective.as_deref()),
             ("--space", "trajectories.space", self.space.as_deref()),
         ];
         let config = self.setup.config(None, &self.sampling.flags(&own))?;

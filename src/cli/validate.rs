@@ -15,7 +15,7 @@ pub struct Validate {
     #[command(flatten)]
     setup: Setup,
 
-    /// Test this table of bins with a `model` column, in place of the grid
+    /// Test this table in place of the grid: bins with a `model` column, or `h,y,density` on a mesh
     #[arg(long, value_name = "FILE")]
     against: Option<PathBuf>,
 

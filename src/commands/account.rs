@@ -51,7 +51,9 @@ pub fn headline(config: &Config, effort: Effort) -> String {
     };
     let [projectile, target] = collision.mass_numbers;
     let nuclei = if projectile == target { projectile.to_string() } else { format!("{projectile} on {target}") };
-    format!("A = {nuclei} at √s_NN = {} GeV: {method}", collision.sqrt_s_nn)
+    let time = config.real(keys::TIME);
+    let time = if time < 1.0 { format!(", at δ = {time}") } else { String::new() };
+    format!("A = {nuclei} at √s_NN = {} GeV{time}: {method}", collision.sqrt_s_nn)
 }
 
 /// χ² for each data set.

@@ -10,7 +10,8 @@ use crate::{Config, Result};
 
 /// The spectra from the Fokker–Planck equation on a grid, and their χ² against the data.
 pub fn solve(config: &Config, options: &Options) -> Result<Outcome> {
-    let model = config.model()?;
+    // The times of the densities do not depend on `run.time`.
+    let model = config.model_at(1.0)?;
     config.bins()?;
     let times = config.reals(keys::DENSITY_TIMES);
     let mut session = Session::start(

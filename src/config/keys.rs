@@ -101,8 +101,9 @@ keys! {
     JOINT_ETA "binning.joint_eta" = "auto", Edges(real(-100.0, 100.0)), "The η bins of pt_eta.csv";
     PT "binning.pt" = "auto", Edges(real(0.0, 1e6)), "The pT bins of pt_eta.csv, in GeV";
 
+    TIME "run.time" = "1", Real(real(0.0, 1.0)), "The time δ at which spectra and events are taken, and paths end";
     PARTICLES "run.particles" = "auto", Count(or(&["auto"], real(1.0, 1e15))), "Particles in all, over every channel";
-    STEPS "run.steps" = "auto", Count(or(&["auto"], real(1.0, 1_048_576.0))), "Steps from δ = 0 to 1";
+    STEPS "run.steps" = "auto", Count(or(&["auto"], real(1.0, 1_048_576.0))), "Steps from δ = 0 to `run.time`";
     SCHEME "run.scheme" = "heun", Choice(&["heun", "euler"]), "The integration scheme";
     SEED "run.seed" = "1", Count(real(0.0, 18_446_744_073_709_551_615.0)), "The seed of every random stream";
     ESTIMATOR "run.estimator" = "efficient", Choice(&["efficient", "histogram"]), "How particles become spectra";
@@ -133,7 +134,7 @@ keys! {
     EVENT_ETA "events.eta" = "all", Window, "Keep only this range in η";
     EVENT_PT "events.pt" = "all", Window, "Keep only this range in pT, in GeV";
 
-    TIMES "trajectories.times" = "21", Count(real(2.0, 1001.0)), "Recorded times, evenly from δ = 0 to 1";
+    TIMES "trajectories.times" = "21", Count(real(2.0, 1001.0)), "Recorded times, evenly from δ = 0 to `run.time`";
     PATHS "trajectories.paths" = "auto", Count(or(&["auto"], real(0.0, 1e9))), "How many particles have their path written";
     CHANNELS "trajectories.channels" = "[]", Words, "Sources, species or channels, such as `qg`, `pion`, `qg_proton`; none means all";
     DURATION "trajectories.duration" = "off", Real(or(&["off"], real(1e-6, 1e6))), "Δt in fm/c, which adds positions";
@@ -141,6 +142,8 @@ keys! {
     END_Y "trajectories.end_y" = "all", Window, "Select particles that end in this range in y";
     END_ETA "trajectories.end_eta" = "all", Window, "The same in η";
     END_PT "trajectories.end_pt" = "all", Window, "The same in pT, in GeV";
+    WEIGHTS "trajectories.weights" = "auto", Choice(&["auto", "always", "never"]), "Whether a selection gets weighted paths; `auto` takes them where it is rare";
+    EFFECTIVE_PATHS "trajectories.effective" = "5000", Count(real(10.0, 2e5)), "The effective number of paths that a selection should have";
     SPACE "trajectories.space" = "rapidity", Choice(&["rapidity", "momentum"]), "The form of the SDE that is integrated";
 }
 

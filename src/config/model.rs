@@ -76,13 +76,14 @@ impl Config {
         })
     }
 
-    fn process(&self, sections: &Sections, species: usize, mass: f64) -> Result<Process> {
+    fn process(&self, sections: &Sections, species: usize, mass: f64, delta: f64) -> Result<Process> {
         let mut resolver = Resolver::new(self, Some(species), sections.is_mirrored);
         let setting = self.setting(sections, mass, &mut resolver)?;
         let transport = Transport {
             longitudinal_diffusivity: resolver.number(&format!("{}.longitudinal_diffusivity", sections.numbers))?,
             transverse_diffusivity: resolver.number(&format!("{}.transverse_diffusivity", sections.numbers))?,
         };
+        let transport = transport.until(delta);
         let mut formula = |field: &str, role: Role| {
             let key = format!("{}.{field}", sections.laws);
             let value = sections.own.map_or_else(|| &self.values[key.as_str()], |own| &own.values[field]);
@@ -103,7 +104,7 @@ impl Config {
         Ok(Process::new(&sections.laws, setting, [start, equilibrium], transport, Shapes([t?, l?, rho?])))
     }
 
-    fn source(&self, sections: &Sections, species: &[Species]) -> Result<Source> {
+    fn source(&self, sections: &Sections, species: &[Species], delta: f64) -> Result<Source> {
         let multiplicity = self.number(&format!("{}.multiplicity", sections.numbers))?;
         let mut fractions: Vec<f64> = species.iter().map(|species| species.fraction).collect();
         if let Some(own) = sections.own.and_then(OwnSource::fractions) {
@@ -115,7 +116,7 @@ impl Config {
                 fractions[index] = self.number(&format!("{key}.{name}"))?;
             }
         }
-        let process = |(index, species): (usize, &Species)| self.process(sections, index, species.mass);
+        let process = |(index, species): (usize, &Species)| self.process(sections, index, species.mass, delta);
         Ok(Source {
             name: sections.name.clone(),
             section: sections.laws.clone(),
@@ -178,6 +179,11 @@ impl Config {
 
     /// The physics, with every formula put in.
     pub fn model(&self) -> Result<Model> {
+        self.model_at(self.real(keys::TIME))
+    }
+
+    /// The model whose end is the time `delta`, whatever `run.time` is.
+    pub fn model_at(&self, delta: f64) -> Result<Model> {
         self.check_spellings()?;
         self.number(keys::SQRT_S_NN.name)?;
         let mut species = Vec::new();
@@ -191,7 +197,7 @@ impl Config {
             let cause = format!("there are {} sources, with gg, qg, gq and the mirror images", sections.len());
             return Err(Error::new(cause, format!("keep to {MOST_SOURCES}")));
         }
-        let sources = sections.iter().map(|sections| self.source(sections, &species)).collect::<Result<_>>()?;
+        let sources = sections.iter().map(|sections| self.source(sections, &species, delta)).collect::<Result<_>>()?;
         let rapidities = [self.number(keys::CENTRE.name)?, self.number(keys::RAPIDITY_SHIFT.name)?];
         let model = Model::new(self.collision(), self.number(keys::PARTICIPANTS.name)?, sources, species, rapidities);
         self.check(&model).map(|()| model)

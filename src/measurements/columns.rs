@@ -11,6 +11,9 @@ const BINS: [&str; 9] = ["eta_low", "eta_high", "eta", "y_low", "y_high", "y", "
 const CONTENTS: [&str; 10] =
     ["species", "sign", "frame", "value", "stat", "sys", "total", "error", "model", "model_error"];
 
+/// Only a solution's table has these columns. The first three are bins.
+const OF_SOLUTIONS: [&str; 6] = ["h_low", "h_high", "h", "source", "delta", "density"];
+
 /// Other spellings of the end of a name.
 const SYNONYMS: [(&str, &str); 6] =
     [("min", "low"), ("lo", "low"), ("max", "high"), ("hi", "high"), ("syst", "sys"), ("err", "error")];
@@ -36,6 +39,15 @@ pub(super) struct Header {
 impl Header {
     /// The line above the rows that names the most columns. Failing that, a comment right above them, as NumPy writes.
     pub fn find(text: &str) -> Option<Self> {
+        Self::with_names(text, &[])
+    }
+
+    /// The same for a solution's table.
+    pub fn of_solution(text: &str) -> Option<Self> {
+        Self::with_names(text, &OF_SOLUTIONS)
+    }
+
+    fn with_names(text: &str, more: &[&'static str]) -> Option<Self> {
         let lines = delimited::numbered(text).filter(|(_, line)| !delimited::unpadded(line).is_empty());
         let lines = lines.take_while(|(_, line)| !line.starts_with("BEGIN YODA_"));
         let mut best: Option<Self> = None;
@@ -44,15 +56,16 @@ impl Header {
             if best.is_some() && (delimited::is_row(line) || line.starts_with(',')) {
                 break;
             }
-            best = Self::fullest(best.into_iter().chain(Self::on(number, line)));
+            best = Self::fullest(best.into_iter().chain(Self::on(number, line, more)));
         }
         best.or_else(|| {
             let (number, line) = lines.take_while(|(_, line)| delimited::comment(line).is_some()).last()?;
-            Self::on(number, &line.replacen('#', " ", 1)).filter(|header| header.names.iter().all(Option::is_some))
+            Self::on(number, &line.replacen('#', " ", 1), more)
+                .filter(|header| header.names.iter().all(Option::is_some))
         })
     }
 
-    fn on(line: usize, content: &str) -> Option<Self> {
+    fn on(line: usize, content: &str, more: &[&'static str]) -> Option<Self> {
         if content.len() > MAX_HEADER_BYTES {
             return None;
         }
@@ -63,9 +76,10 @@ impl Header {
         let (headings, spans) = spaced_headings(content).into_iter().map(|word| (word.text, word.span)).unzip();
         let candidates = delimited.chain([(headings, Separation::Spaces(spans))]).map(|(mut headings, separation)| {
             while headings.pop_if(|heading| heading.is_empty()).is_some() {}
-            Self { line, names: headings.iter().map(|heading| name_of(heading)).collect(), headings, separation }
+            Self { line, names: headings.iter().map(|heading| name_of(heading, more)).collect(), headings, separation }
         });
-        Self::fullest(candidates.filter(|header| header.known() >= 2 && BINS.iter().any(|name| header.has(name))))
+        let has_bins = |header: &Self| BINS.iter().chain(&OF_SOLUTIONS[..3]).any(|name| header.has(name));
+        Self::fullest(candidates.filter(|header| header.known() >= 2 && has_bins(header)))
     }
 
     /// The first of those that name the most columns.
@@ -126,14 +140,33 @@ impl Header {
         // Joined files repeat their header.
         records.retain(|record| !record.cells.starts_with(&self.headings));
         records.iter().try_for_each(|record| record.check_width(self.headings.len()))?;
+        self.check_titles(text).map(|()| records)
+    }
 
+    /// The same one line at a time, for a table that is too long to hold as cells. No cell may be left out.
+    pub fn each_record<'a>(&'a self, text: &'a str) -> Result<impl Iterator<Item = Result<Record>> + 'a> {
+        self.check_titles(text)?;
+        let is_row = |line: &str| !delimited::unpadded(line).is_empty() && delimited::comment(line).is_none();
+        let record = |(line, content): (usize, &str)| {
+            let cells = match self.separation {
+                Separation::Delimiter(delimiter) => delimited::cells(content, delimiter),
+                Separation::Spaces(_) => delimited::words(content).map(|word| word.text).collect(),
+            };
+            Record { line, cells }
+        };
+        let records = delimited::numbered(text).skip(self.line).filter(move |(_, line)| is_row(line)).map(record);
+        let records = records.filter(|record| !record.cells.starts_with(&self.headings));
+        Ok(records.map(|record| record.check_width(self.headings.len()).map(|()| record)))
+    }
+
+    fn check_titles(&self, text: &str) -> Result<()> {
         let is_data = |line: &str| line.split([',', ';', ' ', '\t']).filter(|cell| is_numeric(cell)).count() >= 2;
         let mut titles = delimited::numbered(text).take(self.line - 1);
         if let Some((line, _)) = titles.find(|(_, line)| delimited::is_row(line) && is_data(line)) {
             let remedy = "move it below the header, or start it with # if it is a remark";
             return Err(on_line(line, Error::new("a row of numbers stands above the header", remedy)));
         }
-        Ok(records)
+        Ok(())
     }
 }
 
@@ -154,18 +187,22 @@ fn spaced_headings(line: &str) -> Vec<Word> {
 }
 
 /// A heading without its case, spaces, punctuation and unit.
-fn key(heading: &str) -> String {
-    let name = heading.split(['[', '(']).next().unwrap_or_default().to_lowercase().replace('η', "eta");
+pub(super) fn key(heading: &str) -> String {
+    let name =
+        heading.split(['[', '(']).next().unwrap_or_default().to_lowercase().replace('η', "eta").replace('δ', "delta");
     // Signs and separators stay: `sys +` is not `sys`, and `eta;low` is two cells.
     let name = name.trim_end();
     let sign = if name.ends_with('-') { "-" } else { "" };
     name.chars().filter(|c| !" _-.'$\\{}".contains(*c)).chain(sign.chars()).collect()
 }
 
-fn name_of(heading: &str) -> Option<&'static str> {
+fn name_of(heading: &str, more: &[&'static str]) -> Option<&'static str> {
     let mut key = key(heading);
     if let Some(usual) = SYNONYMS.iter().find_map(|(other, usual)| Some(key.strip_suffix(other)?.to_owned() + usual)) {
         key = usual;
     }
-    BINS.into_iter().chain(CONTENTS).find(|name| name.chars().filter(|&c| c != '_').eq(key.chars()))
+    BINS.into_iter()
+        .chain(CONTENTS)
+        .chain(more.iter().copied())
+        .find(|name| name.chars().filter(|&c| c != '_').eq(key.chars()))
 }

@@ -70,6 +70,9 @@ fn cells_of(record: &csv::StringRecord) -> Vec<String> {
 
 /// The cells of a single line, or none if it has too many.
 pub(super) fn cells(line: &str, delimiter: u8) -> Vec<String> {
+    if line.len() < ITEMS.most && !line.contains('"') {
+        return line.split(char::from(delimiter)).map(|cell| bare(cell).to_owned()).collect();
+    }
     let record = reader(line, delimiter).ok().and_then(|reader| reader.into_records().next()?.ok());
     record.as_ref().map(cells_of).unwrap_or_default()
 }

@@ -17,6 +17,7 @@ mod project_labels;
 mod published;
 mod scaling;
 mod sheet;
+mod solution;
 mod summary_rows;
 pub mod text;
 mod uncertainty;
@@ -33,6 +34,7 @@ use project_csv::Numbers;
 use published::Catalogue;
 use sheet::Sheet;
 pub use sheet::{ModelRow, Reading, beyond_the_beam};
+pub use solution::{Mesh, SolutionRow, SolutionTable, read_solution};
 
 use crate::error::counted;
 use crate::spectrum::{DataSet, Frame};
@@ -78,20 +80,6 @@ fn with_content<T>(path: &Path, work: impl FnOnce(Content, &str) -> Result<T>) -
 /// The project's CSV, which reads back as the same data set.
 pub fn to_csv(data: &DataSet) -> String {
     Sheet::from(data).to_csv()
-}
-
-/// Reads a table in the project's CSV form that has a `model` column, and perhaps `model_error`.
-pub fn read_model_table(path: &Path) -> Result<Vec<ModelRow>> {
-    let text = text::read(path)?;
-    let rows = || {
-        let header = Header::find(&text).ok_or_else(|| {
-            Error::new("no line names the columns", "start the table with a line such as `eta_low,eta_high,model`")
-        })?;
-        let sheet = project_csv::read(&text, &header, Numbers::Model)?;
-        sheet.check()?;
-        sheet.into_model_rows()
-    };
-    rows().map_err(|error| error.within(path.display()))
 }
 
 /// Reads the rows of a matrix.

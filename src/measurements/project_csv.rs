@@ -63,6 +63,21 @@ pub(super) fn read(text: &str, header: &Header, numbers: Numbers) -> Result<Shee
     Ok(sheet)
 }
 
+/// Hands each row of a solution's long table to `visit`. The first rows show how the numbers are written.
+pub(super) fn each_row(text: &str, header: &Header, mut visit: impl FnMut(Row) -> Result<()>) -> Result<()> {
+    const SAMPLE: usize = 2000;
+    let layout = Layout::new(header, Numbers::Model).map_err(|error| on_line(header.line, error))?;
+    let (numeric, sample) =
+        (layout.numeric_columns(), header.each_record(text)?.take(SAMPLE).collect::<Result<Vec<_>>>()?);
+    let notation = Notation::of(sample.iter().flat_map(|record| numeric.iter().map(|&at| record.cells[at].as_str())));
+    for record in header.each_record(text)? {
+        let record = &record?;
+        let row = layout.row(&Cells { record, header, notation });
+        row.and_then(|(row, _)| visit(row)).map_err(|error| on_line(record.line, error))?;
+    }
+    Ok(())
+}
+
 /// The columns of a range. For a point they are the same one.
 type Edges = [usize; 2];
 
@@ -71,6 +86,9 @@ struct Layout {
     eta: Option<Edges>,
     y: Option<Edges>,
     pt: Option<Edges>,
+    h: Option<Edges>,
+    source: Option<usize>,
+    delta: Option<usize>,
     species: Option<usize>,
     sign: Option<usize>,
     frame: Option<usize>,
@@ -89,7 +107,7 @@ impl Layout {
             both => both,
         };
         let (value, total) = match numbers {
-            Numbers::Model => (header.column("model"), header.column("model_error")),
+            Numbers::Model => (header.column("model").or(header.column("density")), header.column("model_error")),
             Numbers::Measured | Numbers::Scaled => {
                 (header.column("value"), header.column("total").or(header.column("error")))
             }
@@ -104,12 +122,25 @@ impl Layout {
             |heading: &str| heading.len() < 20 && is_among(heading, &VOCABULARY.sheets.particle_columns);
         let particle = || header.ignored().find(|(_, heading)| names_particle(heading)).map(|(column, _)| column);
         let species = header.column("species").or_else(particle);
-        let [sign, frame] = ["sign", "frame"].map(|name| header.column(name));
-        Ok(Self { eta, y, pt: edges(header, "pt")?, species, sign, frame, value, total, parts: Vec::new() })
+        let [sign, frame, source, delta] = ["sign", "frame", "source", "delta"].map(|name| header.column(name));
+        Ok(Self {
+            eta,
+            y,
+            pt: edges(header, "pt")?,
+            h: edges(header, "h")?,
+            source,
+            delta,
+            species,
+            sign,
+            frame,
+            value,
+            total,
+            parts: Vec::new(),
+        })
     }
 
     fn numeric_columns(&self) -> Vec<usize> {
-        let edges = [self.eta, self.y, self.pt].into_iter().flatten().flatten();
+        let edges = [self.eta, self.y, self.pt, self.h].into_iter().flatten().flatten().chain(self.delta);
         edges.chain(self.value).chain(self.total).chain(self.parts.iter().flat_map(|part| part.sides)).collect()
     }
 
@@ -154,8 +185,8 @@ impl Layout {
             (None, y) if y.is_some() || (self.y.is_some() && self.eta.is_none()) => (Axis::Y, y),
             (eta, _) => (Axis::Eta, eta),
         };
-        let pt = cells.interval(self.pt)?;
-        if rapidity.is_none() && pt.is_none() {
+        let (pt, h) = (cells.interval(self.pt)?, cells.interval(self.h)?);
+        if rapidity.or(pt).or(h).is_none() {
             return Err(Error::new("the row has no bin", "fill in its edges, or remove it"));
         }
         let value = cells.filled(self.value).map(|column| cells.number(column)).transpose()?;
@@ -164,7 +195,12 @@ impl Layout {
         let sign = self.sign.map_or(Ok(Sign::Sum), |column| cells.sign(column))?;
         let frame = cells.filled(self.frame).map(|column| Frame::named(&clipped(&cells.record.cells[column], 80)));
         let frame = frame.transpose()?.unwrap_or_default();
-        Ok((Row { frame, species, sign, value, ..Row::new(cells.record.line, axis, rapidity, pt) }, errors))
+        let source = cells.filled(self.source).map(|column| clipped(&cells.record.cells[column], 80));
+        let delta = self.delta.map(|column| cells.number(column)).transpose()?;
+        Ok((
+            Row { frame, species, sign, value, h, source, delta, ..Row::new(cells.record.line, axis, rapidity, pt) },
+            errors,
+        ))
     }
 
     fn errors(&self, cells: &Cells, value: f64) -> Result<Listed> {

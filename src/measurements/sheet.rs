@@ -40,6 +40,10 @@ pub(super) struct Row {
     pub value: Option<f64>,
     pub error: Option<f64>,
     pub parts: Option<ErrorParts>,
+    // Only a solution's rows have these.
+    pub h: Option<Interval>,
+    pub source: Option<String>,
+    pub delta: Option<f64>,
 }
 
 #[derive(Default)]
@@ -58,7 +62,22 @@ impl Row {
     /// A bin of all charged hadrons, without a value.
     pub fn new(line: usize, axis: Axis, rapidity: Option<Interval>, pt: Option<Interval>) -> Self {
         let (frame, sign) = (Frame::Laboratory, Sign::Sum);
-        Self { line, axis, frame, rapidity, pt, species: None, sign, value: None, error: None, parts: None }
+        let (h, source, delta) = (None, None, None);
+        Self {
+            line,
+            axis,
+            frame,
+            rapidity,
+            pt,
+            species: None,
+            sign,
+            value: None,
+            error: None,
+            parts: None,
+            h,
+            source,
+            delta,
+        }
     }
 
     fn lacks_error(&self) -> bool {
@@ -74,21 +93,25 @@ impl Row {
 
     /// The bin in words, such as `eta -0.8 to 0.8, pT 1.5`.
     fn place(&self) -> String {
-        let ranges = [(self.axis.name(), self.rapidity), ("pT", self.pt)].into_iter().filter_map(|(name, range)| {
-            let [low, high] = [range?.low, range?.high].map(shortest);
-            Some(if low == high { format!("{name} {low}") } else { format!("{name} {low} to {high}") })
-        });
+        let ranges = [(self.axis.name(), self.rapidity), ("pT", self.pt), ("h", self.h)].into_iter().filter_map(
+            |(name, range)| {
+                let [low, high] = [range?.low, range?.high].map(shortest);
+                Some(if low == high { format!("{name} {low}") } else { format!("{name} {low} to {high}") })
+            },
+        );
         ranges.collect::<Vec<_>>().join(", ")
     }
 
-    fn check(&self) -> Result<()> {
-        let ranges = || self.rapidity.iter().chain(&self.pt);
+    pub fn check(&self) -> Result<()> {
+        let ranges = || self.rapidity.iter().chain(&self.pt).chain(&self.h);
         let parts = self.parts.into_iter().flat_map(|parts| [parts.stat, parts.sys]);
         let mut numbers = ranges().map(|range| range.width()).chain(self.value).chain(self.error).chain(parts);
         let (fault, remedy) = if ranges().any(|range| range.low > range.high) {
             ("has its edges reversed", "put the lower edge first")
         } else if self.pt.is_some_and(|pt| pt.low < 0.0) {
             ("has a negative pT", "correct the edge, or choose --as dndeta if these are bins in η")
+        } else if self.h.is_some_and(|h| h.low < 0.0) {
+            ("has a negative h", "leave it out: h = asinh(pT/m) starts at 0")
         } else if numbers.any(|number| !number.is_finite()) {
             ("has a number that is too large", "check the row and --scale")
         } else {
@@ -118,7 +141,7 @@ impl Row {
         ]
     }
 
-    fn bin(&self) -> Result<Bin> {
+    pub fn bin(&self) -> Result<Bin> {
         let rapidity = self
             .rapidity
             .ok_or_else(|| on_line(self.line, Error::new("the pT spectrum has no window in η or y", GIVE_WINDOW)))?;
@@ -281,15 +304,6 @@ impl Sheet {
         let data =
             DataSet { points: points.collect::<Result<_>>()?, comments: self.comments, collision: self.collision };
         Ok(Reading { data, notices })
-    }
-
-    pub fn into_model_rows(self) -> Result<Vec<ModelRow>> {
-        let rows = self.rows.iter().map(|row| {
-            let lacks = |what| on_line(row.line, Error::new(format!("the row has no {what}"), "fill it in"));
-            let bin = row.bin().map_err(|_| lacks("range in η or y"))?;
-            Ok(ModelRow { bin, model: row.value.ok_or_else(|| lacks("`model`"))?, model_error: row.error, band: None })
-        });
-        rows.collect()
     }
 
     /// Columns that no row fills are left out.

@@ -29,33 +29,50 @@ pub fn read(path: &Path) -> Result<String> {
 
 /// Reads a file or a pipe, gzipped or not, and changes none of its characters.
 pub fn read_raw(path: &Path) -> Result<String> {
-    let bytes = File::open(path).and_then(read_to_limit).map_err(|error| Error::reading(path, &error))?;
-    gunzipped(bytes).and_then(|bytes| decode(&bytes)).map_err(|error| error.within(path.display()))
+    read_at_most(path, MAX_BYTES)
+}
+
+/// As [`read_raw`], for a file that may hold up to `most` bytes.
+pub(super) fn read_at_most(path: &Path, most: usize) -> Result<String> {
+    let bytes = File::open(path).and_then(|file| take(file, most)).map_err(|error| Error::reading(path, &error))?;
+    unpacked(bytes, most).and_then(|bytes| decode(&bytes)).map_err(|error| error.within(path.display()))
 }
 
 /// Takes one byte more than the limit, since a pipe does not tell its size in advance.
-pub(super) fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
+fn take(source: impl Read, most: usize) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    source.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    source.take(most as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-pub(super) fn check_size(bytes: usize) -> Result<()> {
-    if bytes > MAX_BYTES {
-        let cause = format!("the content is larger than the limit of {} MiB", MAX_BYTES >> 20);
+fn check_limit(bytes: usize, most: usize) -> Result<()> {
+    if bytes > most {
+        let cause = format!("the content is larger than the limit of {} MiB", most >> 20);
         return Err(Error::new(cause, "check that this is the right file, and keep only the part that you need"));
     }
     Ok(())
 }
 
-pub(super) fn gunzipped(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
-    check_size(bytes.len())?;
+fn unpacked(mut bytes: Vec<u8>, most: usize) -> Result<Vec<u8>> {
+    check_limit(bytes.len(), most)?;
     if bytes.starts_with(GZIP) {
-        bytes = read_to_limit(MultiGzDecoder::new(bytes.as_slice()))
+        bytes = take(MultiGzDecoder::new(bytes.as_slice()), most)
             .map_err(|error| Error::new(format!("the gzip data are damaged ({error})"), "fetch the file again"))?;
-        check_size(bytes.len())?;
+        check_limit(bytes.len(), most)?;
     }
     Ok(bytes)
+}
+
+pub(super) fn read_to_limit(source: impl Read) -> io::Result<Vec<u8>> {
+    take(source, MAX_BYTES)
+}
+
+pub(super) fn check_size(bytes: usize) -> Result<()> {
+    check_limit(bytes, MAX_BYTES)
+}
+
+pub(super) fn gunzipped(bytes: Vec<u8>) -> Result<Vec<u8>> {
+    unpacked(bytes, MAX_BYTES)
 }
 
 pub(super) fn is_tar(bytes: &[u8]) -> bool {

@@ -13,7 +13,7 @@ mod plan;
 mod shard;
 mod simulation;
 
-pub use estimators::Techniques;
+pub use estimators::{Conditioned, Techniques};
 pub use layout::Layout;
 pub use motion::dynamics::Dynamics;
 pub use motion::tables::Tables;

@@ -32,4 +32,9 @@ impl Momentum {
         let mt = mass * h.cosh();
         Self { pt: mass * h.sinh(), pl: mt * y.sinh(), energy: mt * y.cosh() }
     }
+
+    /// sinh η = pL / pT
+    pub fn pseudorapidity(self) -> f64 {
+        (self.pl / self.pt.max(f64::MIN_POSITIVE)).asinh()
+    }
 }

@@ -129,6 +129,14 @@ impl Model {
         Self { savings: Savings::common(&[&self]), ..self }
     }
 
+    /// The same model without the hadrons of any other channel.
+    pub fn restricted_to(mut self, channels: &[Channel]) -> Self {
+        for other in self.channels().into_iter().filter(|channel| !channels.contains(channel)) {
+            self.sources[other.source].hadrons[other.species] = 0.0;
+        }
+        Self { savings: Savings::common(&[&self]), ..self }
+    }
+
     /// Every channel, in the order of the tables' columns.
     pub fn channels(&self) -> Vec<Channel> {
         let of = |source| (0..self.species.len()).map(move |species| Channel { source, species });

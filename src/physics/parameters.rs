@@ -48,6 +48,16 @@ impl Transport {
     pub fn is_instant(self) -> bool {
         self.transverse_diffusivity.is_infinite()
     }
+
+    /// The transport that reaches at δ = 1 the state which this one has at `delta`. No law depends on time, so only
+    /// the product of time and diffusivity counts. At δ = 0 nothing has moved, not even in the instant limit.
+    pub fn until(self, delta: f64) -> Self {
+        let scaled = |diffusivity: f64| if delta > 0.0 { delta * diffusivity } else { 0.0 };
+        Self {
+            longitudinal_diffusivity: scaled(self.longitudinal_diffusivity),
+            transverse_diffusivity: scaled(self.transverse_diffusivity),
+        }
+    }
 }
 
 /// All that a built-in density may depend on.

@@ -19,7 +19,7 @@ use super::state::{CHECKPOINT, SHARD, State};
 use crate::{Error, Result};
 
 /// The stems of everything that any command writes at the top of a folder.
-const RESULT_STEMS: [&str; 20] = [
+const RESULT_STEMS: [&str; 22] = [
     "summary",
     "config",
     "dndeta",
@@ -38,6 +38,8 @@ const RESULT_STEMS: [&str; 20] = [
     "trajectories",
     "moments",
     "evolution",
+    "evolution_pt",
+    "evolution_eta",
     "shard",
     "checkpoint",
 ];

@@ -4,14 +4,15 @@ use serde_json::json;
 
 use super::schema::{
     Channel, Cuts, DataSetEntry, DerivedNumber, Difference, FitReport, FittedParameter, FittedPart, Followed, Minimum,
-    Profile, Real, Study, Summary, VerdictReport, centrality, text,
+    Profile, Real, Spread, Study, Summary, TestedTime, VerdictReport, centrality, text,
 };
 use crate::Result;
 use crate::analysis::fit::{self, Fit, Parameter, Valley};
 use crate::analysis::histories::{Histories, Quantiles, Statistics};
-use crate::analysis::validation::Verdict;
+use crate::analysis::validation::{Moment, Row, Verdict};
 use crate::analysis::{Effort, Goodness, Spectra};
 use crate::config::{Config, FORMAT_VERSION, keys};
+use crate::spectrum::Variable;
 
 const QUANTILES: [f64; 8] = [0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999];
 
@@ -32,6 +33,7 @@ pub fn summary(command: &str, config: &Config, effort: Effort) -> Result<Summary
         charge_numbers: Some(config.charge_numbers()),
         rapidity_shift: config.real(keys::RAPIDITY_SHIFT),
         centrality: config.window(keys::CENTRALITY).map(|class| [class.low, class.high]),
+        time: Some(config.real(keys::TIME)).filter(|&time| time < 1.0),
         sources: model.sources.iter().map(|source| source.name.clone()).collect(),
         species: model.species.iter().map(|species| species.name.clone()).collect(),
         chi2: Some(0.0),
@@ -151,13 +153,20 @@ pub fn fit(fit: &Fit, goodness: Goodness, spectra: &[Spectra], names: &[&str]) -
 
 /// `validation.json`. `against` names the table that was tested in place of the grid.
 pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
-    let largest_difference = verdict.worst_row().map(|row| Difference {
+    let difference = |row: &Row| Difference {
         table: row.claim.table.clone(),
         bin: row.claim.bin.to_string(),
+        delta: Some(row.claim.delta),
         model: Some(row.claim.model),
-        particles: Some(row.particles.value),
+        particles: Some(row.particles),
         pull: Some(row.pull()),
-    });
+    };
+    let time = |moment: Moment| TestedTime {
+        delta: moment.delta,
+        passed: moment.passed,
+        p_value: Some(moment.p_value),
+        largest_difference: moment.worst_row.map(difference),
+    };
     text(&VerdictReport {
         format_version: FORMAT_VERSION,
         passed: verdict.passed,
@@ -165,7 +174,10 @@ pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
         p_value: Some(verdict.p_value),
         significance: Some(verdict.significance),
         tolerance: Some(verdict.tolerance),
-        largest_difference,
+        largest_difference: verdict.worst_row().map(difference),
+        first_failure: verdict.first_failure(),
+        times: verdict.moments().into_iter().map(time).collect(),
+        mesh_error: Some(verdict.mesh_error()),
         detectable_in_one_bin: verdict.detectable_in_one_bin,
         detectable_overall: verdict.detectable_overall,
         detectable_in_shape: verdict.detectable_in_shape,
@@ -176,21 +188,40 @@ pub fn validation(verdict: &Verdict, against: Option<&str>) -> String {
 /// `trajectories.json`
 pub fn trajectories(config: &Config, histories: &Histories, statistics: &[Statistics], notes: &[&str]) -> String {
     let model = &histories.model;
-    let quantiles = |of: &Quantiles| QUANTILES.into_iter().map(|q| (q.to_string(), of.at(q))).collect();
+    let quantiles = |of: &Quantiles, unit: f64| {
+        QUANTILES.into_iter().map(|q| (q.to_string(), of.at(q).map(|x| unit * x))).collect()
+    };
     let channel = |statistics: &Statistics| {
         let channel = statistics.channel;
+        let start = |variable: Variable| {
+            let own = statistics.snapshots[0].moments(variable);
+            let spread = Spread { mean: Some(own.mean()), error: Some(own.error()), deviation: Some(own.deviation()) };
+            (variable.name().to_owned(), spread)
+        };
+        let [probability, probability_error] = statistics.probability().map(Some);
         let followed = Followed {
             instant: Some(model.process(channel).transport.is_instant()),
             particles: statistics.simulated,
             selected: statistics.selected,
+            effective_paths: Some(statistics.effective()),
+            probability,
+            probability_error,
+            start: histories.variables().into_iter().map(start).collect(),
             correlation: statistics.correlation(),
-            passed_barrier: Some(statistics.passage.count() as f64 / statistics.selected as f64),
-            first_passage: quantiles(&statistics.passage),
-            largest_excursion: quantiles(&statistics.excursion),
+            passed_barrier: Some(statistics.passed()),
+            first_passage: quantiles(&statistics.passage, histories.end),
+            largest_excursion: quantiles(&statistics.excursion, 1.0),
         };
         (Channel::of(model, channel).column(), followed)
     };
+    let [hadrons, hadrons_error] = histories.selected_hadrons(statistics);
     text(&Study {
+        weighted: histories.is_weighted,
+        probability: Some(hadrons / histories.followed_hadrons()),
+        probability_error: Some(hadrons_error / histories.followed_hadrons()),
+        hadrons: Some(hadrons),
+        hadrons_error: Some(hadrons_error),
+        effective_paths: Some(histories.effective_paths(statistics)),
         format_version: FORMAT_VERSION,
         notes: notes.iter().map(|&note| note.to_owned()).collect(),
         selection: Cuts {

@@ -36,6 +36,9 @@ pub struct Interval {
 
 #[doc(hidden)]
 impl Interval {
+    /// The rapidities of a table in h alone.
+    pub const ALL: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
     pub fn new(low: f64, high: f64) -> Self {
         Self { low, high }
     }
@@ -95,12 +98,19 @@ pub struct Bin {
     /// With one, it takes every hadron and holds that sum.
     #[doc(hidden)]
     pub total: Option<Total>,
+    /// A range in h, in place of one in pT. Only a table that is validated has it.
+    #[doc(hidden)]
+    pub h: Option<Interval>,
+    /// The one source that counts, by its name or its section. Only a table that is validated has it.
+    #[doc(hidden)]
+    pub source: Option<String>,
 }
 
 #[doc(hidden)]
 impl Bin {
     pub fn new(axis: Axis, rapidity: Interval, pt: Option<Interval>) -> Self {
-        Self { axis, rapidity, frame: Frame::Laboratory, pt, species: None, sign: Sign::Sum, total: None }
+        let (frame, sign) = (Frame::Laboratory, Sign::Sum);
+        Self { axis, rapidity, frame, pt, species: None, sign, total: None, h: None, source: None }
     }
 
     pub fn of_total(total: Total, species: Option<String>) -> Self {
@@ -109,7 +119,10 @@ impl Bin {
 
     /// The part of a channel's hadrons that the bin counts. It is negative where they count against a net number.
     pub fn share(&self, model: &Model, channel: Channel) -> f64 {
-        let species = &model.species[channel.species];
+        let (source, species) = (model.source(channel), &model.species[channel.species]);
+        if self.source.as_ref().is_some_and(|name| *name != source.name && *name != source.section) {
+            return 0.0;
+        }
         let (factor, sign, is_negative) = match &self.species {
             Some(name) => match Counted::of(name, self.sign, &model.species) {
                 Some(counted) if counted.species == channel.species => (counted.factor, counted.sign, false),
@@ -118,7 +131,7 @@ impl Bin {
             None if species.charge() == 0 && self.total.is_none() => return 0.0,
             None => (1.0, self.sign, species.charge() < 0),
         };
-        let particles = if model.source(channel).is_net { f64::from(!is_negative) } else { 0.5 };
+        let particles = if source.is_net { f64::from(!is_negative) } else { 0.5 };
         let share = match sign {
             Sign::Sum => 1.0,
             Sign::Particle => particles,
@@ -162,21 +175,30 @@ impl Bin {
         Self { rapidity: widen(self.rapidity, 2.0 * point), pt, ..self.clone() }
     }
 
-    /// Its width in η or y, times that in pT.
+    /// Its width in η or y, times that in pT or h. A bin of all rapidities has only the second.
     pub fn size(&self) -> f64 {
-        if self.total.is_some() { 1.0 } else { self.rapidity.width() * self.pt.map_or(1.0, Interval::width) }
+        if self.total.is_some() {
+            return 1.0;
+        }
+        let along = if self.rapidity == Interval::ALL { 1.0 } else { self.rapidity.width() };
+        along * self.h.or(self.pt).map_or(1.0, Interval::width)
     }
 }
 
 impl std::fmt::Display for Bin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let axis = if self.axis == Axis::Eta { "η" } else { "y" };
-        write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
+        if self.rapidity == Interval::ALL {
+            write!(f, "any {axis}")?;
+        } else {
+            write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
+        }
         if self.frame == Frame::CentreOfMass {
             f.write_str(" in the centre-of-mass frame")?;
         }
         self.pt.iter().try_for_each(|pt| write!(f, ", pT from {} to {} GeV", pt.low, pt.high))?;
-        self.species.iter().try_for_each(|species| write!(f, ", {species}"))?;
+        self.h.iter().try_for_each(|h| write!(f, ", h from {} to {}", h.low, h.high))?;
+        self.source.iter().chain(&self.species).try_for_each(|name| write!(f, ", {name}"))?;
         if self.sign == Sign::Sum { Ok(()) } else { write!(f, ", {}", self.sign.name()) }
     }
 }

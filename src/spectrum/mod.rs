@@ -6,6 +6,7 @@ mod data_set;
 mod estimate;
 mod frame;
 mod region;
+mod selection;
 mod sign;
 mod tally;
 
@@ -15,5 +16,6 @@ pub use data_set::{DataSet, ErrorParts, Measured, Nucleus, Point, StatedCollisio
 pub use estimate::{Estimate, Table};
 pub use frame::Frame;
 pub use region::{Binning, Probabilities, Region};
+pub use selection::{Selection, Variable};
 pub use sign::{NET, Sign};
 pub use tally::Tally;

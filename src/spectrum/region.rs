@@ -14,6 +14,7 @@ pub struct Region {
     pub rapidity: Interval,
     pub frame: Frame,
     pub pt: Option<Interval>,
+    pub h: Option<Interval>,
     pub total: Option<Total>,
 }
 
@@ -23,7 +24,11 @@ pub type Probabilities = Vec<[f64; 2]>;
 impl Region {
     /// The range in h, which ends at ∞ if the region takes every pT.
     pub fn transverse_range(&self, mass: f64) -> [f64; 2] {
-        self.pt.map_or([0.0, f64::INFINITY], |pt| [pt.low, pt.high].map(|pt| transverse_rapidity(pt, mass)))
+        match (self.h, self.pt) {
+            (Some(h), _) => [h.low, h.high],
+            (None, Some(pt)) => [pt.low, pt.high].map(|pt| transverse_rapidity(pt, mass)),
+            (None, None) => [0.0, f64::INFINITY],
+        }
     }
 
     /// What a hadron at a node of the equilibrium's rule in h adds to the region, but for the energy's factor cosh y.
@@ -34,8 +39,8 @@ impl Region {
         }
     }
 
-    fn pt_key(&self) -> Option<[u64; 2]> {
-        self.pt.map(bits)
+    fn transverse_key(&self) -> [Option<[u64; 2]>; 2] {
+        [self.pt.map(bits), self.h.map(bits)]
     }
 }
 
@@ -84,8 +89,8 @@ impl Binning {
             let is_centred = model.is_centred() && (bin.frame == Frame::Laboratory || model.centre == 0.0);
             let mirrored = range.centre() < 0.0 && is_centred;
             let rapidity = if mirrored { Interval::new(-range.high, -range.low) } else { range };
-            let region = Region { axis: bin.axis, rapidity, frame: bin.frame, pt, total: bin.total };
-            let key = (bin.axis, bin.frame, bits(rapidity), region.pt_key(), bin.total);
+            let region = Region { axis: bin.axis, rapidity, frame: bin.frame, pt, h: bin.h, total: bin.total };
+            let key = (bin.axis, bin.frame, bits(rapidity), region.transverse_key(), bin.total);
             let region = *known.entry(key).or_insert_with(|| {
                 regions.push(region);
                 regions.len() - 1
@@ -130,8 +135,11 @@ impl Binning {
     /// The indices of the regions, gathered by their range in pT.
     pub fn by_pt(&self) -> Vec<Vec<usize>> {
         let mut order: Vec<usize> = (0..self.regions.len()).collect();
-        order.sort_by_key(|&index| self.regions[index].pt_key());
-        order.chunk_by(|&a, &b| self.regions[a].pt_key() == self.regions[b].pt_key()).map(<[_]>::to_vec).collect()
+        order.sort_by_key(|&index| self.regions[index].transverse_key());
+        order
+            .chunk_by(|&a, &b| self.regions[a].transverse_key() == self.regions[b].transverse_key())
+            .map(<[_]>::to_vec)
+            .collect()
     }
 
     /// The region of a bin, and which of its two images a process must end in if it goes in this direction.

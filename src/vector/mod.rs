@@ -4,6 +4,7 @@
 //! multiply-add (AVX-512, AVX2, NEON) give the same bits; the plain one differs by rounding.
 
 mod binning;
+mod bridge;
 mod cubic;
 pub mod double;
 mod edges;
@@ -20,6 +21,7 @@ mod step;
 mod tests;
 mod varying;
 
+pub use bridge::{Leg, Trails};
 pub use cubic::Cubic;
 pub use edges::Edges;
 pub use layout::{BLOCK, Column, STRIDE, Vector};

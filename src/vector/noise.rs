@@ -113,6 +113,17 @@ impl Vector {
         });
     }
 
+    /// Exponential deviates with the mean 1.
+    pub fn exponentials(self, generator: &mut Generator, out: &mut [f32]) {
+        dispatch!(self.level, simd => {
+            let mut running = Running::start(simd, generator);
+            for out in lanes_mut(out) {
+                *out = *ln::<_, 31>(positive(running.bits())).abs();
+            }
+            *generator = running.stop();
+        });
+    }
+
     /// Normal vectors in a plane, each of which serves four particles: turned by a right angle for each. Every particle
     /// has Gaussian noise, and the first components of any two are opposite or independent.
     pub fn turned_normals(self, generator: &mut Generator, deviation: f32, [along, across]: [&mut [f32]; 2]) {

@@ -47,6 +47,17 @@ pub struct Memory {
     places: Places,
 }
 
+impl Memory {
+    /// √t and √l, by which the last stage has multiplied its kicks. The instant limit has only the second.
+    pub fn roots(&self) -> &[Column; 2] {
+        &self.pairs[1]
+    }
+
+    pub fn roots_mut(&mut self) -> &mut [Column; 2] {
+        &mut self.pairs[1]
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 struct Earlier {
     inward: [Column; 2],
@@ -94,6 +105,7 @@ impl Vector {
                 let root = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0).sqrt();
                 let correction = limited(inward - recall(second, &mut earlier.inward[1], i, inward), inward, root, deviation);
                 *out = *root.mul_add(at(simd, kicks, i), y - inward - correction);
+                lanes_mut(shape)[i] = *root;
             }
         });
     }

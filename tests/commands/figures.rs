@@ -325,16 +325,16 @@ fn a_figure_names_its_collision_and_hides_no_fitted_point() {
 }
 
 #[test]
-fn trajectories_name_their_selection_and_show_h_where_it_has_a_path() {
+fn trajectories_name_their_selection() {
     let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels proton --end-y=-0.5:0.5");
-    run.shows("trajectories", &["paths of protons that end at |y| &lt; 0.5", "mean of those selected", "h"]);
+    run.shows("trajectories", &["paths of protons that end at |y| &lt; 0.5", "mean of those selected", "p_T (GeV)"]);
 }
 
 #[test]
-fn paths_that_were_selected_in_pt_are_drawn_in_pt() {
-    let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels gg --end-pt 1:2");
-    run.shows("trajectories", &["p_T (GeV)"]);
-    assert!(!run.labels("trajectories").contains(&"h".to_owned()));
+fn paths_are_drawn_in_the_variables_of_their_selection() {
+    let run = Run::new().make("trajectories pbpb2760_finite --particles 2000 --channels gg --end-pt 1:2 --end-eta 0:5");
+    run.shows("trajectories", &["p_T (GeV)", "η", "edge of the selection"]);
+    assert!(!run.labels("trajectories").contains(&"y".to_owned()));
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod long_runs;
 mod results;
 mod sources;
 mod stored;
+mod studies;
 mod tables;
 mod whole_events;
 

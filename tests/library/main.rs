@@ -17,15 +17,18 @@ mod formulas;
 mod grid;
 mod hadrons;
 mod humps;
+mod meshes;
 mod minima;
 mod paths;
 mod random_formulas;
+mod rare_paths;
 mod references;
 mod saving;
 mod schemes;
 mod sources;
 mod spectra;
 mod starts;
+mod time;
 mod validation;
 mod whole_events;
 
@@ -35,7 +38,7 @@ use std::sync::Arc;
 use rdm_mc::commands::Data;
 use rdm_mc::internal::Monitor;
 use rdm_mc::internal::grid::{Mesh, Solution};
-use rdm_mc::internal::measurements::{Choices, read_model_table};
+use rdm_mc::internal::measurements::{Choices, read_solution};
 use rdm_mc::internal::monte_carlo::Plan;
 use rdm_mc::internal::physics::{Cache, Relaxation};
 use rdm_mc::internal::spectrum::Table;
@@ -100,7 +103,7 @@ fn against_reference(
     config.set_data(vec![Data::find(&path, &Choices::default()).unwrap()]);
     (
         engine(&config).unwrap().comparisons.remove(0).model,
-        read_model_table(&path).unwrap().iter().map(|row| row.model).collect(),
+        read_solution(&path).unwrap().rows.iter().map(|row| row.value).collect(),
     )
 }
 

@@ -2,7 +2,8 @@
 
 use rdm_mc::internal::Monitor;
 use rdm_mc::internal::analysis::Histories;
-use rdm_mc::internal::monte_carlo::{Block, Path, Sampling, Watch, trace};
+use rdm_mc::internal::monte_carlo::{Block, Dynamics, Key, Path, Sampling, Watch, trace};
+use rdm_mc::internal::spectrum::Variable::{H, Y};
 use statrs::function::erf::erfc;
 
 use crate::schemes::processes;
@@ -13,9 +14,14 @@ fn watch(times: usize) -> Watch {
     Watch { times, barrier: 1.0, shift: 0.0, positions: true, in_momentum_space: false }
 }
 
+fn traced(dynamics: &Dynamics, key: Key, len: usize, watch: &Watch) -> Vec<Path> {
+    let paths = trace(dynamics, key, len, 1.0, watch);
+    (0..len).map(|lane| paths.path(lane)).collect()
+}
+
 fn central_paths(settings: &str, watch: &Watch, particles: u64) -> Vec<Path> {
     let (dynamics, key) = processes(&format!("{PIONS} {settings}")).remove(0);
-    Block::split(key, particles).flat_map(|(key, len)| trace(&dynamics, key, len, 1.0, watch)).collect()
+    Block::split(key, particles).flat_map(|(key, len)| traced(&dynamics, key, len, watch)).collect()
 }
 
 #[track_caller]
@@ -26,12 +32,18 @@ fn assert_mean(values: impl Iterator<Item = f64>, expected: f64, what: &str) {
 
 #[test]
 fn recording_changes_nothing() {
-    for settings in ["", "D_T=1", "equilibrium.tail_exponent=-inf", TENSOR, &format!("D_T=1 {TENSOR}")] {
+    for settings in [
+        "",
+        "D_T=1",
+        "equilibrium.tail_exponent=-inf",
+        TENSOR,
+        &format!("D_T=1 {TENSOR}"),
+        "*.equilibrium=h*exp(-h^2-(y-1)^2/8)",
+    ] {
         let (dynamics, key) = processes(&format!("{PIONS} {settings}")).remove(1);
         let mut block = Block::new();
         dynamics.sample(&mut block, key, 500, Sampling::Independent);
-        let (sparse, dense) =
-            (trace(&dynamics, key, 500, 1.0, &watch(2)), trace(&dynamics, key, 500, 1.0, &watch(334)));
+        let (sparse, dense) = (traced(&dynamics, key, 500, &watch(2)), traced(&dynamics, key, 500, &watch(334)));
         for (lane, (sparse, dense)) in sparse.iter().zip(&dense).enumerate() {
             assert_eq!((dense.states[333].h, dense.states[333].y), (block.h[lane], block.y[lane]));
             assert_eq!((sparse.states[0], sparse.states[1]), (dense.states[0], dense.states[333]));
@@ -43,7 +55,7 @@ fn recording_changes_nothing() {
 #[test]
 fn trajectories_are_the_particles_that_simulate_counts() {
     let config = config(&format!("{FEW_BINS} run.particles=2e4 run.estimator=histogram binning.eta=1,2"));
-    let histories = Histories::new(&config).unwrap();
+    let histories = Histories::new(&config, &Monitor::default()).unwrap();
     let mut counts = [0.0; 9];
     let count = |_, channel, path: &Path| {
         let end = path.states[20];
@@ -73,12 +85,15 @@ fn free_diffusion_has_its_known_passages_and_excursions_at_any_step() {
     let start = |path: &Path| f64::from(path.states[0].y);
     for delta in [0.5_f64, 1.0] {
         let surplus = |path: &Path| {
-            f64::from(path.passage.is_some_and(|at| at <= delta))
-                - erfc((start(path) - 1.0).abs() / (2.0 * delta).sqrt())
+            f64::from(f64::from(path.passage) <= delta) - erfc((start(path) - 1.0).abs() / (2.0 * delta).sqrt())
         };
         assert_mean(paths.iter().map(surplus), 0.0, "the first passage");
     }
-    assert_mean(paths.iter().map(|path| path.excursion), std::f64::consts::FRAC_PI_2.sqrt(), "the largest excursion");
+    assert_mean(
+        paths.iter().map(|path| path.excursion.into()),
+        std::f64::consts::FRAC_PI_2.sqrt(),
+        "the largest excursion",
+    );
     let stride = |path: &Path| f64::from(path.states[3].y - path.states[2].y).powi(2);
     assert_mean(paths.iter().map(stride), 1.0 / 7.0, "the variance between two times that are no steps");
 }
@@ -124,24 +139,43 @@ fn assert_momentum_space_converges(shapes: &str) {
 #[test]
 fn streamed_statistics_match_the_reference_and_respect_the_selection() {
     let run = |settings: &str| {
-        let histories = Histories::new(&config(&format!(
-            "trajectories.channels=gq_proton trajectories.paths=0 run.particles=5e4 {settings}"
-        )))
+        let histories = Histories::new(
+            &config(&format!("trajectories.channels=gq_proton trajectories.paths=0 run.particles=5e4 {settings}")),
+            &Monitor::default(),
+        )
         .unwrap();
         histories.run(|_, _, _| unreachable!("no path is asked for"), &Monitor::default()).unwrap().remove(0)
     };
     let (all, rows) = (run(""), reference_rows("moments"));
     for (snapshot, row) in [&all.snapshots[0], &all.snapshots[20]].into_iter().zip(&rows[10..]) {
-        assert_within(-snapshot.y.mean, row[3].parse().unwrap(), SIGMAS * snapshot.y.error(), "the mean of y");
-        assert_within(snapshot.y.deviation(), row[4].parse().unwrap(), SIGMAS * snapshot.y.error(), "the width of y");
-        assert_within(snapshot.h.mean, row[5].parse().unwrap(), SIGMAS * snapshot.h.error(), "the mean of h");
+        assert_within(
+            -snapshot.moments(Y).mean(),
+            row[3].parse().unwrap(),
+            SIGMAS * snapshot.moments(Y).error(),
+            "the mean of y",
+        );
+        assert_within(
+            snapshot.moments(Y).deviation(),
+            row[4].parse().unwrap(),
+            SIGMAS * snapshot.moments(Y).error(),
+            "the width of y",
+        );
+        assert_within(
+            snapshot.moments(H).mean(),
+            row[5].parse().unwrap(),
+            SIGMAS * snapshot.moments(H).error(),
+            "the mean of h",
+        );
     }
     let central = run("trajectories.end_y=-0.5:0.5");
-    let within =
-        all.snapshots[20].cells().filter(|(low, _)| (-0.5..0.5).contains(low)).map(|(_, count)| count).sum::<u64>();
-    assert_eq!(central.selected, within);
+    let within = all.snapshots[20]
+        .cells(Y)
+        .filter(|([low, _], _)| (-0.5..0.5).contains(low))
+        .map(|(_, count)| count)
+        .sum::<f64>();
+    assert_eq!(central.selected as f64, within);
     assert!(
-        central.snapshots[0].y.mean > all.snapshots[0].y.mean + 0.3,
+        central.snapshots[0].moments(Y).mean() > all.snapshots[0].moments(Y).mean() + 0.3,
         "those that end in the middle began nearer to it"
     );
     // Without drift, Y(1) = Y(0) + noise of variance 2 D_L.

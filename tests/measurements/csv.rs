@@ -50,8 +50,8 @@ fn a_sign_is_read_and_written_where_it_is_not_the_sum() {
 fn each_row_of_a_model_may_have_its_own_axis() {
     let table = "species,sign,eta_low,eta_high,y_low,y_high,pt_low,pt_high,model\n\
         proton,net,,,-6,-5.5,,,0.7\nproton,net,,,-0.5,0.5,0.1,0.3,0.8\n,,0,1,,,,,5.5\n";
-    let rows = in_file(table.as_bytes(), measurements::read_model_table).unwrap();
-    let bins: Vec<String> = rows.iter().map(|row| format!("{}: {}", row.bin, row.model)).collect();
+    let rows = in_file(table.as_bytes(), measurements::read_solution).unwrap().rows;
+    let bins: Vec<String> = rows.iter().map(|row| format!("{}: {}", row.bin, row.value)).collect();
     let spectrum = "y from -0.5 to 0.5, pT from 0.1 to 0.3 GeV, proton, net: 0.8";
     assert_eq!(bins, ["y from -6 to -5.5, proton, net: 0.7", spectrum, "η from 0 to 1: 5.5"]);
     let data = parse(table).unwrap().data;
@@ -166,14 +166,11 @@ fn result_tables_read_as_data_and_as_a_model() {
     let table =
         "# seed=1\neta_low,eta_high,model,model_error,value,error,pull,used\n0,1,7,0.5,8,2,-0.5,true\n1,2,6,,,,,\n";
     assert!(measurements::to_csv(&parse(table).unwrap().data).ends_with("\n0,1,8,2\n1,2,,\n"));
-    let rows = in_file(table.as_bytes(), measurements::read_model_table).unwrap();
-    assert_eq!(
-        rows.iter().map(|row| (row.model, row.model_error)).collect::<Vec<_>>(),
-        [(7.0, Some(0.5)), (6.0, None)]
-    );
+    let rows = in_file(table.as_bytes(), measurements::read_solution).unwrap().rows;
+    assert_eq!(rows.iter().map(|row| row.value).collect::<Vec<_>>(), [7.0, 6.0]);
 
     assert_eq!(parse("eta_low,eta_high,model\n0,1,7").unwrap().data.points[0].measured, None);
-    let error = in_file(CLEAN.as_bytes(), measurements::read_model_table).unwrap_err();
+    let error = in_file(CLEAN.as_bytes(), measurements::read_solution).unwrap_err();
     assert!(error.to_string().contains("`model` is missing"));
 }
 

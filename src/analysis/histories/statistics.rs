@@ -1,127 +1,80 @@
-//! Statistics of paths, gathered as they go by.
+//! Statistics of the selected paths of one channel.
 
-use hdrhistogram::Histogram;
-
-use crate::monte_carlo::motion::paths::Path;
+use super::moments::{Moments, Quantiles, Weights};
+use super::snapshots::Snapshot;
+use crate::monte_carlo::motion::paths::Paths;
 use crate::physics::Channel;
+use crate::spectrum::Variable;
 
-/// The width in y of the cells of the evolving density, which reach to ± this many of them.
-pub const CELL: f64 = 0.25;
-const CELLS_A_SIDE: usize = 128;
-
-/// The mean and the standard deviation of a stream of numbers.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Moments {
-    count: f64,
-    pub mean: f64,
-    squares: f64,
-}
-
-impl Moments {
-    fn add(&mut self, x: f64) {
-        let gap = x - self.mean;
-        self.count += 1.0;
-        self.mean += gap / self.count;
-        self.squares += gap * (x - self.mean);
-    }
-
-    pub fn deviation(self) -> f64 {
-        (self.squares / (self.count - 1.0).max(1.0)).sqrt()
-    }
-
-    pub fn error(self) -> f64 {
-        self.deviation() / self.count.sqrt()
-    }
-}
-
-/// Of a positive quantity with a long tail, to three digits at any size.
-#[derive(Debug, Clone)]
-pub struct Quantiles(Histogram<u64>);
-
-impl Quantiles {
-    const UNIT: f64 = 1e-6;
-
-    fn new() -> Self {
-        Self(Histogram::new(3).expect("three digits are within hdrhistogram's five"))
-    }
-
-    fn add(&mut self, x: f64) {
-        // It grows to take any value, and so cannot fail.
-        _ = self.0.record((x.min(1e9) / Self::UNIT) as u64);
-    }
-
-    pub fn count(&self) -> u64 {
-        self.0.len()
-    }
-
-    pub fn at(&self, quantile: f64) -> Option<f64> {
-        (!self.0.is_empty()).then(|| self.0.median_equivalent(self.0.value_at_quantile(quantile)) as f64 * Self::UNIT)
-    }
-}
-
-/// One channel's particles at one time.
-#[derive(Debug, Clone)]
-pub struct Snapshot {
-    pub y: Moments,
-    pub h: Moments,
-    cells: Vec<u64>,
-}
-
-impl Snapshot {
-    /// The lower edge and the count of each cell, from the first that has a particle to the last.
-    pub fn cells(&self) -> impl Iterator<Item = (f64, u64)> {
-        let is_filled = |count: &u64| *count > 0;
-        let (first, last) = (self.cells.iter().position(is_filled), self.cells.iter().rposition(is_filled));
-        (first.unwrap_or(1)..=last.unwrap_or(0))
-            .map(|cell| (CELL * (cell as f64 - CELLS_A_SIDE as f64), self.cells[cell]))
-    }
-}
-
-/// Of the selected particles of one channel.
 #[derive(Debug, Clone)]
 pub struct Statistics {
     pub channel: Channel,
+    /// The particles that started, of which each gives one path at most.
     pub simulated: u64,
     pub selected: u64,
+    /// The probability that the weight 1 stands for.
+    pub unit: f64,
     pub snapshots: Vec<Snapshot>,
-    /// Of Y(1) − Y(0), from which the correlation follows.
+    /// The moments of the last rapidity less the first, from which the correlation follows.
     shift: Moments,
+    /// Its times are fractions of the run.
     pub passage: Quantiles,
     pub excursion: Quantiles,
 }
 
 impl Statistics {
-    pub(super) fn new(channel: Channel, simulated: u64, times: usize) -> Self {
-        let snapshots =
-            vec![Snapshot { y: Moments::default(), h: Moments::default(), cells: vec![0; 2 * CELLS_A_SIDE] }; times];
+    pub(super) fn new(channel: Channel, times: usize) -> Self {
         Self {
             channel,
-            simulated,
+            simulated: 0,
             selected: 0,
-            snapshots,
+            unit: 0.0,
+            snapshots: vec![Snapshot::default(); times],
             shift: Moments::default(),
-            passage: Quantiles::new(),
-            excursion: Quantiles::new(),
+            passage: Quantiles::default(),
+            excursion: Quantiles::default(),
         }
     }
 
-    pub(super) fn add(&mut self, path: &Path) {
-        self.selected += 1;
-        for (snapshot, state) in self.snapshots.iter_mut().zip(&path.states) {
-            snapshot.y.add(state.y.into());
-            snapshot.h.add(state.h.into());
-            snapshot.cells[((f64::from(state.y) / CELL + CELLS_A_SIDE as f64) as usize).min(2 * CELLS_A_SIDE - 1)] += 1;
-        }
-        self.shift.add(f64::from(path.states[path.states.len() - 1].y) - f64::from(path.states[0].y));
-        self.excursion.add(path.excursion);
-        if let Some(passage) = path.passage {
-            self.passage.add(passage);
+    /// Adds selected paths, and the snapshots that were taken of them.
+    pub(super) fn add(&mut self, all: &[Paths], snapshots: &[Snapshot]) {
+        self.snapshots.iter_mut().zip(snapshots).for_each(|(own, other)| own.join(other));
+        for paths in all {
+            let (first, last) = (&paths.states[0].y, &paths.states[paths.states.len() - 1].y);
+            let shifts: Vec<f32> = last.iter().zip(first).map(|(last, first)| last - first).collect();
+            self.shift.join(&Moments::of(&shifts, &Weights::new(&paths.weights)));
+            self.excursion.add(&paths.excursions, &paths.weights);
+            self.passage.add(&paths.passages, &paths.weights);
+            self.selected += paths.count() as u64;
         }
     }
 
-    /// Between the first and the last rapidity. It needs two particles.
+    /// The sum of the selected paths' weights.
+    pub fn weight(&self) -> f64 {
+        self.shift.weights()[0]
+    }
+
+    /// The number of plainly counted paths that would be as good.
+    pub fn effective(&self) -> f64 {
+        self.shift.effective()
+    }
+
+    /// The probability that a particle is selected, and its error.
+    pub fn probability(&self) -> [f64; 2] {
+        let [sum, squares] = self.shift.weights();
+        [sum, (squares - sum * sum / self.simulated.max(1) as f64).max(0.0).sqrt()].map(|weight| self.unit * weight)
+    }
+
+    /// The part of the selected particles that reach the barrier.
+    pub fn passed(&self) -> f64 {
+        self.passage.weight() / self.excursion.weight()
+    }
+
+    /// The correlation between the first and the last rapidity. It needs two particles.
     pub fn correlation(&self) -> Option<f64> {
-        let (first, last) = (self.snapshots.first()?.y.squares, self.snapshots.last()?.y.squares);
-        Some((first + last - self.shift.squares) / (2.0 * (first * last).sqrt())).filter(|r| r.is_finite())
+        let [first, last] =
+            [self.snapshots.first()?, self.snapshots.last()?].map(|at| at.moments(Variable::Y).deviation());
+        let correlation = (first * first + last * last - self.shift.deviation().powi(2)) / (2.0 * first * last);
+        Some(correlation).filter(|r| r.is_finite() && self.selected > 1)
     }
 }

@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use super::statistics::{Counts, Test, z_test};
+use super::trial::Trial;
 use crate::Result;
 use crate::grid::{Mesh, Solution};
-use crate::monte_carlo::{Block, Dynamics, Key, Plan, Purpose, Sampling};
+use crate::monte_carlo::{Block, Dynamics, Key, Purpose, Sampling};
 use crate::physics::Model;
 use crate::progress::Monitor;
 use crate::spectrum::{Axis, Bin, Binning, Interval};
@@ -121,32 +122,27 @@ fn samples(
     Ok(samples)
 }
 
-fn tests(name: &str, expectation: &Expectation, sample: &Sample, particles: u64, tolerance: f64) -> Vec<Test> {
+/// The name and the p-values of each test of one variable at one time.
+fn tests(expectation: &Expectation, sample: &Sample, particles: u64, tolerance: f64) -> Vec<(&'static str, [f64; 2])> {
     let (n, p) = (particles as f64, &expectation.classes);
     let counts = Counts {
         observed: sample.classes.map(|count| count as f64).to_vec(),
         expected: p.iter().map(|p| n * p).collect(),
+        errors: vec![0.0; CLASSES],
         covariance: |a: usize, b: usize| n * p[a] * (f64::from(a == b) - p[b]),
     };
-    let mut tests: Vec<Test> =
-        counts.test(&format!("{name}: distribution"), tolerance).map(|(test, _)| test).into_iter().collect();
+    let mut tests = Vec::from_iter(counts.test(tolerance).map(|(p_values, _)| ("distribution", p_values)));
     if particles >= FEWEST_FOR_MOMENTS {
         let [first, second, _, fourth] = sample.powers.map(|sum| sum / n);
-        tests.push(z_test(format!("{name}: mean"), first, n.sqrt().recip(), tolerance));
-        tests.push(z_test(
-            format!("{name}: variance"),
-            second - 1.0,
-            ((fourth - second * second) / n).sqrt(),
-            2.0 * tolerance,
-        ));
+        tests.push(("mean", z_test(first, n.sqrt().recip(), tolerance)));
+        tests.push(("variance", z_test(second - 1.0, ((fourth - second * second) / n).sqrt(), 2.0 * tolerance)));
     }
     tests
 }
 
 /// The tests of the process with this index, with `particles` of its own.
 pub fn test(
-    model: &Model,
-    plan: &Plan,
+    Trial { model, plan, delta: end }: &Trial,
     index: usize,
     particles: u64,
     resolution: f64,
@@ -167,9 +163,10 @@ pub fn test(
         for piece in &pieces {
             sample.join(&piece[index]);
         }
-        let delta = dynamics.schedule.times[expectation.step];
+        let delta = end * dynamics.schedule.times[expectation.step];
         let name = format!("{}, {:?} at δ = {delta:.2}", model.channel_name(channel), expectation.variable);
-        tests(&name, expectation, &sample, particles, tolerance)
+        let test = move |(kind, p_values)| Test::new(format!("{name}: {kind}"), delta, p_values);
+        tests(expectation, &sample, particles, tolerance).into_iter().map(test)
     };
     Ok(expectations.iter().enumerate().flat_map(of).collect())
 }

@@ -16,6 +16,15 @@ pub struct Test {
     /// With the tolerance. This one enters the verdict.
     pub p_value: f64,
     pub conservative: bool,
+    /// The time at which it tests the solution.
+    pub delta: f64,
+}
+
+impl Test {
+    /// From the p-values without and with the tolerance.
+    pub fn new(name: String, delta: f64, [raw_p_value, p_value]: [f64; 2]) -> Self {
+        Self { name, raw_p_value, p_value, conservative: false, delta }
+    }
 }
 
 fn chi2_tail(chi2: f64, degrees: usize) -> f64 {
@@ -31,30 +40,34 @@ pub fn critical_chi2(probability: f64, degrees: usize) -> f64 {
     ChiSquared::new(degrees as f64).map_or(f64::NAN, |chi2| chi2.inverse_cdf(1.0 - probability.max(1e-15)))
 }
 
-/// One number against its expectation.
-pub fn z_test(name: String, difference: f64, error: f64, tolerance: f64) -> Test {
+/// The p-values of one number against its expectation, without and with the tolerance.
+pub fn z_test(difference: f64, error: f64, tolerance: f64) -> [f64; 2] {
     let p_value =
         |error: f64| if difference == 0.0 { 1.0 } else { erfc(difference.abs() / error / std::f64::consts::SQRT_2) };
-    Test { name, raw_p_value: p_value(error), p_value: p_value(error.hypot(tolerance)), conservative: false }
+    [p_value(error), p_value(error.hypot(tolerance))]
 }
 
-/// The two-sided p-value of a Poisson count whose mean lies within a relative tolerance of `expected`.
-pub fn poisson(count: f64, expected: f64, tolerance: f64) -> f64 {
-    let (least, most) = (expected * (1.0 - tolerance), expected * (1.0 + tolerance));
+/// The two-sided p-value of a Poisson count whose mean lies within `margin` of `expected`.
+pub fn poisson(count: f64, expected: f64, margin: f64) -> f64 {
+    let (least, most) = (expected - margin, expected + margin);
     if most <= 0.0 || !most.is_finite() {
-        return f64::from(count == 0.0 && most == 0.0);
+        // A solver may leave a trace below zero, which is harmless while it is less than one particle.
+        return f64::from(count == 0.0 && (-1.0..=0.0).contains(&most));
     }
     if (count - expected).abs() > 40.0 * most.sqrt() + 1000.0 + most - expected {
         return 0.0;
     }
     let at_least = if count > 0.0 { gamma_lr(count, most) } else { 1.0 };
-    (2.0 * at_least.min(gamma_ur(count + 1.0, least))).clamp(0.0, 1.0)
+    let at_most = if least > 0.0 { gamma_ur(count + 1.0, least) } else { 1.0 };
+    (2.0 * at_least.min(at_most)).clamp(0.0, 1.0)
 }
 
 /// Counts in bins that may overlap, repeat or hold few particles, all in units of particles.
 pub struct Counts<F> {
     pub observed: Vec<f64>,
     pub expected: Vec<f64>,
+    /// The errors of the expected counts, apart from the tolerance.
+    pub errors: Vec<f64>,
     pub covariance: F,
 }
 
@@ -91,7 +104,8 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
             for (other, other_row) in &factor {
                 row.push(((self.covariance)(bin, *other) - dot(&row, other_row)) / other_row[row.len()]);
             }
-            let variance = (self.covariance)(bin, bin) + (tolerance * expected).powi(2);
+            let allowed = (tolerance * expected).powi(2) + self.errors[bin].powi(2);
+            let variance = (self.covariance)(bin, bin) + allowed;
             let own = variance - dot(&row, &row);
             if own >= GAUSSIAN_COUNT.max(1e-9 * variance) {
                 residuals.push((observed - expected - dot(&row, &residuals)) / own.sqrt());
@@ -104,7 +118,7 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
                 for (deviations, sign) in deviations.iter_mut().zip(signs) {
                     deviations.push((sign * expected - dot(&row, deviations)) / own.sqrt());
                 }
-                mean += 1.0 - (tolerance * expected).powi(2) / own;
+                mean += 1.0 - allowed / own;
                 row.push(own.sqrt());
                 factor.push((bin, row));
             }
@@ -118,11 +132,11 @@ impl<F: Fn(usize, usize) -> f64> Counts<F> {
         }
     }
 
-    /// Nothing if no bin has enough particles.
-    pub fn test(&self, name: &str, tolerance: f64) -> Option<(Test, Chi2)> {
+    /// The p-values without and with the tolerance. There are none if no bin has enough particles.
+    pub fn test(&self, tolerance: f64) -> Option<([f64; 2], Chi2)> {
         let (raw, allowing) = (self.chi2(0.0), self.chi2(tolerance));
-        let (raw_p_value, p_value) = (chi2_tail(raw.value, raw.degrees), chi2_tail(allowing.value, allowing.degrees));
-        (raw.degrees > 0).then(|| (Test { name: name.to_owned(), raw_p_value, p_value, conservative: false }, allowing))
+        let p_values = [&raw, &allowing].map(|chi2| chi2_tail(chi2.value, chi2.degrees));
+        (raw.degrees > 0).then_some((p_values, allowing))
     }
 }
 
@@ -139,6 +153,7 @@ mod tests {
         let counts = Counts {
             observed: vec![420.0, 840.0, 420.0, 1260.0],
             expected: vec![400.0, 900.0, 400.0, 1300.0],
+            errors: vec![0.0; 4],
             covariance,
         };
         let Chi2 { value, degrees, .. } = counts.chi2(0.0);
@@ -150,7 +165,10 @@ mod tests {
     fn poisson_tails_are_exact() {
         assert!((poisson(0.0, 3.0, 0.0) - 2.0 * (-3.0_f64).exp()).abs() < 1e-12);
         assert!((poisson(1.0, 0.01, 0.0) + 2.0 * (-0.01_f64).exp_m1()).abs() < 1e-12);
-        assert_eq!([poisson(0.0, 0.0, 0.1), poisson(1.0, 0.0, 0.1), poisson(0.0, -1.0, 0.1)], [1.0, 0.0, 0.0]);
-        assert!(poisson(1.0005e9, 1e9, 0.0) < 1e-20 && poisson(1.0005e9, 1e9, 5e-4) > 0.9);
+        assert_eq!(
+            [[0.0, 0.0], [1.0, 0.0], [0.0, -1e-9], [0.0, -2.0]].map(|[n, mean]| poisson(n, mean, 0.0)),
+            [1.0, 0.0, 1.0, 0.0]
+        );
+        assert!(poisson(1.0005e9, 1e9, 0.0) < 1e-20 && poisson(1.0005e9, 1e9, 5e5) > 0.9);
     }
 }

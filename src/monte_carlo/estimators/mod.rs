@@ -8,6 +8,7 @@ mod techniques;
 
 use self::counter::Counter;
 use self::response::Response;
+pub use self::splitting::Conditioned;
 use self::splitting::Splitting;
 pub use self::techniques::Techniques;
 use crate::Result;

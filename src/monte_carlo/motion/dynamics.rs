@@ -125,6 +125,11 @@ impl Dynamics {
 
     /// Takes a range of the schedule's steps.
     pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
+        self.advance_watched(block, steps, |_, _| {});
+    }
+
+    /// The same, and shows `watch` the block after each step. There y counts from the origin of the drift's table.
+    pub fn advance_watched(&self, block: &mut Block, steps: Range<usize>, mut watch: impl FnMut(usize, &Block)) {
         let (vector, scheme, drift) = (self.vector, self.scheme, self.tables.drift());
         // The kernels count y from the table's origin.
         block.shift(-drift.origin as f32);
@@ -146,6 +151,7 @@ impl Dynamics {
                     vector.stage_hy(stage, second, field, [h, y], kicks, memory.get_or_insert_default());
                 }
             }
+            watch(step, block);
         }
         block.shift(drift.origin as f32);
     }

@@ -10,3 +10,4 @@ mod probes;
 pub mod step_rule;
 pub mod stiffness;
 pub mod tables;
+pub mod watcher;

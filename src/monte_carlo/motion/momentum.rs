@@ -3,12 +3,42 @@
 //! With J = ∂(pT, pL)/∂(h, y), the Stratonovich equation is d(pT, pL) = J · (dH, dY). Heun converges to it. Euler
 //! converges to the Itô reading of the same coefficients, which is another process.
 
+use std::ops::Range;
+
 use super::dynamics::Dynamics;
+use crate::monte_carlo::sampling::block::Block;
 use crate::physics::kinematics::Momentum;
 use crate::vector::{Earlier, Scheme};
 
+/// Does what [`Dynamics::advance_watched`] does, with the same noise.
+pub fn advance_watched(
+    dynamics: &Dynamics,
+    block: &mut Block,
+    steps: Range<usize>,
+    mut watch: impl FnMut(usize, &Block),
+) {
+    let (process, drift) = (dynamics.process(), dynamics.tables.drift());
+    let particle = |i: usize| Particle::new(process.setting.mass, block.h[i].into(), block.y[i].into());
+    let mut particles: Vec<Particle> = (0..block.len).map(particle).collect();
+    let has_varying_noise = process.has_varying_noise();
+    for step in steps {
+        dynamics.kick(block, step);
+        for (i, particle) in particles.iter_mut().enumerate() {
+            *particle = particle.advance(dynamics, step, block.kicks.each_ref().map(|kicks| f64::from(kicks[i])));
+            let [h, y] = particle.rapidities();
+            (block.h[i], block.y[i]) = (h as f32, (y - drift.origin) as f32);
+            if has_varying_noise {
+                let roots = block.memory.get_or_insert_default().roots_mut().iter_mut();
+                roots.zip(drift.at(h, y).shapes).for_each(|(roots, shape)| roots[i] = shape.max(0.0).sqrt() as f32);
+            }
+        }
+        watch(step, block);
+    }
+    block.shift(drift.origin as f32);
+}
+
 #[derive(Debug, Clone, Copy)]
-pub struct Particle {
+struct Particle {
     mass: f64,
     /// It may turn negative within a step.
     pt: f64,
@@ -18,7 +48,7 @@ pub struct Particle {
 }
 
 impl Particle {
-    pub fn new(mass: f64, h: f64, y: f64) -> Self {
+    fn new(mass: f64, h: f64, y: f64) -> Self {
         let Momentum { pt, pl, .. } = Momentum::new(mass, h, y);
         Self { mass, pt, pl, earlier: None }
     }
@@ -28,7 +58,7 @@ impl Particle {
     }
 
     /// h and y
-    pub fn rapidities(self) -> [f64; 2] {
+    fn rapidities(self) -> [f64; 2] {
         [(self.pt / self.mass).asinh(), (self.pl / self.transverse_mass()).asinh()]
     }
 
@@ -40,7 +70,7 @@ impl Particle {
 
     /// One of the schedule's steps. A diffusivity that depends on the state is frozen for a stage, whose moves in
     /// (h, y) then take the place of the kicks.
-    pub fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
+    fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
         let (drift, (stage, second)) = (dynamics.tables.drift(), dynamics.stage(step));
         if !dynamics.process().has_varying_noise() {
             let inward = |h: f64, y: f64| {

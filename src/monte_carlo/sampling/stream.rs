@@ -18,6 +18,8 @@ pub enum Purpose {
     Validation,
     /// The common random numbers of `fit`.
     Fit,
+    /// The weighted paths of a rare selection.
+    Selection,
 }
 
 /// What is drawn for them. Each has its own stream, so that drawing one never shifts another.
@@ -43,6 +45,8 @@ pub enum Draw {
     Positions,
     /// The hadron that a trigger adds to an event.
     Trigger,
+    /// The h of a recorded path on its way, in the instant limit.
+    Equilibrium,
 }
 
 /// The name of a block of particles.

@@ -1,6 +1,6 @@
 //! The columns of a result's tables. `docs/outputs.md` says what they mean.
 
-use crate::spectrum::Axis;
+use crate::spectrum::{Axis, Variable};
 
 // A bin has the edges of its rapidity, and these where it needs them.
 pub const PT_EDGES: [&str; 2] = ["pt_low", "pt_high"];
@@ -32,6 +32,9 @@ pub const TABLE: &str = "table";
 pub const AXIS: &str = "axis";
 pub const EDGES: [&str; 2] = ["low", "high"];
 pub const TEST: [&str; 4] = [MODEL, "particles", "particles_error", PULL];
+// After the test come the source, the time, these edges and the mesh's error, each where any row needs it.
+pub const H_EDGES: [&str; 2] = ["h_low", "h_high"];
+pub const MESH_ERROR: &str = "mesh_error";
 
 // Functions of (h, y), paths and events share these.
 pub const SOURCE: &str = "source";
@@ -42,7 +45,6 @@ pub const PT: &str = "pt";
 pub const ETA: &str = "eta";
 pub const ENERGY: &str = "energy";
 pub const ID: &str = "id";
-pub const MEAN_H: &str = "mean_h";
 
 pub const DRIFT: [&str; 6] = [SOURCE, SPECIES, H, Y, "minus_dphi_dh", "minus_dphi_dy"];
 pub const DENSITY: [&str; 6] = [SOURCE, SPECIES, DELTA, H, Y, "density"];
@@ -50,14 +52,23 @@ pub const PATHS: [&str; 9] = [ID, SOURCE, SPECIES, DELTA, H, Y, PT, ETA, ENERGY]
 /// Paths with a duration have these too, and the transverse ones at finite D_T.
 pub const AXIAL_POSITION: [&str; 2] = ["t_fm", "z_fm"];
 pub const TRANSVERSE_POSITION: [&str; 2] = ["x_fm", "y_fm"];
-pub const MOMENTS: [&str; 9] =
-    [SOURCE, SPECIES, DELTA, "mean_y", "mean_y_error", "sd_y", MEAN_H, "mean_h_error", "sd_h"];
-pub const EVOLUTION: [&str; 6] = [SOURCE, SPECIES, DELTA, edges(Axis::Y)[0], edges(Axis::Y)[1], "dndy"];
+
+/// The mean of a variable, the error of that, and the standard deviation.
+pub fn moments(variable: Variable) -> [String; 3] {
+    let name = variable.name();
+    [format!("mean_{name}"), format!("mean_{name}_error"), format!("sd_{name}")]
+}
+
+/// The edges of a cell in an evolving distribution, and the hadrons in a unit of the variable.
+pub fn evolution(variable: Variable) -> [String; 3] {
+    let name = variable.name();
+    [format!("{name}_low"), format!("{name}_high"), format!("dnd{name}")]
+}
 
 pub const EVENT: &str = "event";
 pub const PDG: &str = "pdg";
 pub const CHARGE: &str = "charge";
-/// A table of events with a trigger has it after the others.
+/// Events with a trigger, and the paths of a rare selection, have it after the others.
 pub const WEIGHT: &str = "weight";
 pub const EVENTS: [&str; 13] = [EVENT, SOURCE, SPECIES, PDG, CHARGE, "mass", ENERGY, "px", "py", "pz", PT, ETA, Y];
 

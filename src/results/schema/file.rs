@@ -1,6 +1,6 @@
 //! The paths of a result's files, within its folder.
 
-use crate::spectrum::Axis;
+use crate::spectrum::{Axis, Variable};
 
 pub const SUMMARY: &str = "summary.json";
 pub const CONFIG: &str = "config.toml";
@@ -20,13 +20,21 @@ pub const VERDICT: &str = "validation.json";
 
 pub const PATHS: &str = "trajectories.csv";
 pub const MOMENTS: &str = "moments.csv";
-pub const EVOLUTION: &str = "evolution.csv";
 pub const STUDY: &str = "trajectories.json";
 
 pub const EVENTS_CSV: &str = "events.csv";
 pub const EVENTS_HEPMC: &str = "events.hepmc";
 pub const EVENTS_OSCAR: &str = "events.oscar";
 pub const EVENTS_PARQUET: &str = "events.parquet";
+
+/// The distribution of a variable against time. There is none of h.
+pub fn evolution(variable: Variable) -> &'static str {
+    match variable {
+        Variable::Y | Variable::H => "evolution.csv",
+        Variable::Eta => "evolution_eta.csv",
+        Variable::Pt => "evolution_pt.csv",
+    }
+}
 
 /// The model on the rows of a data set.
 pub fn comparison(data_set: &str) -> String {

@@ -14,6 +14,6 @@ mod verdict;
 pub use channel::Channel;
 pub use fit::{DerivedNumber, FitReport, FittedParameter, FittedPart, Minimum, Profile};
 pub use json::{Real, text};
-pub use study::{Cuts, Followed, Study};
+pub use study::{Cuts, Followed, Spread, Study};
 pub use summary::{DataSetEntry, Summary, centrality};
-pub use verdict::{Difference, VerdictReport};
+pub use verdict::{Difference, TestedTime, VerdictReport};

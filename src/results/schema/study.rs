@@ -11,6 +11,14 @@ pub struct Study {
     pub notes: Vec<String>,
     pub selection: Cuts,
     pub barrier: Real,
+    /// Whether the paths have weights.
+    pub weighted: bool,
+    /// The part of the followed hadrons that the selection takes, and their number in an event.
+    pub probability: Real,
+    pub probability_error: Real,
+    pub hadrons: Real,
+    pub hadrons_error: Real,
+    pub effective_paths: Real,
     /// The keys are the names of the channels' columns.
     pub channels: Named<Followed>,
 }
@@ -25,6 +33,15 @@ pub struct Cuts {
     pub pt: Vec<Real>,
 }
 
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Spread {
+    pub mean: Real,
+    /// The error of the mean.
+    pub error: Real,
+    pub deviation: Real,
+}
+
 /// The statistics of one channel's particles.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -32,6 +49,12 @@ pub struct Followed {
     pub instant: Option<bool>,
     pub particles: u64,
     pub selected: u64,
+    pub effective_paths: Real,
+    /// The probability that one of its particles is selected.
+    pub probability: Real,
+    pub probability_error: Real,
+    /// Where the selected ones start: in y, in h, and in the variables of the cuts.
+    pub start: Named<Spread>,
     pub correlation: Real,
     pub passed_barrier: Real,
     /// Quantiles, each under its probability.

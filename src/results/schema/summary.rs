@@ -23,6 +23,9 @@ pub struct Summary {
     /// The ends of the configured class, in per cent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centrality: Option<[f64; 2]>,
+    /// `run.time`, unless it is 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Real,
     /// The names of the sources and of the species, in the order of the channels' columns.
     #[serde(default)]
     pub sources: Vec<String>,

@@ -8,5 +8,5 @@ mod spectra;
 
 pub use columns::{Column, Columns, read_columns};
 pub use fields::{drift, write_density};
-pub use paths::{PathRows, write_evolution};
+pub use paths::{PathRows, evolving, write_evolution};
 pub use spectra::{spectra_files, validation, write_spectra};

@@ -147,14 +147,28 @@ pub fn write_spectra(draft: &mut Draft, config: &Config, spectra: &Spectra) -> R
 
 /// `validation.csv`
 pub fn validation(verdict: &Verdict) -> Vec<u8> {
-    let columns =
-        BinColumns { pt: true, species: true, ..BinColumns::new(verdict.rows.iter().map(|row| &row.claim.bin)) };
-    let header = [vec![column::TABLE, column::AXIS], columns.header(column::EDGES), column::TEST.to_vec()].concat();
+    let claims = || verdict.rows.iter().map(|row| &row.claim);
+    let columns = BinColumns { pt: true, species: true, ..BinColumns::new(claims().map(|claim| &claim.bin)) };
+    let has_h = claims().any(|claim| claim.bin.h.is_some());
+    let needed = [
+        claims().any(|claim| claim.bin.source.is_some()),
+        claims().any(|claim| claim.delta < 1.0),
+        has_h,
+        has_h,
+        claims().any(|claim| claim.mesh_error > 0.0),
+    ];
+    let optional = [column::SOURCE, column::DELTA, column::H_EDGES[0], column::H_EDGES[1], column::MESH_ERROR];
+    let mut header = [vec![column::TABLE, column::AXIS], columns.header(column::EDGES), column::TEST.to_vec()].concat();
+    header.extend(optional.into_iter().zip(needed).filter_map(|(name, needed)| needed.then_some(name)));
     let rows = verdict.rows.iter().map(|row| {
-        let place = vec![row.claim.table.clone(), row.claim.bin.axis.name().to_owned()];
-        let test =
-            vec![value(row.claim.model), value(row.particles.value), error(row.expected_error), error(row.pull())];
-        [place, columns.cells(&row.claim.bin), test].concat()
+        let (claim, bin) = (&row.claim, &row.claim.bin);
+        let place = vec![claim.table.clone(), bin.axis.name().to_owned()];
+        let test = vec![value(claim.model), value(row.particles), error(row.expected_error), error(row.pull())];
+        let [low, high] = bin.h.map(|h| [h.low, h.high].map(|edge| edge.to_string())).unwrap_or_default();
+        let optional =
+            [bin.source.clone().unwrap_or_default(), claim.delta.to_string(), low, high, error(claim.mesh_error)];
+        let optional = optional.into_iter().zip(needed).filter_map(|(cell, needed)| needed.then_some(cell)).collect();
+        [place, columns.cells(bin), test, optional].concat()
     });
     csv(&header, rows)
 }

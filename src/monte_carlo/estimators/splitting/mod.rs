@@ -3,18 +3,26 @@
 //! At each check a particle that has risen past a threshold gets copies, which go their own way and are dropped
 //! once they fall back below it. A particle at level l weighs 3^(−l). The originals are never disturbed, so the
 //! bulk is as it would be without splitting, and the estimate is unbiased wherever the thresholds lie.
+//!
+//! The same walkers and the same weighted start also find the paths of a rare selection; see [`Conditioned`].
 
-mod tail;
+mod backward;
+mod chances;
+mod conditioned;
+mod ending;
+mod replica;
+mod start;
 mod walker;
 
-use self::tail::Tail;
+pub use self::conditioned::Conditioned;
+use self::start::{Stratum, WeightedStart};
 use self::walker::{Walker, advance, check, follow, level, load, originals, weight};
 use super::counter::Counts;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::stream::{Key, Purpose};
 use crate::physics::kinematics::transverse_rapidity;
-use crate::vector::BLOCK;
+use crate::vector::{BLOCK, Vector};
 
 const MOST_LEVELS: usize = 18;
 /// No threshold lies above this pT, in GeV.
@@ -33,7 +41,7 @@ pub struct Splitting {
     /// From the first check on, every particle runs so many times.
     repeats: usize,
     /// With it, the first check is at the start.
-    tail: Option<Tail>,
+    tail: Option<WeightedStart>,
 }
 
 /// The fraction of the particles above each threshold. A level thins them by more than it multiplies, which bounds
@@ -75,6 +83,27 @@ fn thresholds(copies: &mut [Walker], particles: usize, fractions: &[f64], highes
     known.map(|copy| copy.h).take_while(|&h| h < highest).collect()
 }
 
+/// The strata of a start's tail, one for each level.
+fn tail_strata(fractions: &[f64]) -> impl Iterator<Item = Stratum> {
+    let stratum =
+        |(floor, &fraction): (u8, &f64)| Stratum { above: [0.0, fraction], bits: [0, u32::MAX], floors: floor..=floor };
+    (1..).zip(fractions).map(stratum)
+}
+
+/// The copies that start in the tail beside a block of `len` particles, each at the level of its h.
+fn tail_copies(
+    tail: &WeightedStart,
+    vector: Vector,
+    key: Key,
+    len: usize,
+    thresholds: &[f32],
+    spare: &mut Block,
+) -> Vec<Walker> {
+    let mut copies = tail.draw(vector, key, len as f64, spare);
+    copies.iter_mut().for_each(|copy| copy.level = level(copy.h, thresholds).max(copy.floor));
+    copies
+}
+
 impl Splitting {
     /// Places the thresholds by a trial run with random numbers of its own. Where H hardly moves, copies would
     /// not part, and there is no splitting.
@@ -83,19 +112,23 @@ impl Splitting {
             dynamics.process().transport.transverse_diffusivity * dynamics.tables.relaxation.survey.typical[0];
         let (steps, fractions) = (check_steps(dynamics, diffusivity), fractions(dynamics));
         let first = *steps.first()?;
-        let tail = dynamics.process().has_varying_noise().then(|| Tail::new(dynamics, fractions.clone()));
+        let mut tail = dynamics.process().has_varying_noise().then(|| WeightedStart::new(dynamics));
+        tail.iter_mut().for_each(|tail| tail.set_strata(tail_strata(&fractions)));
         // At large D_T the way from the first check is short, and its repeats cost about half as much as the way to it.
         let repeats = if tail.is_some() { 1 } else { (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize };
 
         let (key, mut block) = (Key { purpose: Purpose::Pilot, replica: 0, ..key }, Block::new());
-        let (start, mut copies) = (tail.as_ref().map(Tail::thresholds).unwrap_or_default(), Vec::new());
+        let start: Vec<f32> =
+            tail.iter().flat_map(|tail| fractions.iter().map(|&fraction| tail.above(fraction))).collect();
+        let mut copies = Vec::new();
         let copied = repeats.min(8);
         let particles = 8 * BLOCK / copied * copied;
         for (key, len) in Block::split(key, (particles / copied) as u64) {
             dynamics.start(&mut block, key, len, Sampling::Independent);
             dynamics.advance(&mut block, 0..first);
             copies.extend(originals(&block, &start).repeat(copied));
-            copies.extend(tail.iter().flat_map(|tail| tail.copies(dynamics, key, len, &start, &mut block)));
+            copies
+                .extend(tail.iter().flat_map(|tail| tail_copies(tail, dynamics.vector, key, len, &start, &mut block)));
         }
         let highest = transverse_rapidity(HIGHEST_PT, dynamics.process().setting.mass) as f32;
         let (mut checks, mut born) = (Vec::new(), Vec::new());
@@ -111,9 +144,10 @@ impl Splitting {
             advance(dynamics, &mut copies, &mut block, step..steps.get(index + 1).copied().unwrap_or(step));
             checks.push((step, thresholds));
         }
-        if tail.is_some() {
+        if let Some(tail) = &mut tail {
             // A level may start far above the highest pT, if it ends below.
             let levels = usize::from(level(highest, &checks[checks.len() - 1].1));
+            tail.set_strata(tail_strata(&fractions[..levels]));
             for (_, thresholds) in &mut checks {
                 thresholds.truncate(levels);
             }
@@ -138,7 +172,8 @@ impl Splitting {
         let start: &[f32] = if self.tail.is_some() { &self.checks[0].1 } else { &[] };
         let (mut originals, mut born) = (originals(block, start), Vec::new());
         let mut copies = originals.repeat(self.repeats - 1);
-        copies.extend(self.tail.iter().flat_map(|tail| tail.copies(dynamics, key, block.len, start, spare)));
+        copies
+            .extend(self.tail.iter().flat_map(|tail| tail_copies(tail, dynamics.vector, key, block.len, start, spare)));
         for (index, (step, thresholds)) in self.checks.iter().enumerate() {
             check(&mut originals, thresholds, &mut born);
             check(&mut copies, thresholds, &mut born);

@@ -12,35 +12,41 @@ pub const FACTOR: usize = 3;
 /// A particle climbs at most this many levels in one check, which bounds the size of a brood.
 const LONGEST_CLIMB: u8 = 3;
 
+/// A walker hands what it remembers on to its copies.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Walker {
+pub struct Walker<M = ()> {
     pub h: f32,
     pub y: f32,
     pub level: u8,
     /// It is dropped below this level.
     pub floor: u8,
+    pub memory: M,
+}
+
+/// The walkers that one particle stands for at a level.
+pub fn multiplicity(level: u8) -> f64 {
+    (FACTOR as f64).powi(level.into())
 }
 
 pub fn weight(level: u8) -> f64 {
-    (FACTOR.pow(u32::from(level)) as f64).recip()
+    multiplicity(level).recip()
 }
 
-/// Moves each particle to the level of its h, drops those that fall below their floor, and adds the copies of those that
-/// rise to `born`. Who does either cannot be foreseen, so the loop over all of them has no branch.
-pub fn check(particles: &mut Vec<Walker>, thresholds: &[f32], born: &mut Vec<Walker>) {
-    const BATCH: usize = 64;
+/// The walkers whose levels are found together.
+const BATCH: usize = 64;
+
+/// Moves each walker to the level that `levels_of` gives it, drops those that fall below their floor, and adds the
+/// copies of those that rise to `born`. Who does either cannot be foreseen, so the loop over all of them has no branch.
+#[inline(always)]
+pub fn climb<M: Copy + Default>(
+    particles: &mut Vec<Walker<M>>,
+    born: &mut Vec<Walker<M>>,
+    levels_of: impl Fn(&[Walker<M>], &mut [u32; BATCH]),
+) {
     let (mut kept, mut risen) = (0, [(Walker::default(), 0); BATCH]);
     for first in (0..particles.len()).step_by(BATCH) {
-        let (mut h, mut levels, mut count) = ([0.0; BATCH], [0_u32; BATCH], 0);
-        h.iter_mut().zip(&particles[first..]).for_each(|(h, particle)| *h = particle.h);
-        widely(
-            #[inline(always)]
-            || {
-                for &threshold in thresholds {
-                    levels.iter_mut().zip(&h).for_each(|(level, &h)| *level += u32::from(h > threshold));
-                }
-            },
-        );
+        let (mut levels, mut count) = ([0; BATCH], 0);
+        levels_of(&particles[first..particles.len().min(first + BATCH)], &mut levels);
         for (index, level) in (first..particles.len()).zip(levels) {
             let old = particles[index].level;
             let particle = Walker { level: (level as u8).min(old + LONGEST_CLIMB), ..particles[index] };
@@ -58,13 +64,29 @@ pub fn check(particles: &mut Vec<Walker>, thresholds: &[f32], born: &mut Vec<Wal
     particles.truncate(kept);
 }
 
+/// Climbs a ladder of thresholds in h.
+pub fn check(particles: &mut Vec<Walker>, thresholds: &[f32], born: &mut Vec<Walker>) {
+    climb(particles, born, |batch, levels| {
+        let mut h = [0.0; BATCH];
+        h.iter_mut().zip(batch).for_each(|(h, particle)| *h = particle.h);
+        widely(
+            #[inline(always)]
+            || {
+                for &threshold in thresholds {
+                    levels.iter_mut().zip(&h).for_each(|(level, &h)| *level += u32::from(h > threshold));
+                }
+            },
+        );
+    });
+}
+
 /// The particles of a block, each at its level.
 pub fn originals(block: &Block, thresholds: &[f32]) -> Vec<Walker> {
-    let original = |(&h, &y)| Walker { h, y, level: level(h, thresholds), floor: 0 };
+    let original = |(&h, &y)| Walker { h, y, level: level(h, thresholds), floor: 0, memory: () };
     block.h.iter().zip(block.y.iter()).take(block.len).map(original).collect()
 }
 
-pub fn load(copies: &[Walker], block: &mut Block) {
+pub fn load<M>(copies: &[Walker<M>], block: &mut Block) {
     block.resize(copies.len());
     copies.iter().enumerate().for_each(|(lane, copy)| (block.h[lane], block.y[lane]) = (copy.h, copy.y));
 }

@@ -13,7 +13,7 @@ pub struct Interval {
 }
 
 impl Interval {
-    fn read(line: &Line, [low, high]: [usize; 2]) -> Result<Self> {
+    pub(super) fn read(line: &Line, [low, high]: [usize; 2]) -> Result<Self> {
         Ok(Self { low: line.number(low)?, high: line.number(high)? })
     }
 

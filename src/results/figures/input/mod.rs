@@ -8,7 +8,7 @@ mod spectrum;
 mod table;
 
 pub use bin::{Bin, Hadrons, Interval};
-pub use histories::{History, Mean, State};
+pub use histories::{History, State};
 pub use results::{Check, DataSet, Force, Results};
 pub use spectrum::{Row, Spectrum};
 

@@ -1,6 +1,6 @@
 //! All tables and reports of one result.
 
-use super::bin::{Bin, BinColumns};
+use super::bin::{Bin, BinColumns, Interval};
 use super::histories::{self, History};
 use super::reports;
 use super::spectrum::Spectrum;
@@ -32,6 +32,9 @@ pub struct Force {
 pub struct Check {
     pub table: String,
     pub bin: Bin,
+    pub h: Option<Interval>,
+    pub source: String,
+    pub delta: f64,
     pub model: f64,
     pub particles: f64,
     pub error: f64,
@@ -106,8 +109,12 @@ fn checks(table: Table) -> Result<Vec<Check>> {
     let [name, axis] = table.require([column::TABLE, column::AXIS])?;
     let [model, particles, error, pull] = table.require(column::TEST)?;
     let bins = BinColumns::new(&table, column::EDGES)?;
+    let (h, source, delta) = (table.optional(column::H_EDGES)?, table.find(column::SOURCE), table.find(column::DELTA));
     table.collect(|line| {
         Ok(Check {
+            h: h.filter(|&[low, _]| !line.text(low).is_empty()).map(|edges| Interval::read(line, edges)).transpose()?,
+            source: source.map(|column| line.text(column).to_owned()).unwrap_or_default(),
+            delta: delta.map_or(Ok(1.0), |column| line.number(column))?,
             table: line.text(name).to_owned(),
             bin: bins.read(line, AXES[line.choice(axis, &AXES.map(Axis::name))?])?,
             model: line.number(model)?,

@@ -9,6 +9,7 @@ mod identified;
 mod map;
 mod parts;
 mod profiles;
+mod pull_map;
 mod rapidity;
 mod selection;
 mod slices;

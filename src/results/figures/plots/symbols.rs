@@ -24,6 +24,10 @@ pub fn energy(gev: f64) -> String {
     format!("√{{*s*_{{NN}}}} = {} {unit}", number(value, 5))
 }
 
+pub fn time(delta: f64) -> String {
+    format!("*δ* = {}", number(delta, 4))
+}
+
 pub fn rapidity(axis: Rapidity) -> &'static str {
     match axis {
         Rapidity::Eta => "*η*",

@@ -24,15 +24,17 @@ fn nucleus(a: u64, z: u64) -> String {
     }
 }
 
-/// The nuclei, the centrality, and the energy. The class is the one that the data sets agree on, or else the configured one.
-fn words(results: &Results) -> [Option<String>; 3] {
+/// The nuclei, the centrality, the energy, and a time before the end. The class is the one that the data sets agree on,
+/// or else the configured one.
+fn words(results: &Results) -> [Option<String>; 4] {
     let summary = &results.summary;
     let nuclei = summary.mass_numbers.zip(summary.charge_numbers);
     let nuclei = nuclei.map(|(a, z)| format!("{}–{}", nucleus(a[0], z[0]), nucleus(a[1], z[1])));
     let mut stated = results.data.iter().filter_map(|set| set.centrality.as_deref());
     let centrality = stated.next().filter(|first| stated.all(|other| other == *first));
     let configured = summary.centrality.map(|[low, high]| format!("{low}–{high} %"));
-    [nuclei, centrality.map(symbols::text).or(configured), Some(symbols::energy(summary.sqrt_s_nn))]
+    let energy = symbols::energy(summary.sqrt_s_nn);
+    [nuclei, centrality.map(symbols::text).or(configured), Some(energy), summary.time.map(symbols::time)]
 }
 
 fn is_common(index: usize, all: &[&Results]) -> bool {
@@ -42,13 +44,13 @@ fn is_common(index: usize, all: &[&Results]) -> bool {
 /// What all results have in common, word by word.
 pub fn common(all: &[&Results]) -> Vec<String> {
     let mut words: Vec<String> =
-        (0..3).zip(words(all[0])).filter(|word| is_common(word.0, all)).filter_map(|word| word.1).collect();
+        (0..4).zip(words(all[0])).filter(|word| is_common(word.0, all)).filter_map(|word| word.1).collect();
     words.iter_mut().rev().skip(1).for_each(|word| word.push(','));
     words
 }
 
 /// A result's name, with what it does not have in common with the others.
 pub fn named(name: &str, results: &Results, all: &[&Results]) -> String {
-    let own = (0..3).zip(words(results)).filter(|word| !is_common(word.0, all)).filter_map(|word| word.1);
+    let own = (0..4).zip(words(results)).filter(|word| !is_common(word.0, all)).filter_map(|word| word.1);
     own.fold(symbols::text(name), |label, word| format!("{label}, {word}"))
 }

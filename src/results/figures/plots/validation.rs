@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::pull_map;
 use super::selection::grouped;
 use super::symbols::{self, PT_AXIS};
 use crate::results::figures::chart::palette::{GREY, MODEL, PALE};
@@ -13,17 +14,28 @@ pub fn figures(results: &Results) -> Vec<Figure> {
     let rival = if verdict.is_some_and(|verdict| verdict.against.is_some()) { "table" } else { "grid" };
     let outcome =
         verdict.map_or("", |verdict| if verdict.passed { "validation passed: " } else { "validation failed: " });
-    let (joint, plain): (Vec<&Check>, Vec<&Check>) = results.checks.iter().partition(|check| check.bin.pt.is_some());
-    let along_rapidity = fullest(grouped(plain, |check| (&check.table, check.bin.axis, &check.bin.hadrons)));
-    let along_pt = fullest(grouped(joint, |check| (&check.table, check.bin.window())));
+    // Spectra are shown at the time at which the solution first fails, or else at the last.
+    let last = results.checks.iter().map(|check| check.delta).fold(0.0, f64::max);
+    let failure = verdict.and_then(|verdict| verdict.first_failure);
+    let time = failure.filter(|&delta| results.checks.iter().any(|check| check.delta == delta)).unwrap_or(last);
+    let shown = results.checks.iter().filter(|check| check.h.is_none() && check.delta == time);
+    let (joint, plain): (Vec<&Check>, Vec<&Check>) = shown.partition(|check| check.bin.pt.is_some());
+    let along_rapidity =
+        fullest(grouped(plain, |check| (&check.table, &check.source, check.bin.axis, &check.bin.hadrons)));
+    let along_pt = fullest(grouped(joint, |check| (&check.table, &check.source, check.bin.window())));
+    let subject = |check: &Check, words: String| {
+        let source = (!check.source.is_empty()).then(|| symbols::source(&check.source));
+        let more = source.into_iter().chain((time < last).then(|| symbols::time(time)));
+        more.fold(format!("{outcome}{words}"), |heading, word| format!("{heading}, {word}"))
+    };
 
-    let mut figures = Vec::new();
+    let mut figures = Vec::from_iter(pull_map::figure(&results.checks, outcome, rival, time));
     if let Some(checks) = along_rapidity {
-        let heading = format!("{outcome}{}", symbols::hadrons(&checks[0].bin.hadrons));
+        let heading = subject(checks[0], symbols::hadrons(&checks[0].bin.hadrons));
         figures.push(spectrum(Figure::new("validation", heading), checks, rival));
     }
     if let Some(checks) = along_pt {
-        let heading = format!("{outcome}{}", symbols::window(&checks[0].bin));
+        let heading = subject(checks[0], symbols::window(&checks[0].bin));
         figures.push(spectrum(Figure::new("validation_pt", heading), checks, rival));
     }
     if !results.checks.is_empty() {

@@ -55,7 +55,8 @@ def main() -> None:
         check_tutorial(scratch)
         print(run(scratch, sys.executable, ROOT / "examples/fit_with_iminuit.py"), end="")
         print(run(scratch, sys.executable, ROOT / "examples/posterior_with_emcee.py", "40"), end="")
-        print(run(scratch, sys.executable, ROOT / "examples/validate_own_solver.py"), end="")
+        for example in ["validate_own_solver", "law_in_energy", "laws_in_centrality"]:
+            print(run(scratch, sys.executable, ROOT / f"examples/{example}.py"), end="")
         for picture in ["star/figures/pt_log.png", "star.png", "posterior.png", "pulls.png"]:
             if not (scratch / picture).exists():
                 sys.exit(f"check_package: {picture} was not drawn")

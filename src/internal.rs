@@ -1,14 +1,16 @@
 //! The one door to the library's insides, for the program, the Python crate, the tests and the benchmarks.
 //! Nothing here is promised.
 
+pub use crate::analysis::Target;
 pub use crate::cli::main;
+pub use crate::commands::predict::predict_for;
 pub use crate::commands::threads::on_own_threads;
 pub use crate::progress::Monitor;
 pub use crate::results::tables::read_columns;
 pub use crate::warning::Kind;
 
 pub mod analysis {
-    pub use crate::analysis::fit::{Engine, Fit, Guidance, Objective, Problem, solved_above_start};
+    pub use crate::analysis::fit::{Engine, Fit, Guidance, Objective, Problem, other_final_chi2};
     pub use crate::analysis::histories::{Histories, Statistics};
     pub use crate::analysis::validation::{Validation, Verdict};
     pub use crate::analysis::{Run, Sums, all_bins, predict};

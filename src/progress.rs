@@ -43,6 +43,7 @@ pub struct Monitor {
     margins: [f64; 2],
     /// For work that threads share: how much of it is done, and what the work at hand weighs in it.
     share: Option<(Arc<Mutex<f64>>, f64)>,
+    is_mute: bool,
 }
 
 impl Monitor {
@@ -53,6 +54,11 @@ impl Monitor {
     /// For the work between two fractions of the whole.
     pub fn part(&self, from: f64, to: f64) -> Self {
         Self { margins: [self.of_whole(from), 1.0 - self.of_whole(to)], ..self.clone() }
+    }
+
+    /// For work that can be cancelled, but whose progress another monitor tells.
+    pub fn without_progress(&self) -> Self {
+        Self { is_mute: true, ..self.clone() }
     }
 
     /// For work that is done in [pieces](Self::piece), in any order.
@@ -89,7 +95,7 @@ impl Monitor {
     }
 
     pub fn done(&self, fraction: f64) -> Result<()> {
-        self.tell(Progress::Fraction(self.of_whole(fraction)))
+        self.tell(if self.is_mute { Progress::Working } else { Progress::Fraction(self.of_whole(fraction)) })
     }
 
     /// If the hook cancels here, the next report of work ends it.

@@ -18,6 +18,7 @@ from ._commands import (
     list_tables,
     merge,
     plot,
+    posterior,
     predict,
     simulate,
     solve,
@@ -29,6 +30,7 @@ from ._core import VERSION, Error
 from ._figure import Figure
 from ._fits import Fit, JointFit, Parameter
 from ._options import Options, RunWarning
+from ._posterior import Marginal, Posterior
 from ._results import Particles, Result, Spectra, Validation
 
 __version__ = VERSION
@@ -40,9 +42,11 @@ __all__ = [
     "Figure",
     "Fit",
     "JointFit",
+    "Marginal",
     "Options",
     "Parameter",
     "Particles",
+    "Posterior",
     "Result",
     "RunWarning",
     "Spectra",
@@ -53,6 +57,7 @@ __all__ = [
     "list_tables",
     "merge",
     "plot",
+    "posterior",
     "predict",
     "simulate",
     "solve",

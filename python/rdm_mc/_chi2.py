@@ -3,7 +3,7 @@
 import functools
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._config import Config, Source
+from ._config import Config, Several, Source, parts, shared
 from ._options import RunWarning, Settings
 
 
@@ -24,16 +24,25 @@ class Chi2:
         scipy.optimize.least_squares(cost.residuals, cost.start, bounds=np.transpose(cost.bounds), x_scale="jac")
 
     Random numbers, steps, meshes and correlated systematic errors are those of the start, and stay fixed. Between calls
-    it keeps whatever the changed parameters do not touch. In a pool of processes, give ``threads=1``.
+    it keeps whatever the changed parameters do not touch. Several threads may call it at once. In a pool of threads or
+    processes, give ``threads=1``.
+
+    Several configurations and the keys that they `share` make the χ² of a joint fit.
     """
 
     errordef = 1.0
     """Tells iminuit that χ² rises by 1 at one standard deviation."""
 
-    def __init__(self, config: Source = "pbpb2760", *, threads: int | None = None) -> None:
-        self._config = Config(config)
+    def __init__(
+        self,
+        config: Source | Several = "pbpb2760",
+        *more: Source,
+        share: str | Iterable[str] = (),
+        threads: int | None = None,
+    ) -> None:
+        self._parts, self._shared = [(name, one._inner) for name, one in parts(config, more)], shared(share)
         self._settings = Settings(threads=threads)
-        self._function = _core.Chi2(self._config._inner, self._settings)
+        self._function = _core.Chi2(self._parts, self._shared, self._settings)
         self._callers: list[int] = []
         """For each call that is under way, the process in which it began."""
 
@@ -44,7 +53,7 @@ class Chi2:
         if any(caller != process for caller in self._callers.copy()):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RunWarning)
-                self._function = _core.Chi2(self._config._inner, self._settings)
+                self._function = _core.Chi2(self._parts, self._shared, self._settings)
             self._callers = []
         callers = self._callers
         callers.append(process)
@@ -83,23 +92,42 @@ class Chi2:
         return float(residuals @ residuals)
 
     def residuals(self, values: ArrayLike) -> NDArray[np.float64]:
-        """The terms whose squares sum to χ²: (measured − model) / error, decorrelated, and each normalisation's pull."""
+        """The terms whose squares sum to χ²: (measured − model) / error, decorrelated, and the other pulls."""
         with self._turn() as function:
             return np.array(function.residuals(self._numbers(values), self._settings))
 
+    def model(self, values: ArrayLike) -> NDArray[np.float64]:
+        """The model on the points that χ² uses, in the order of the parts, their data sets and their rows."""
+        with self._turn() as function:
+            return np.array(function.model(self._numbers(values), self._settings))
+
+    def gradient(self, values: ArrayLike) -> NDArray[np.float64]:
+        """∂χ²/∂value for each of the values, by central differences."""
+        with self._turn() as function:
+            return np.array(function.gradient(self._numbers(values), self._settings))
+
+    def configs_at(self, values: ArrayLike) -> dict[str, Config]:
+        """The configuration of each part with these values, by its name."""
+        return {name: Config._of(inner) for name, inner in self._function.configs(self._numbers(values))}
+
     def config_at(self, values: ArrayLike) -> Config:
         """The configuration with these values, for `simulate` or `solve`."""
-        with self._turn() as function:
-            return Config._of(function.config(self._numbers(values)))
+        if len(self._parts) > 1:
+            raise _core.Error("a joint fit has several configurations; `configs_at` gives them all")
+        return next(iter(self.configs_at(values).values()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return restore, (self._config.to_toml(), self._settings.threads)
+        texts = tuple((name, inner.to_toml()) for name, inner in self._parts)
+        return restore, (texts, tuple(self._shared), self._settings.threads)
 
 
 @functools.lru_cache(maxsize=8)
-def restore(text: str, threads: int | None) -> Chi2:
+def restore(texts: tuple[tuple[str, str], ...], share: tuple[str, ...], threads: int | None) -> Chi2:
     """A pool sends its function anew with every task. This keeps the tables."""
+    configs = [Config._of(_core.Config.from_toml(text)) for _, text in texts]
+    for config, (name, _) in zip(configs, texts):
+        config._name = name
     with warnings.catch_warnings():
         # They were given when it was first made.
         warnings.simplefilter("ignore", RunWarning)
-        return Chi2(Config._of(_core.Config.from_toml(text)), threads=threads)
+        return Chi2(configs, share=share, threads=threads)

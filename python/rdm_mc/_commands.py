@@ -7,16 +7,17 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from . import _core, _signals, _values
-from ._config import Config, Source
+from ._config import Config, Several, Source, parts, shared
 from ._figure import Style
 from ._fits import Fit, JointFit
 from ._options import Options, PathName, Settings
+from ._posterior import Posterior
 from ._results import Particles, Result, Spectra, Table, Validation
 
 if TYPE_CHECKING:
@@ -65,9 +66,6 @@ def validate(config: Source = "pbpb2760", against: Any = None, **options: Unpack
         return Validation(_core.validate(Config(config)._inner, against, settings(options)))
 
 
-Several: TypeAlias = list[Source] | tuple[Source, ...] | Mapping[str, Source]
-
-
 @overload
 def fit(config: Source = ..., **options: Unpack[Options]) -> Fit: ...
 @overload
@@ -90,26 +88,51 @@ def fit(
 
     A fit that does not converge warns, and gives its best point.
     """
-    if isinstance(config, Mapping):
-        named = [(str(name), Config(source)) for name, source in config.items()]
-    else:
-        named = [(one._name, one) for one in map(Config, config if isinstance(config, list | tuple) else [config])]
-    named += [(one._name, one) for one in map(Config, more)]
-    shared = [share] if isinstance(share, str) else list(share)
-    outcome = _core.fit([(name, one._inner) for name, one in named], shared, settings(options))
+    named = parts(config, more)
+    outcome = _core.fit([(name, one._inner) for name, one in named], shared(share), settings(options))
     result = JointFit(outcome) if len(named) > 1 else Fit(outcome)
     if not result.converged:
         Settings.warn(f"the fit did not converge: {result.report['failure']}")
     return result
 
 
-def predict(config: Source, sqrt_s_nn: float, data: Any = (), **options: Unpack[Options]) -> Spectra:
-    """Carries a configuration or a fit to another √s_NN in GeV. After a fit the tables have a ``band``.
+def posterior(
+    config: Source | Several = "pbpb2760",
+    *more: Source,
+    share: str | Iterable[str] = (),
+    effective: int | None = None,
+    **options: Unpack[Options],
+) -> Posterior:
+    """Samples the posterior of the parameters that `fit` would fit, until it has so many `effective` samples.
 
-    `data` are the new energy's: one or a list of what `Config.add_data` takes.
+    Each parameter needs a prior: both bounds from `Config.free` or ``posterior.bounds``, or a `Config.prior`. A posterior
+    that does not converge warns. With ``out``, Ctrl-C or SIGTERM leaves a checkpoint.
+    """
+    own = {} if effective is None else {"posterior.effective": effective}
+    named, chosen = [(name, Config(one, own)._inner) for name, one in parts(config, more)], settings(options)
+    with _signals.checkpoints(chosen.save_requests) if chosen.out is not None else nullcontext():
+        result = Posterior(_core.posterior(named, shared(share), chosen))
+    if not result.converged:
+        Settings.warn(f"the posterior did not converge: {result.report['failure']}")
+    return result
+
+
+def predict(
+    config: Source,
+    sqrt_s_nn: float | None = None,
+    data: Any = (),
+    *,
+    participants: float | None = None,
+    centrality: str | tuple[float, float] | None = None,
+    **options: Unpack[Options],
+) -> Spectra:
+    """Carries a configuration or a fit to another √s_NN in GeV, or to other `participants`.
+
+    After a fit the tables have a ``band``. `data` are the new ones: one or a list of what `Config.add_data` takes.
     """
     old, measured = Config(config), Config(config, {"data": data})
-    return Spectra(_core.predict(old._inner, _values.setting(sqrt_s_nn), measured._inner, settings(options)))
+    target = [None if value is None else _values.setting(value) for value in (sqrt_s_nn, participants, centrality)]
+    return Spectra(_core.predict(old._inner, target, measured._inner, settings(options)))
 
 
 def events(config: Source = "pbpb2760", **options: Unpack[Options]) -> Particles:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from . import _core, _values
@@ -109,12 +109,17 @@ class Config:
         """Frees a parameter, and has `fit` scan its profile likelihood."""
         self._inner = self._inner.profile(bounded(key, low, high))
 
+    def prior(self, key: str, mean: float, sigma: float) -> None:
+        """Frees a parameter, and gives it a Gaussian prior for `fit`, `Chi2` and `posterior`."""
+        self._inner = self._inner.prior(bounded(key, mean, sigma))
+
     def add_data(self, source: Any, **choices: Any) -> None:
         """Adds a data set. Assign ``config["data"] = []`` first to drop the preset's.
 
         `source` is a file, the name of a built-in data set, or a table: a dict of arrays, a data frame, an Arrow table
         or a structured array with the columns of the project's CSV. `choices` are the keys of ``[[data]]``, such as
         ``name``, ``label``, ``table``, ``as_``, ``eta``, ``y``, ``frame``, ``scale``, ``species``,
+        ``pt_range``, ``rapidity_range``, ``error_scale``,
         ``correlation_length`` and ``covariance``, which is a file, or a matrix as an array, a list or a table.
         """
         entry = _values.data_entry(source)
@@ -143,3 +148,17 @@ class Config:
 
 
 Source: TypeAlias = Config | Configured | PathName
+Several: TypeAlias = list[Source] | tuple[Source, ...] | Mapping[str, Source]
+
+
+def parts(first: Source | Several, more: tuple[Source, ...]) -> list[tuple[str, Config]]:
+    """The configurations of a joint fit, each with its name."""
+    if isinstance(first, Mapping):
+        named = [(str(name), Config(source)) for name, source in first.items()]
+    else:
+        named = [(one._name, one) for one in map(Config, first if isinstance(first, list | tuple) else [first])]
+    return named + [(one._name, one) for one in map(Config, more)]
+
+
+def shared(keys: str | Iterable[str]) -> list[str]:
+    return [keys] if isinstance(keys, str) else list(keys)

@@ -33,9 +33,9 @@ class Options(TypedDict, total=False):
     shard: str | None
     """For `simulate` and `events`: the share of the run to do, as ``"I/N"`` or ``"auto"``."""
     resume: bool
-    """For `simulate` and `events`: go on from the checkpoint in ``out``."""
+    """For `simulate`, `events` and `posterior`: go on from the checkpoint in ``out``."""
     checkpoint_every: float
-    """For `simulate` and `events`: the seconds between checkpoints, by default 10."""
+    """For `simulate`, `events` and `posterior`: the seconds between checkpoints, by default 10."""
 
 
 @dataclass(frozen=True)

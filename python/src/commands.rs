@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rdm_mc::commands::{self, Choices, Parts, Style};
+use rdm_mc::internal::{Target, predict_for};
 
 use crate::config::Config;
 use crate::outcome::{Outcome, arrays};
@@ -25,13 +26,27 @@ pub fn run(command: &str, config: &Config, settings: Settings) -> PyResult<Outco
     settings.run(|options| command(&config.0, options)).map(Outcome::from)
 }
 
-#[pyfunction]
-pub fn fit(configs: Vec<(String, PyRef<Config>)>, shared: Vec<String>, settings: Settings) -> PyResult<Outcome> {
+/// Configurations, each with the name of its part.
+pub type Named<'py> = Vec<(String, PyRef<'py, Config>)>;
+
+pub fn parts(configs: &Named) -> Parts {
     let mut parts = Parts::default();
-    for (name, config) in &configs {
+    for (name, config) in configs {
         parts.add(name, config.0.clone());
     }
+    parts
+}
+
+#[pyfunction]
+pub fn fit(configs: Named, shared: Vec<String>, settings: Settings) -> PyResult<Outcome> {
+    let parts = parts(&configs);
     settings.run(|options| commands::fit_jointly(&parts, &shared, options)).map(Outcome::from)
+}
+
+#[pyfunction]
+pub fn posterior(configs: Named, shared: Vec<String>, settings: Settings) -> PyResult<Outcome> {
+    let parts = parts(&configs);
+    settings.run(|options| commands::posterior_jointly(&parts, &shared, options)).map(Outcome::from)
 }
 
 /// What a joint fit calls the configuration from a preset, a file or a folder.
@@ -45,11 +60,13 @@ pub fn validate(config: &Config, against: Option<PathBuf>, settings: Settings) -
     settings.run(|options| commands::validate(&config.0, against.as_deref(), options)).map(Outcome::from)
 }
 
-/// The new energy's data are those of `measured`.
+/// The `target` is √s_NN, the participants and the class. The new data are those of `measured`.
 #[pyfunction]
-pub fn predict(config: &Config, sqrt_s_nn: &str, measured: &Config, settings: Settings) -> PyResult<Outcome> {
+pub fn predict(config: &Config, target: [Option<String>; 3], measured: &Config, settings: Settings) -> PyResult<Outcome> {
     let data = measured.0.data().to_vec();
-    settings.run(|options| commands::predict(&config.0, sqrt_s_nn, data, options)).map(Outcome::from)
+    let [sqrt_s_nn, participants, centrality] = target;
+    let target = Target { sqrt_s_nn, participants, centrality };
+    settings.run(|options| predict_for(&config.0, &target, data, options)).map(Outcome::from)
 }
 
 #[pyfunction]

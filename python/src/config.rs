@@ -83,6 +83,10 @@ impl Config {
         self.amended(|config| config.profile(entry))
     }
 
+    fn prior(&self, entry: &str) -> PyResult<Self> {
+        self.amended(|config| config.prior(entry))
+    }
+
     fn add_data(&self, entries: &str) -> PyResult<Self> {
         self.amended(|config| {
             config.set("data", entries)?;

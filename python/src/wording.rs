@@ -12,13 +12,15 @@ enum Counterpart {
     Key(&'static str),
     /// What stands for a flag that has no value.
     Switch(&'static str),
+    /// A method of the configuration that takes the key and the two numbers of `KEY=A:B`.
+    Method(&'static str),
     /// The flag `--set`, whose value is `KEY=VALUE`.
     Assignment,
 }
 
-use Counterpart::{Argument, Assignment, Key, Switch};
+use Counterpart::{Argument, Assignment, Key, Method, Switch};
 
-const FLAGS: [(&str, Counterpart); 25] = [
+const FLAGS: [(&str, Counterpart); 29] = [
     ("allow-missing", Switch("allow_missing=True")),
     ("as", Argument("as_")),
     ("data", Key("data")),
@@ -27,12 +29,15 @@ const FLAGS: [(&str, Counterpart); 25] = [
     ("force", Switch("force=True")),
     ("format", Key("events.format")),
     ("frame", Argument("frame")),
+    ("free", Method("free")),
     ("gzip", Switch("config[\"events.gzip\"]")),
     ("label", Argument("labels")),
     ("no-figures", Switch("figures=False")),
     ("out", Argument("out")),
+    ("participants", Argument("participants")),
     ("particles", Key("run.particles")),
     ("paths", Key("trajectories.paths")),
+    ("prior", Method("prior")),
     ("proper-time", Key("events.proper_time")),
     ("resolution", Key("grid.resolution")),
     ("resume", Switch("resume=True")),
@@ -41,6 +46,7 @@ const FLAGS: [(&str, Counterpart); 25] = [
     ("shard", Argument("shard")),
     ("share", Argument("share")),
     ("species", Argument("species")),
+    ("sqrt-s-nn", Argument("sqrt_s_nn")),
     ("table", Argument("table")),
     ("threads", Argument("threads")),
     ("y", Argument("y")),
@@ -79,6 +85,10 @@ fn translated<'a>(flag: &Captures<'a>) -> Option<(String, Option<&'a str>)> {
         (Argument(name), Some(value)) => format!("{name}={}", literal(value)),
         (Key(key), None) => format!("config[{key:?}]"),
         (Key(key), Some(value)) => format!("config[{key:?}] = {}", literal(value)),
+        (Method(name), None) => format!("config.{name}"),
+        (Method(name), Some(value)) => {
+            value.split_once('=').map(|(key, ends)| format!("config.{name}({key:?}, {})", ends.replace(':', ", ")))?
+        }
         (Assignment, _) => {
             value?.split_once('=').map(|(key, value)| format!("config[{key:?}] = {}", literal(value)))?
         }

@@ -10,17 +10,19 @@ use crate::spectrum::{Correlation, Measured, Table, Whitening};
 pub struct Used {
     pub rows: Vec<(usize, Measured)>,
     whitening: Whitening,
+    error_scale: f64,
     normalisation_error: f64,
 }
 
 impl Used {
-    /// The measured points of at least `threshold` times the largest. A threshold of 0 keeps negative ones too.
+    /// The measured points within the data set's ranges that have at least `threshold` times the largest of those. A
+    /// threshold of 0 keeps negative ones too.
     pub fn new(data: &Data, threshold: f64) -> Self {
-        let mut rows = data.set.measured();
+        let mut rows = data.rows_in_range();
         let largest = rows.iter().map(|(_, point)| point.value).fold(0.0, f64::max);
         rows.retain(|(_, point)| threshold == 0.0 || point.value >= threshold * largest);
         let whitening = data.correlation.whitening(&data.set, &rows, None);
-        Self { rows, whitening, normalisation_error: data.normalisation_error }
+        Self { rows, whitening, error_scale: data.error_scale, normalisation_error: data.normalisation_error }
     }
 
     /// Takes correlated systematic errors in proportion to the model on the used rows, and says whether it has any.
@@ -38,7 +40,7 @@ impl Used {
     fn whitened(&self, model: &[f64]) -> [DVector<f64>; 2] {
         let deviations = self.rows.iter().zip(model).map(|((_, point), model)| point.value - model);
         let shifts = model.iter().map(|model| self.normalisation_error * model);
-        [self.whitening.apply(deviations), self.whitening.apply(shifts)]
+        [self.whitening.apply(deviations), self.whitening.apply(shifts)].map(|pulls| pulls / self.error_scale)
     }
 
     /// The terms whose squares sum to χ² = |z − ε u|² + ε², at the best ε. With a normalisation error, the last is ε.

@@ -4,17 +4,50 @@ use nalgebra::DMatrix;
 
 use super::fit::{Engine, Guidance, derivative};
 use super::spectra::{Spectra, all_bins};
-use crate::Result;
 use crate::config::keys;
 use crate::config::{Config, Covariance};
 use crate::progress::Monitor;
 use crate::warning::{Kind, Warning};
+use crate::{Error, Result};
 
 /// The keys that the rules change. One that is `same` or a formula follows by itself.
 pub fn scaled_keys(config: &Config) -> Vec<String> {
     let mut all = vec![keys::CENTRAL_N.name.to_owned()];
     all.extend(config.sections_of_sources().iter().map(|section| format!("{section}.longitudinal_diffusivity")));
     all.into_iter().filter(|key| config.holds_number(key)).collect()
+}
+
+/// What a prediction is for. Each is the text of a key's value, and what is not given stays as it is.
+#[derive(Debug, Clone, Default)]
+pub struct Target {
+    pub sqrt_s_nn: Option<String>,
+    pub participants: Option<String>,
+    pub centrality: Option<String>,
+}
+
+impl Target {
+    pub fn applied_to(&self, config: &Config) -> Result<Config> {
+        if self.sqrt_s_nn.is_none() && self.participants.is_none() {
+            return Err(Error::new("there is nothing to predict", "give --sqrt-s-nn or --participants"));
+        }
+        let mut predicted =
+            predict(config, &self.sqrt_s_nn.clone().map_or_else(|| config.get(keys::SQRT_S_NN.name), Ok)?)?;
+        self.participants.iter().try_for_each(|count| predicted.set(keys::PARTICIPANTS.name, count))?;
+        // The old class would mislabel the new participants.
+        let class = self.centrality.as_deref().or(self.participants.as_ref().map(|_| keys::CENTRALITY.default));
+        class.map_or(Ok(()), |class| predicted.set(keys::CENTRALITY.name, class)).map(|()| predicted)
+    }
+
+    /// A warning if other participants are asked for, and the multiplicities do not depend on them.
+    pub fn without_a_law(&self, config: &Config) -> Result<Option<Warning>> {
+        let Some(participants) = &self.participants else { return Ok(None) };
+        let mut moved = config.clone();
+        moved.set(keys::PARTICIPANTS.name, participants)?;
+        let (old, new) = (config.model()?, moved.model()?);
+        let text = "no multiplicity depends on the participants; give one as a formula, such as \"n * participants^a\", and fit that";
+        let is_idle = old.participants != new.participants && old.total_hadrons() == new.total_hadrons();
+        Ok(is_idle.then(|| Warning::new(Kind::Configuration, text)))
+    }
 }
 
 /// The configuration has none of the old energy's data. A covariance is carried along, and so are the ties that hold.
@@ -65,7 +98,7 @@ pub fn incomplete_covariance(config: &Config) -> Option<Warning> {
 
 /// ∂model/∂parameter, with a row for each of [`all_bins`].
 fn slopes(config: &Config, covariance: &Covariance, monitor: &Monitor) -> Result<DMatrix<f64>> {
-    let mut engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?, Guidance::Freely)?;
+    let engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?, Guidance::Freely)?;
     let (base, ties) = (engine.values(0, &config.model()?, monitor)?, config.holding_ties()?);
     let mut slopes = DMatrix::zeros(base.len(), covariance.keys.len());
     for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {

@@ -127,6 +127,11 @@ impl Spectra {
             .flatten()
     }
 
+    /// Takes one band for each of [`all_bins`].
+    pub(crate) fn set_band(&mut self, band: &[f64]) {
+        self.rows_mut().zip(band).for_each(|((_, estimate), &band)| estimate.band = Some(band));
+    }
+
     pub(super) fn bulk(&self) -> Vec<&Estimate> {
         let estimates = self.dndeta.iter().map(|(_, estimate)| estimate);
         let peak = estimates.clone().map(|estimate| estimate.value).fold(0.0, f64::max);

@@ -62,7 +62,12 @@ impl Amendments {
             }
             None => vec![Choices::default(); self.data.len()],
         };
-        let data = self.data.iter().zip(&choices).map(|(path, choices)| Data::find(path, choices));
+        let errors_may_lack = self.set.iter().any(|assignment| assignment.to_lowercase().contains(".covariance"));
+        let data = self
+            .data
+            .iter()
+            .zip(choices)
+            .map(|(path, choices)| Data::find(path, &Choices { errors_may_lack, ..choices }));
         Ok(Some(data.collect::<Result<Vec<_>>>()?).filter(|data| !data.is_empty()))
     }
 

@@ -20,6 +20,13 @@ pub struct LongRun {
     #[arg(long, value_name = "I/N|auto|auto/N")]
     shard: Option<String>,
 
+    #[command(flatten)]
+    checkpoints: Checkpoints,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Long runs")]
+pub struct Checkpoints {
     /// Go on from the checkpoint in the result folder
     #[arg(long, requires = "out", conflicts_with = "force")]
     resume: bool,
@@ -49,12 +56,19 @@ pub fn survive_signals() -> Arc<AtomicBool> {
 }
 
 impl LongRun {
+    /// See [`Checkpoints::options`].
+    pub fn options(&self, output: &Output, given: bool) -> Options {
+        Options { shard: self.shard.clone(), ..self.checkpoints.options(output, given) }
+    }
+}
+
+impl Checkpoints {
     /// `given` says whether the user described the run; if not, a checkpoint does.
     pub fn options(&self, output: &Output, given: bool) -> Options {
         let options = output.options();
         let resumed = if given { Existing::Resume } else { Existing::Adopt };
         let existing = if self.resume { resumed } else { options.existing };
-        Options { existing, shard: self.shard.clone(), checkpoint_every: self.checkpoint_every, ..options }
+        Options { existing, checkpoint_every: self.checkpoint_every, ..options }
     }
 }
 
@@ -72,6 +86,9 @@ pub fn run(console: &Console, options: Options, command: impl FnOnce(&Options) -
             note("interrupted", error.remedy());
             Ok(Status::Interrupted(console.signal.load(Ordering::Relaxed) as u8))
         }
-        other => other.map(|_| Status::Done),
+        other => Ok(other?.failure().map_or(Status::Done, |failure| {
+            note("not converged", failure);
+            Status::Failed
+        })),
     }
 }

@@ -5,12 +5,14 @@ use std::ffi::OsString;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::context::{Context, Status};
-use super::{console, events, fit, import, long_run, merge, plot, predict, simulate, solve, trajectories, validate};
+use super::{
+    console, events, fit, import, long_run, merge, plot, posterior, predict, simulate, solve, trajectories, validate,
+};
 use crate::{Result, commands};
 
 /// Monte Carlo for the relativistic diffusion model of heavy-ion collisions.
 ///
-/// Exit status: 0 done, 1 a validation or a fit failed, 2 bad input.
+/// Exit status: 0 done, 1 a validation failed, or a fit or a posterior did not converge, 2 bad input.
 #[derive(Parser)]
 #[command(name = "rdm-mc", bin_name = "rdm-mc", version, arg_required_else_help = true)]
 struct Cli {
@@ -32,11 +34,13 @@ enum Command {
     Simulate(simulate::Simulate),
     /// The same from the Fokker–Planck equation on a grid
     Solve(solve::Solve),
-    /// Test the grid, or anyone's table of bins, against particles
+    /// Test the grid, or anyone's solution, against particles
     Validate(validate::Validate),
     /// Fit parameters to data by least squares
     Fit(fit::Fit),
-    /// Carry a configuration or a fit to another energy
+    /// Sample the posterior of the parameters, and find the evidence
+    Posterior(posterior::Posterior),
+    /// Carry a configuration or a fit to another energy or class
     Predict(predict::Predict),
     /// Write events
     Events(events::Events),
@@ -59,6 +63,7 @@ fn run(matches: &clap::ArgMatches) -> Result<Status> {
         Command::Solve(command) => command.run(&context),
         Command::Validate(command) => command.run(&context),
         Command::Fit(command) => command.run(&context),
+        Command::Posterior(command) => command.run(&context),
         Command::Predict(command) => command.run(&context),
         Command::Events(command) => command.run(&context),
         Command::Trajectories(command) => command.run(&context),

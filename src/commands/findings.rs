@@ -1,6 +1,6 @@
 //! The lines in which a fit gives its findings.
 
-use super::account::{columns, to_unit};
+use super::account::{columns, to_unit, with_error};
 use crate::analysis::Derived;
 use crate::analysis::fit::{Fit, Parameter, Profile};
 use crate::error::counted;
@@ -17,6 +17,7 @@ fn parameter_row(parameter: &Parameter) -> Vec<String> {
         parameter.at_bound.then(|| "at its bound".to_owned()),
         (!parameter.constrained).then(|| "not constrained by the data".to_owned()),
         (error.is_some() && !parameter.parabolic).then(|| "not parabolic".to_owned()),
+        parameter.prior.map(|[mean, sigma]| format!("prior {}", with_error(mean, sigma))),
         noise.map(|(noise, error)| format!("Monte Carlo noise {:.3} σ", noise / error)),
     ];
     let remarks: Vec<String> = remarks.into_iter().flatten().collect();
@@ -73,8 +74,17 @@ fn minima_lines(fit: &Fit) -> Vec<String> {
     std::iter::once(head).chain(columns(&rows)).collect()
 }
 
-pub fn findings(fit: &Fit) -> Vec<String> {
-    let rows = fit.parameters.iter().map(parameter_row).chain(fit.derived.iter().map(derived_row));
-    let parameters = columns(&rows.collect::<Vec<_>>());
-    parameters.into_iter().chain(fit.profiles.iter().map(profile_line)).chain(minima_lines(fit)).collect()
+/// A joint fit has a table `by_part`. It takes the place of the derived numbers, and of the parts' own parameters unless
+/// those need a remark.
+pub fn findings(fit: &Fit, by_part: Vec<String>) -> Vec<String> {
+    let is_listed = |own: &&Parameter| by_part.is_empty() || !own.key.contains('/') || own.at_bound || !own.parabolic;
+    let derived = fit.derived.iter().filter(|_| by_part.is_empty()).map(derived_row);
+    let parameters =
+        columns(&fit.parameters.iter().filter(is_listed).map(parameter_row).chain(derived).collect::<Vec<_>>());
+    parameters
+        .into_iter()
+        .chain(by_part)
+        .chain(fit.profiles.iter().map(profile_line))
+        .chain(minima_lines(fit))
+        .collect()
 }

@@ -1,54 +1,44 @@
 //! Least squares.
 
-use super::account::{chi2_lines, headline};
 use super::findings::findings;
-use super::session::{Session, spectra_plans};
-use super::{Options, Outcome, Parts};
-use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit, solved_above_start, uses_grid};
-use crate::analysis::{Effort, Goodness, Run, solution};
+use super::session::Session;
+use super::{Options, Outcome, Parts, by_part};
+use crate::analysis::fit::{Fit, Guidance, Objective, Problem, misfit, other_final_chi2, uses_grid};
+use crate::analysis::{Effort, Goodness, Run, add_band, solution};
+use crate::error::counted;
 use crate::progress::Monitor;
 use crate::results::schema::{Summary, file};
-use crate::results::{Plans, reports};
-use crate::warning::{Kind, Warning};
-use crate::{Config, Error, Result, Spectra};
+use crate::results::{reports, tables};
+use crate::warning::Kind;
+use crate::{Config, Result, Spectra};
 
-/// The spectra of a configuration from its fit's engine. Those of the Monte Carlo are what `simulate` gives, whose
-/// random numbers are not the fit's.
+/// The spectra of a configuration from its fit's engine, with the band of its covariance if it has one. Those of the
+/// Monte Carlo are what `simulate` gives, whose random numbers are not the fit's.
 pub fn spectra(config: &Config, monitor: &Monitor) -> Result<(Spectra, Effort)> {
-    if uses_grid(config) {
-        return Ok((solution(config, monitor)?, Effort::default()));
-    }
-    let run = Run::complete(config, monitor)?;
-    Ok((run.spectra()?, run.effort()))
-}
-
-fn plans(problem: &Problem) -> Plans {
-    let mut plans = Plans::default().of("fit");
-    plans.writes.extend([file::SUMMARY, file::FIT].map(str::to_owned));
-    for (name, config) in &problem.parts {
-        let Plans { reads, writes, .. } = spectra_plans(config, &[file::FIT]);
-        plans.reads.extend(reads);
-        plans
-            .writes
-            .extend(writes.into_iter().map(|path| if problem.is_joint() { format!("{name}/{path}") } else { path }));
-    }
-    plans
+    let (mut spectra, effort) = if uses_grid(config) {
+        (solution(config, monitor)?, Effort::default())
+    } else {
+        let run = Run::complete(config, monitor)?;
+        (run.spectra()?, run.effort())
+    };
+    add_band(config, &mut spectra, monitor).map(|()| (spectra, effort))
 }
 
 /// The last line of a fit's findings.
-fn verdict(fit: &Fit, goodness: Goodness) -> String {
-    let check = if uses_grid(&fit.configs[0]) { "solved anew" } else { "with fresh random numbers" };
-    let Goodness { chi2, ndf, .. } = goodness;
-    format!("χ²/ndf = {chi2:.1}/{ndf} {check}; the fit reached {:.1} in {} evaluations", fit.chi2, fit.evaluations)
+fn verdict(fit: &Fit, Goodness { chi2, of_priors, ndf, .. }: Goodness) -> String {
+    let has_priors = fit.parameters.iter().any(|parameter| parameter.prior.is_some());
+    let priors = if has_priors { format!(", of which {of_priors:.1} from the priors") } else { String::new() };
+    format!("χ²/ndf = {chi2:.1}/{ndf}{priors}, after {}", counted(fit.evaluations, "evaluation"))
 }
 
 /// The ordinary result of a fit to one configuration, or of one part of a joint fit.
-fn conclude(mut session: Session, fit: Fit, (spectra, effort): (Spectra, Effort)) -> Result<Outcome> {
+fn conclude(mut session: Session, name: &str, fit: Fit, (spectra, effort): (Spectra, Effort)) -> Result<Outcome> {
     let (config, own) = (&fit.configs[0], std::slice::from_ref(&spectra));
     let goodness = Goodness::new(&fit, own.iter());
     session.draft.write(file::FIT, reports::fit(&fit, goodness, own, &[]))?;
+    session.draft.write(file::PARAMETERS, tables::parameters(&[(name.to_owned(), fit.numbers())]))?;
     let summary = session.summary("fit", config, effort)?;
-    session.say(findings(&fit).into_iter().chain([verdict(&fit, goodness)]));
+    session.say(findings(&fit, Vec::new()).into_iter().chain([verdict(&fit, goodness)]));
     let summary = session.add_spectra(summary, config, (spectra, effort))?;
     session.record.failure = fit.failure;
     Ok(Outcome { parameters: fit.parameters, ..session.finish(config, summary)? })
@@ -64,25 +54,19 @@ fn conclude_jointly(
     let names: Vec<&str> = problem.parts.iter().map(|(name, _)| name.as_str()).collect();
     let (spectra, efforts): (Vec<Spectra>, Vec<Effort>) = runs.into_iter().unzip();
     let goodness = Goodness::new(&fit, spectra.iter());
-    let mut parts = Vec::new();
+    let own: Vec<Fit> = (0..names.len()).map(|part| fit.part(problem, part)).collect();
+    let numbers: Vec<_> = names.iter().zip(&own).map(|(&name, fit)| (name.to_owned(), fit.numbers())).collect();
     session.draft.write(file::FIT, reports::fit(&fit, goodness, &spectra, &names))?;
-    session.say([format!("A joint fit to {}", names.join(", "))].into_iter().chain(findings(&fit)));
-    session.say([verdict(&fit, goodness)]);
-    for (index, run) in spectra.into_iter().zip(efforts.iter().copied()).enumerate() {
-        let (name, config, own) = (names[index], &fit.configs[index], Session::new(&Options::default(), None));
-        session.say([format!("{name}: {}", headline(config, run.1))]);
-        session.say(chi2_lines(&run.0));
-        own.monitor.warn(config.warnings());
-        own.monitor.warn(&fit.warnings);
-        let monitor = own.monitor.clone();
-        let part = conclude(own, fit.part(problem, index), run)?;
-        let of_part = monitor.warnings().into_iter().filter(|warning| !fit.warnings.contains(warning));
-        session.monitor.warn(of_part.map(|warning| warning.within(name)));
-        session.draft.nest(name, &part.files)?;
-        parts.push((name.to_owned(), part));
+    session.draft.write(file::PARAMETERS, tables::parameters(&numbers))?;
+    session.say([format!("A joint fit to {}", names.join(", "))]);
+    session.say(findings(&fit, by_part::table(&numbers)).into_iter().chain([verdict(&fit, goodness)]));
+    let mut parts = Vec::new();
+    for (part, (own, run)) in own.into_iter().zip(spectra.into_iter().zip(efforts.iter().copied())).enumerate() {
+        let conclude = |session, run| conclude(session, names[part], own, run);
+        parts.push(by_part::nest(&mut session, (names[part], &fit.configs[part]), run, &fit.warnings, conclude)?);
     }
     let summary = Summary {
-        chi2: Some(goodness.chi2),
+        chi2: Some(goodness.chi2 - goodness.of_priors),
         points: goodness.points,
         parts: names.into_iter().map(str::to_owned).collect(),
         ..reports::summary("fit", &fit.configs[0], efforts[0])?
@@ -95,28 +79,19 @@ fn conclude_jointly(
 ///
 /// A fit that does not converge is no error: the outcome has its best point, and a [failure](Outcome::failure).
 pub fn fit(config: &Config, options: &Options) -> Result<Outcome> {
-    fit_jointly(&Parts(vec![(String::new(), config.clone())]), &[], options)
+    fit_jointly(&Parts::one(config), &[], options)
 }
 
 /// One fit to several configurations. Each has its own free parameters, except those that are `shared`: `KEY` or
 /// `KEY=LOW:HIGH` by all of them, and `NAME/KEY` by those that are named so. The outcome has a [part](Outcome::parts)
 /// for each, if there are two or more.
 pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Result<Outcome> {
-    if parts.0.is_empty() {
-        return Err(Error::new("there is nothing to fit", "give a configuration"));
-    }
-    let problem = Problem::new(parts.0.clone(), shared)?;
-    for (part, (_, config)) in problem.parts.iter().enumerate() {
-        config.bins().map_err(|error| problem.within(part, error))?;
-    }
+    let problem = Problem::new(parts.all()?, shared)?;
     let mut objective = Objective::new(problem.clone(), Guidance::Freely, Monitor::default())?;
-    let session = Session::start(options, &plans(&problem))?;
+    let session =
+        Session::start(options, &by_part::plans(&problem, "fit", &[file::FIT], &[file::FIT, file::PARAMETERS]))?;
     let monitor = session.monitor.clone();
-    for (name, config) in &problem.parts {
-        let named = |warning: Warning| if problem.is_joint() { warning.within(name) } else { warning };
-        monitor.warn(config.warnings().into_iter().map(named));
-    }
-    monitor.warn(&problem.warnings);
+    monitor.warn(problem.all_warnings());
     objective.monitor = monitor.clone();
     monitor.warn(objective.leans(&problem.start)?);
     let mut fit = Fit::new(&mut objective)?;
@@ -125,11 +100,11 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     let run = |(part, config)| spectra(config, &monitor.part(share(part), share(part + 1)));
     let mut runs: Vec<_> = fit.configs.iter().enumerate().map(run).collect::<Result<_>>()?;
     let Goodness { chi2, ndf, .. } = Goodness::new(&fit, runs.iter().map(|run| &run.0));
-    fit.warnings.extend(Kind::Fit.of(solved_above_start(&fit, chi2).into_iter().chain(misfit(chi2, ndf))));
+    fit.warnings.extend(Kind::Fit.of(other_final_chi2(&fit, chi2).into_iter().chain(misfit(chi2, ndf))));
     monitor.warn(&fit.warnings);
     if problem.is_joint() {
         conclude_jointly(session, &problem, fit, runs)
     } else {
-        conclude(session, fit, runs.remove(0))
+        conclude(session, &problem.parts[0].0, fit, runs.remove(0))
     }
 }

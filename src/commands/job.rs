@@ -27,7 +27,7 @@ pub struct Job {
     save_now: Arc<AtomicBool>,
 }
 
-fn other_run(folder: &Path, difference: &str) -> Error {
+pub fn other_run(folder: &Path, difference: &str) -> Error {
     let remedy = "give the arguments that it began with, or only --out and --resume";
     Error::new(format!("{} holds another run: {difference}", folder.display()), remedy)
 }
@@ -86,7 +86,7 @@ impl Job {
         config: &Config,
         options: &Options,
         mut plans: Plans,
-        work: fn(Self) -> Result<Outcome>,
+        work: impl FnOnce(Self) -> Result<Outcome>,
     ) -> Result<Outcome> {
         let request =
             Request { config: (options.existing != Existing::Adopt).then_some(config), shard: shard(options)? };

@@ -66,13 +66,14 @@ pub fn merge(folders: &[PathBuf], options: &Options) -> Result<Outcome> {
     let mut plans = match &shards.members[0].1.work {
         Work::Simulate(_) => spectra_plans(config, &[]),
         Work::Events(work) => plans(config, &[&work.file]),
+        Work::Posterior(_) => return Err(Error::new("a posterior has no shards", "finish it with --resume")),
     };
     plans.reads.extend(shards.members.iter().map(|(folder, _)| folder.clone()));
     let mut session = Session::start(options, &plans)?;
     session.monitor.warn(warnings);
     let summary = match &shards.members[0].1.work {
         Work::Simulate(_) => merge_spectra(&mut session, &shards)?,
-        Work::Events(_) => {
+        Work::Events(_) | Work::Posterior(_) => {
             let sums = shards.join_events(&mut session.draft)?;
             describe(&mut session, "merge", config, &sums)?
         }

@@ -16,6 +16,7 @@
 //! They work on the threads of the current `rayon` pool, and print nothing.
 
 mod account;
+mod by_part;
 mod chi2;
 mod cluster;
 mod event_account;
@@ -30,7 +31,8 @@ mod options;
 mod outcome;
 mod parts;
 mod plot;
-mod predict;
+mod posterior;
+pub(crate) mod predict;
 mod session;
 mod simulate;
 mod solve;
@@ -49,6 +51,7 @@ pub use options::{Destination, Existing, Options};
 pub use outcome::Outcome;
 pub use parts::Parts;
 pub use plot::plot;
+pub use posterior::{posterior, posterior_jointly};
 pub use predict::predict;
 pub use simulate::simulate;
 pub use solve::solve;

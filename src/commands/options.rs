@@ -32,7 +32,7 @@ pub enum Existing {
     Refuse,
     /// Replace it, as `--force` does.
     Replace,
-    /// For `simulate` and `events`: go on from its checkpoint, which must be one of the same configuration.
+    /// For `simulate`, `events` and `posterior`: go on from its checkpoint, which must be one of the same configuration.
     Resume,
     /// The same, but with the checkpoint's configuration in place of the one that is given.
     Adopt,
@@ -50,7 +50,7 @@ pub struct Options {
     pub figures: bool,
     /// For `simulate` and `events`: the share of the run to do, as `I/N`, `auto` or `auto/N`.
     pub shard: Option<String>,
-    /// For `simulate` and `events`: the seconds between checkpoints, by default 10.
+    /// For `simulate`, `events` and `posterior`: the seconds between checkpoints, by default 10.
     pub checkpoint_every: f64,
     /// While it is set, a checkpoint is due.
     #[doc(hidden)]

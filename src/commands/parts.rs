@@ -4,8 +4,9 @@ use std::path::Path;
 
 use crate::analysis::fit::addressed;
 use crate::config::file_stem;
+use crate::results::CHECKPOINT;
 use crate::results::schema::file;
-use crate::{Config, Result};
+use crate::{Config, Error, Result};
 
 /// Configurations, each under the name of its folder in the result.
 #[derive(Debug, Clone, Default)]
@@ -21,6 +22,19 @@ impl Parts {
         Ok(parts)
     }
 
+    /// A single configuration, which needs no name.
+    pub(super) fn one(config: &Config) -> Self {
+        Self(vec![(String::new(), config.clone())])
+    }
+
+    /// Each part with its name. It is an error if there is none.
+    pub(super) fn all(&self) -> Result<Vec<(String, Config)>> {
+        if self.0.is_empty() {
+            return Err(Error::new("there is nothing to fit", "give a configuration"));
+        }
+        Ok(self.0.clone())
+    }
+
     #[doc(hidden)]
     pub fn name_of(source: &Path) -> String {
         let folder = source.canonicalize().ok().filter(|path| path.is_dir() && source.file_name().is_none());
@@ -33,7 +47,10 @@ impl Parts {
 
     /// A name that is taken gets a suffix: `NAME-2`.
     pub fn add(&mut self, name: &str, config: Config) {
-        let (name, own) = (file_stem(name), [file::FIGURES, file::FIT, file::SUMMARY]);
+        let (name, own) = (
+            file_stem(name),
+            [file::FIGURES, file::FIT, file::SUMMARY, file::PARAMETERS, file::POSTERIOR, file::SAMPLES, CHECKPOINT],
+        );
         let taken = || self.0.iter().map(|(name, _)| name.as_str()).chain(own);
         let mut names = std::iter::once(name.clone()).chain((2..u32::MAX).map(|n| format!("{name}-{n}")));
         let name = names.find(|name| !taken().any(|other| other.to_lowercase() == name.to_lowercase()));

@@ -36,7 +36,7 @@ impl Session {
     pub fn start(options: &Options, plans: &Plans) -> Result<Self> {
         if options.shard.is_some() || options.resumes() {
             return Err(Error::new(
-                "only `simulate` and `events` have shards and checkpoints",
+                "only `simulate` and `events` have shards, and only they and `posterior` have checkpoints",
                 "leave that option out",
             ));
         }

@@ -11,13 +11,22 @@ use super::presets::{self, Builtin};
 use super::value::{interval, real};
 use crate::measurements::{self, Choices, Reading};
 use crate::physics::Model;
-use crate::spectrum::{Axis, Bin, Correlation, DataSet, Frame};
+use crate::spectrum::{Axis, Bin, Correlation, DataSet, Frame, Interval, Measured};
 use crate::{Error, Result};
 
 /// What says where a data set comes from, and how it is read.
 const SOURCE: [&str; 11] = ["file", "builtin", "rows", "name", "table", "as", "eta", "y", "frame", "scale", "species"];
 /// What may be changed afterwards.
-const SETTINGS: [&str; 5] = ["label", "mirrored", "normalisation_error", "correlation_length", "covariance"];
+const SETTINGS: [&str; 8] = [
+    "label",
+    "mirrored",
+    "normalisation_error",
+    "correlation_length",
+    "covariance",
+    "pt_range",
+    "rapidity_range",
+    "error_scale",
+];
 
 /// A measurement, or a list of bins that only asks for the model.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +42,14 @@ pub struct Data {
     pub normalisation_error: f64,
     #[doc(hidden)]
     pub correlation: Correlation,
+    /// χ² takes the rows whose centres lie in these ranges of pT, and of η or y.
+    #[doc(hidden)]
+    pub ranges: [Option<Interval>; 2],
+    /// A factor on the errors of the rows.
+    #[doc(hidden)]
+    pub error_scale: f64,
+    /// The factor that the values were read with. A covariance gets its square.
+    scale: Aside<f64>,
     #[doc(hidden)]
     pub set: DataSet,
     /// Whether `set` has η → −η.
@@ -63,7 +80,7 @@ impl Data {
         self.mirrored.is_none() && self.forward_is_heavier.is_some()
     }
 
-    fn new(name: &str, Reading { mut data, notices }: Reading) -> Result<Self> {
+    fn new(name: &str, Reading { mut data, notices }: Reading, choices: &Choices) -> Result<Self> {
         // A data set becomes one table in `compare/`, and one curve in a figure.
         if data.points.windows(2).any(|pair| pair[0].bin.axis != pair[1].bin.axis) {
             let error = Error::new("the table has bins in both η and y", "put each in a data set of its own");
@@ -77,6 +94,9 @@ impl Data {
             label: name.to_owned(),
             normalisation_error: 0.0,
             correlation: Correlation::None,
+            ranges: [None; 2],
+            error_scale: 1.0,
+            scale: Aside(choices.scale.unwrap_or(1.0)),
             set: data,
             is_mirrored: false,
             mirrored: Some(false),
@@ -89,13 +109,13 @@ impl Data {
 
     fn builtin(name: &str, choices: &Choices) -> Result<Self> {
         let builtin = presets::data(name)?;
-        let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?)?;
+        let mut data = Self::new(name, measurements::parse(builtin.text, name, choices)?, choices)?;
         data.set.collision.sqrt_s_nn = Some(builtin.sqrt_s_nn);
         Ok(Self {
             mirrored: builtin.forward_is_heavier.map_or(Some(false), |_| None),
             forward_is_heavier: builtin.forward_is_heavier,
             label: builtin.label.to_owned(),
-            builtin: (*choices == Choices::default()).then_some(builtin),
+            builtin: (Choices { errors_may_lack: false, ..choices.clone() } == Choices::default()).then_some(builtin),
             ..data
         })
     }
@@ -103,8 +123,11 @@ impl Data {
     fn file(path: &Path, choices: &Choices) -> Result<Self> {
         let unpacked =
             if path.extension().is_some_and(|end| end == "gz") { path.with_extension("") } else { path.into() };
-        let data =
-            Self::new(&unpacked.file_stem().unwrap_or_default().to_string_lossy(), measurements::read(path, choices)?)?;
+        let data = Self::new(
+            &unpacked.file_stem().unwrap_or_default().to_string_lossy(),
+            measurements::read(path, choices)?,
+            choices,
+        )?;
         Ok(Self { files: Aside(path.canonicalize().into_iter().collect()), ..data })
     }
 
@@ -130,6 +153,32 @@ impl Data {
             points.iter_mut().filter_map(|point| point.measured.as_mut()).for_each(|measured| measured.parts = None);
         }
         Self { set: DataSet { points, ..DataSet::default() }, ..self.clone() }
+    }
+
+    /// The measured rows within its ranges, each with its index.
+    pub(crate) fn rows_in_range(&self) -> Vec<(usize, Measured)> {
+        let is_in_range = |bin: &Bin| {
+            let holds = |(range, own): (Option<Interval>, Option<Interval>)| {
+                range.zip(own).is_none_or(|(range, own)| (range.low..=range.high).contains(&own.centre()))
+            };
+            self.ranges.into_iter().zip([bin.pt, Some(bin.rapidity)]).all(holds)
+        };
+        self.set.measured().into_iter().filter(|&(row, _)| is_in_range(&self.set.points[row].bin)).collect()
+    }
+
+    /// Refuses rows without an error, and ranges that leave no row.
+    pub(super) fn check_rows(&self) -> Result<()> {
+        let measured = self.set.measured();
+        let (cause, remedy) = if measured.iter().any(|(_, point)| point.error.is_nan()) {
+            ("its rows have no errors", "give the table a column `total`, or give the data set a covariance")
+        } else if self.ranges[0].is_some() && self.set.points.iter().all(|point| point.bin.pt.is_none()) {
+            ("it has a pt_range, and no bins in pT", "leave that out, or give a rapidity_range")
+        } else if self.ranges != [None; 2] && !measured.is_empty() && self.rows_in_range().is_empty() {
+            ("no row has its centre within pt_range and rapidity_range", "widen them, or drop the data set")
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(cause, remedy).within(&self.name))
     }
 
     pub(super) fn check_species(&self, model: &Model) -> Result<()> {
@@ -160,7 +209,19 @@ impl Data {
             ),
         };
         let normalisation = ("normalisation_error", self.normalisation_error.into());
-        let entries = [("name", name), ("label", label), mirrored, normalisation, correlation, source];
+        let [pt, rapidity] =
+            self.ranges.map(|range| range.map_or("all".into(), |range| vec![range.low, range.high].into()));
+        let entries = [
+            ("name", name),
+            ("label", label),
+            mirrored,
+            normalisation,
+            correlation,
+            ("pt_range", pt),
+            ("rapidity_range", rapidity),
+            ("error_scale", self.error_scale.into()),
+            source,
+        ];
         entries.into_iter().map(|(key, value): (_, Value)| (key.to_owned(), value)).collect()
     }
 
@@ -173,7 +234,17 @@ impl Data {
         let length = field(table, "correlation_length", "a number from 0 on, or inf", length)?;
         let choice = |value: &Value| value.as_bool().map(Some).or((value.as_str() == Some("auto")).then_some(None));
         let mirrored = field(table, "mirrored", "true or false", choice)?;
-        let rows = table.get("covariance").map(|value| matrix(value, folder)).transpose()?;
+        let window = |value: &Value| match value.as_str() {
+            Some("all") => Some(None),
+            _ => interval(value).filter(|range| range.low <= range.high).map(Some),
+        };
+        let [pt, rapidity] =
+            ["pt_range", "rapidity_range"].map(|name| field(table, name, "LOW:HIGH, or `all`", window));
+        let ranges = [pt?.unwrap_or(self.ranges[0]), rapidity?.unwrap_or(self.ranges[1])];
+        let positive = |value: &Value| real(value).filter(|factor| (1e-6..=1e6).contains(factor));
+        let error_scale = field(table, "error_scale", "a factor from 1e-6 to 1e6", positive)?;
+        let mut rows = table.get("covariance").map(|value| matrix(value, folder)).transpose()?;
+        rows.iter_mut().flatten().flatten().for_each(|entry| *entry *= self.scale.0.powi(2));
         let (old_length, old_matrix) = match self.correlation {
             Correlation::Length(length) => (length, None),
             Correlation::Matrix(_) => (0.0, Some(self.correlation.clone())),
@@ -193,6 +264,13 @@ impl Data {
             }
         };
         correlation.check(&self.set)?;
+        if let Correlation::Matrix(matrix) = &correlation {
+            let measured = self.set.points.iter_mut().filter_map(|point| point.measured.as_mut()).enumerate();
+            measured
+                .filter(|(_, point)| point.error.is_nan())
+                .for_each(|(row, point)| point.error = matrix[(row, row)].sqrt());
+        }
+        (self.ranges, self.error_scale) = (ranges, error_scale.unwrap_or(self.error_scale));
         (self.correlation, self.mirrored) = (correlation, mirrored.unwrap_or(self.mirrored));
         self.files
             .0
@@ -261,11 +339,12 @@ fn entry(value: &Value, folder: &Path) -> Result<Data> {
         frame: text("frame")?.map(|name| Frame::named(&name)).transpose()?,
         scale: field(table, "scale", "a number", real)?,
         species: text("species")?,
+        errors_may_lack: table.contains_key("covariance"),
     };
     let mut data = match (text("file")?, text("builtin")?, text("rows")?) {
         (Some(file), None, None) => Data::file(&plain::file(folder, &file), &choices)?,
         (None, Some(name), None) => Data::builtin(&name, &choices)?,
-        (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?)?,
+        (None, None, Some(rows)) => Data::new("data", measurements::parse(&rows, "rows", &choices)?, &choices)?,
         _ => return Err(Error::new("it has no source, or several", "give one of `file`, `builtin` and `rows`")),
     };
     data.name = text("name")?.map_or(data.name, |name| file_stem(&name));

@@ -53,11 +53,16 @@ impl Config {
     /// Replaces the data sets, as `--data` does. Those of one name get a suffix, also on a file system that ignores case.
     pub fn set_data(&mut self, data: Vec<Data>) {
         self.data.clear();
+        // Each name that is taken has the next suffix to try for it.
+        let mut taken: HashMap<String, u32> = HashMap::new();
         for mut data in data {
-            let taken = |name: &String| self.data.iter().any(|other| other.name.to_lowercase() == name.to_lowercase());
-            let mut names =
-                std::iter::once(data.name.clone()).chain((2..u32::MAX).map(|n| format!("{}-{n}", data.name)));
-            data.name = names.find(|name| !taken(name)).unwrap_or_default();
+            let stem = data.name.clone();
+            while taken.contains_key(&data.name.to_lowercase()) {
+                let suffix = taken.entry(stem.to_lowercase()).or_default();
+                data.name = format!("{stem}-{suffix}");
+                *suffix += 1;
+            }
+            taken.insert(data.name.to_lowercase(), 2);
             self.data.push(data);
         }
         self.orient_data();

@@ -81,7 +81,7 @@ impl Config {
                 Self::preset(word)
             }
             _ if name.is_dir() && name.join("config.toml").is_file() => Self::load(name.join("config.toml")),
-            _ if name.join("fit.json").is_file() => Err(Error::new(
+            _ if name.join("fit.json").is_file() || name.join("posterior.json").is_file() => Err(Error::new(
                 format!("{} holds a joint fit, which has several configurations", name.display()),
                 "name the folder of one of its parts",
             )),

@@ -12,6 +12,8 @@ use crate::{Error, Result};
 pub struct Free {
     pub key: String,
     pub bounds: Interval,
+    /// For each end of the bounds, whether the user gave it. Otherwise it is that of the key's own range.
+    pub are_given: [bool; 2],
     /// Its order of magnitude, for when its value is near 0.
     pub size: f64,
     /// The keys that take the same value.
@@ -20,7 +22,8 @@ pub struct Free {
 
 impl Free {
     /// To the bounds of another key that takes its value.
-    pub fn narrow(&mut self, bounds: Interval, other: &str) -> Result<()> {
+    pub fn narrow(&mut self, Self { bounds, are_given, .. }: &Self, other: &str) -> Result<()> {
+        self.are_given = [0, 1].map(|end| self.are_given[end] || are_given[end]);
         self.bounds = Interval::new(self.bounds.low.max(bounds.low), self.bounds.high.min(bounds.high));
         if self.bounds.width() <= 0.0 {
             let cause = format!("{} and {other} take one value, but share no range", self.key);
@@ -34,6 +37,15 @@ impl Free {
 fn split(entry: &str) -> (String, Option<&str>) {
     let (key, rest) = entry.split_once('=').map_or((entry, None), |(key, rest)| (key, Some(rest)));
     (key.trim().to_lowercase(), rest)
+}
+
+/// The key, the mean and the standard deviation of `KEY=MEAN:SIGMA`.
+fn gaussian(entry: &str) -> Result<(String, [f64; 2])> {
+    let (key, numbers) = split(entry);
+    let numbers = numbers.and_then(|text| interval(&text.replace('−', "-").into())).map(|pair| [pair.low, pair.high]);
+    let numbers = numbers.filter(|[mean, sigma]| mean.is_finite() && sigma.is_finite() && *sigma > 0.0);
+    let refuse = || Error::new(format!("`{entry}` is not a prior"), "write KEY=MEAN:SIGMA, with a positive SIGMA");
+    numbers.map(|numbers| (key, numbers)).ok_or_else(refuse)
 }
 
 impl Config {
@@ -51,11 +63,11 @@ impl Config {
         Ok(())
     }
 
-    /// Takes a key out of the free, the tied and the profiled parameters.
+    /// Takes a key out of the free, the tied and the profiled parameters, and drops its prior.
     pub fn fix(&mut self, name: &str) -> Result<()> {
         let name = name.trim().to_lowercase();
         self.numeric(&name)?;
-        for list in [keys::FREE, keys::TIED, keys::PROFILE] {
+        for list in [keys::FREE, keys::TIED, keys::PROFILE, keys::PRIORS] {
             let kept: Vec<String> =
                 self.words(list).into_iter().filter(|entry| split(entry).0 != name).map(str::to_owned).collect();
             self.set_words(list, kept);
@@ -73,6 +85,15 @@ impl Config {
     /// Frees `KEY` or `KEY=LOW:HIGH`, and has a fit scan its profile likelihood.
     pub fn profile(&mut self, entry: &str) -> Result<()> {
         self.free(entry).map(|()| self.append(keys::PROFILE, entry))
+    }
+
+    /// Frees the parameter of `KEY=MEAN:SIGMA`, and gives it that Gaussian prior in place of any other.
+    pub fn prior(&mut self, entry: &str) -> Result<()> {
+        let (key, _) = gaussian(entry)?;
+        self.free(&key)?;
+        let others = self.words(keys::PRIORS).into_iter().filter(|other| split(other).0 != key);
+        self.set_words(keys::PRIORS, others.chain([entry]).map(str::to_owned).collect::<Vec<_>>());
+        Ok(())
     }
 
     fn append(&mut self, list: keys::Key, entry: &str) {
@@ -116,7 +137,9 @@ impl Config {
     pub fn bounded(&self, entry: &str) -> Result<Free> {
         let (key, bounds) = split(entry);
         let (_, limits) = self.free_number(&key)?;
-        let asked = interval(&bounds.unwrap_or(":").replace('−', "-").into()).map(|asked| {
+        let asked = interval(&bounds.unwrap_or(":").replace('−', "-").into());
+        let are_given = asked.map_or([false; 2], |asked| [asked.low, asked.high].map(f64::is_finite));
+        let asked = asked.map(|asked| {
             let own = |end: f64, limit: f64| if end.is_infinite() { limit } else { end };
             Interval::new(own(asked.low, limits.low), own(asked.high, limits.high))
         });
@@ -127,7 +150,21 @@ impl Config {
                 format!("write KEY=LOW:HIGH with LOW below HIGH, where the key takes {}", Kind::Real(limits).allowed());
             Error::new(format!("`{entry}` leaves no room to fit in"), remedy)
         })?;
-        Ok(Free { key, bounds, size: limits.size, followers: Vec::new() })
+        Ok(Free { key, bounds, are_given, size: limits.size, followers: Vec::new() })
+    }
+
+    /// Each key that has a Gaussian prior, with its mean and its standard deviation.
+    pub fn priors(&self) -> Result<Vec<(String, [f64; 2])>> {
+        self.words(keys::PRIORS)
+            .into_iter()
+            .map(|entry| gaussian(entry).map_err(|error| error.within(keys::PRIORS.name)))
+            .collect()
+    }
+
+    /// A parameter with the last range that `posterior.bounds` gives it, if there is one.
+    pub fn posterior_bounds(&self, key: &str) -> Result<Option<Free>> {
+        let entry = self.words(keys::POSTERIOR_BOUNDS).into_iter().rfind(|entry| split(entry).0 == key);
+        entry.map(|entry| self.bounded(entry).map_err(|error| error.within(keys::POSTERIOR_BOUNDS.name))).transpose()
     }
 
     /// Each follower, and the parameter that it follows.
@@ -190,13 +227,13 @@ impl Config {
         }
         list.retain(|free| !ties.iter().any(|(follower, _)| *follower == free.key));
         for (follower, leader) in ties {
-            let (own, value) = (self.with_bounds(&follower)?.bounds, self.number(&leader)?);
+            let (own, value) = (self.with_bounds(&follower)?, self.number(&leader)?);
             match list.iter_mut().find(|free| free.key == leader) {
                 Some(free) => {
-                    free.narrow(own, &follower)?;
+                    free.narrow(&own, &follower)?;
                     free.followers.push(follower);
                 }
-                None if value.is_finite() && !(own.low..=own.high).contains(&value) => {
+                None if value.is_finite() && !(own.bounds.low..=own.bounds.high).contains(&value) => {
                     let cause = format!("{follower} is tied to {leader} = {value}, which lies outside its bounds");
                     return Err(Error::new(cause, "widen the bounds, or drop the tie"));
                 }

@@ -9,7 +9,7 @@ pub struct Key {
     pub name: &'static str,
     pub(super) kind: Kind,
     /// As it would be written after `--set KEY=`.
-    pub(super) default: &'static str,
+    pub default: &'static str,
     meaning: &'static str,
 }
 
@@ -119,9 +119,13 @@ keys! {
     THRESHOLD "fit.threshold" = "0.05", Real(real(0.0, 1.0)), "A point is used if it has this part of its data set's largest value; 0 uses all";
     FREE "fit.free" = "[]", Words, "The free parameters, each `KEY` or `KEY=LOW:HIGH`; presets list the paper's";
     TIED "fit.tied" = "[]", Words, "Each `KEY=LEADER` makes a parameter follow another";
+    PRIORS "fit.priors" = "[]", Words, "Gaussian priors, each `KEY=MEAN:SIGMA`; their parameters are free";
     PROFILE "fit.profile" = "[]", Words, "The parameters whose profile likelihood is scanned";
     STARTS "fit.starts" = "1", Count(real(1.0, 1000.0)), "A fit tries this many starting points";
     ITERATIONS "fit.iterations" = "60", Count(real(1.0, 1e4)), "A fit gives up after this many";
+
+    POSTERIOR_BOUNDS "posterior.bounds" = "[]", Words, "The ranges of flat priors, each `KEY=LOW:HIGH`; an end in `fit.free` wins, and fits ignore them";
+    EFFECTIVE_SAMPLES "posterior.effective" = "1000", Count(real(100.0, 5e4)), "The effective number of samples to reach";
 
     EVENTS "events.count" = "10", Count(real(1.0, 2_147_483_647.0)), "The number of events";
     FORMAT "events.format" = "hepmc3", Choice(&["hepmc3", "oscar", "csv", "parquet"]), "The format of the event file";

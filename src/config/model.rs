@@ -163,7 +163,7 @@ impl Config {
             return Err(Error::new(cause, "give both ends in per cent, from 0 to 100"));
         }
         for data in &self.data {
-            data.check_species(model)?;
+            data.check_rows().and_then(|()| data.check_species(model))?;
             let signed = data.set.points.iter().map(|point| &point.bin).filter(|bin| bin.sign != Sign::Sum);
             signed.into_iter().try_for_each(|bin| bin.check_sign(model).map_err(|error| error.within(&data.name)))?;
         }

@@ -44,7 +44,7 @@ macro_rules! builtin {
     };
 }
 
-static DATA: [Builtin; 25] = builtin! {
+static DATA: [Builtin; 37] = builtin! {
     "alice_pbpb2760_dndeta" 2760.0 "ALICE, PLB 726 (2013) 610",
     "alice_pbpb2760_pt" 2760.0 "ALICE, JHEP 11 (2018) 013",
     "alice_pbpb2760_pt_pion" 2760.0 "ALICE pions, PRC 93 (2016) 034913",
@@ -59,6 +59,18 @@ static DATA: [Builtin; 25] = builtin! {
     "alice_pbpb5020_pt_pion" 5020.0 "ALICE pions, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_kaon" 5020.0 "ALICE kaons, PRC 101 (2020) 044907",
     "alice_pbpb5020_pt_proton" 5020.0 "ALICE protons, PRC 101 (2020) 044907",
+    "phobos_auau130_dndeta" 130.0 "PHOBOS, PRC 83 (2011) 024913",
+    "phobos_auau200_dndeta" 200.0 "PHOBOS, PRC 83 (2011) 024913",
+    "alice_pbpb5020_dndeta_c10-20" 5020.0 "ALICE 10–20 %, PLB 772 (2017) 567",
+    "alice_pbpb5020_pt_c10-20" 5020.0 "ALICE 10–20 %, JHEP 11 (2018) 013",
+    "alice_pbpb5020_dndeta_c20-30" 5020.0 "ALICE 20–30 %, PLB 772 (2017) 567",
+    "alice_pbpb5020_pt_c20-30" 5020.0 "ALICE 20–30 %, JHEP 11 (2018) 013",
+    "alice_pbpb5020_dndeta_c40-50" 5020.0 "ALICE 40–50 %, PLB 772 (2017) 567",
+    "alice_pbpb5020_pt_c40-50" 5020.0 "ALICE 40–50 %, JHEP 11 (2018) 013",
+    "alice_pbpb5020_dndeta_c50-60" 5020.0 "ALICE 50–60 %, PLB 772 (2017) 567",
+    "alice_pbpb5020_pt_c50-60" 5020.0 "ALICE 50–60 %, JHEP 11 (2018) 013",
+    "alice_pbpb5020_dndeta_c70-80" 5020.0 "ALICE 70–80 %, PLB 772 (2017) 567",
+    "alice_pbpb5020_pt_c70-80" 5020.0 "ALICE 70–80 %, JHEP 11 (2018) 013",
     "star_auau200_pt" 200.0 "STAR, PRL 91 (2003) 172302",
     "brahms_auau200_netproton_dndy" 200.0 "BRAHMS, PRL 93 (2004) 102301",
     "alice_ppb5020_dndeta_nsd" 5020.0 "ALICE NSD, PRL 110 (2013) 032301" true,

@@ -64,6 +64,12 @@ impl Solution {
 
     /// ∫ f dh dy over each region, and over its mirror image.
     pub fn probabilities(&self, binning: &Binning) -> Refined<Probabilities> {
+        self.probabilities_like(&self.relaxation, binning)
+    }
+
+    /// The same, with the rule in h of another relaxation at finite D_T. A rule changes its nodes by jumps, which shows on
+    /// a coarse mesh, so a fit keeps that of its start.
+    pub fn probabilities_like(&self, other: &Relaxation, binning: &Binning) -> Refined<Probabilities> {
         let Relaxation { process, start, equilibrium, .. } = &*self.relaxation;
         let mass = process.setting.mass;
         let (lattice, mut sums) = (Lattice::new(&self.levels), vec![[0.0; 4]; binning.regions.len()]);
@@ -75,7 +81,7 @@ impl Solution {
         });
         let boosts: Vec<f64> = lattice.rapidities().map(|y| (y + binning.centre).cosh()).collect();
         for group in binning.by_pt() {
-            for (h, h_weight) in self.transverse_rule(&binning.regions[group[0]], mass) {
+            for (h, h_weight) in self.transverse_rule(other, &binning.regions[group[0]], mass) {
                 ranges.clear();
                 ranges.extend(binning.rapidity_ranges(&group, h));
                 let nodes = lattice.nodes_for(&ranges);
@@ -105,12 +111,12 @@ impl Solution {
         }
     }
 
-    fn transverse_rule(&self, region: &Region, mass: f64) -> Vec<(f64, f64)> {
-        let Relaxation { start, equilibrium, .. } = &*self.relaxation;
+    fn transverse_rule(&self, other: &Relaxation, region: &Region, mass: f64) -> Vec<(f64, f64)> {
         let ([low, high], mesh) = (region.transverse_range(mass), self.levels[0].mesh);
         if mesh.is_instant() {
-            return equilibrium.transverse_rule(low, high, equilibrium.panel());
+            return self.relaxation.equilibrium.transverse_rule(low, high, self.relaxation.equilibrium.panel());
         }
+        let Relaxation { start, equilibrium, .. } = other;
         // The panels are narrower here, for the kinks that remain of the start.
         let (high, width) = (high.min(mesh.h_max()), (equilibrium.panel() / 2.0).min(start.widths[0]));
         if start.is_colour_glass() {

@@ -53,6 +53,28 @@ pub fn derivative(
     Ok(change / step)
 }
 
+/// ∂χ²/∂parameter for the residuals f, by a central difference where the bounds and the model allow one.
+pub fn chi2_slope(parameter: &Parameter, value: f64, mut f: impl FnMut(f64) -> Result<DVector<f64>>) -> Result<f64> {
+    let base = f(value)?;
+    let size = parameter.size.map_or_else(|| measured_size(parameter, value, &base, &mut f), |size| Ok(Some(size)))?;
+    let length = (SHORTEST * Parameter { size, ..parameter.clone() }.scale(value)).min(longest_step(parameter) / 2.0);
+    let mut change = |step: f64| {
+        let is_inside = (parameter.low..=parameter.high).contains(&(value + step));
+        Ok(is_inside.then(|| if_possible(f(value + step))).transpose()?.flatten().map(|moved| moved - &base))
+    };
+    let slopes = match [change(length)?, change(-length)?] {
+        [Some(ahead), Some(behind)] => (ahead - behind) / (2.0 * length),
+        [None, None] => return Ok(f64::NAN),
+        [ahead, behind] => {
+            // A second point on the same side keeps the difference of second order.
+            let step = if ahead.is_some() { length } else { -length };
+            let (near, far): (_, Result<_>) = (ahead.or(behind).unwrap_or_else(|| 0.0 * &base), change(2.0 * step));
+            far?.map_or_else(|| &near / step, |far| (4.0 * &near - far) / (2.0 * step))
+        }
+    };
+    Ok(2.0 * base.dot(&slopes))
+}
+
 /// A step of this length stays within the bounds in one direction at least.
 fn longest_step(parameter: &Parameter) -> f64 {
     (parameter.high - parameter.low) / 2.0

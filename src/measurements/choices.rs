@@ -28,6 +28,9 @@ pub struct Choices {
     /// `--species`: the one species that was measured, or `all`.
     #[doc(hidden)]
     pub species: Option<String>,
+    /// Whether a covariance is to give the errors. A row without one then has NaN.
+    #[doc(hidden)]
+    pub errors_may_lack: bool,
 }
 
 impl Choices {
@@ -60,7 +63,7 @@ impl Request<'_> {
             let is_plain = text.chars().all(|c| c.is_alphanumeric() || "-_./%+:,".contains(c));
             if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
         };
-        let Choices { table, observable, rapidity, frame, scale, species } = self.choices;
+        let Choices { table, observable, rapidity, frame, scale, species, errors_may_lack: _ } = self.choices;
         let options = [
             table.as_deref().map(|table| format!(" --table {}", word(table))),
             observable.map(|observable| format!(" --as {observable}")),

@@ -42,12 +42,18 @@ use crate::{Error, Result};
 
 /// Reads one table of a file, an archive or a folder, in any of the formats. Every measured point has an error.
 pub fn read(path: &Path, choices: &Choices) -> Result<Reading> {
-    with_content(path, |content, name| content.sheet(Request { name, choices })?.into_reading(name))
+    with_content(path, |content, name| {
+        content.sheet(Request { name, choices })?.into_reading(Request { name, choices })
+    })
 }
 
 /// The same as [`read`], from text that messages call `name`.
 pub fn parse(text: &str, name: &str, choices: &Choices) -> Result<Reading> {
-    let reading = |()| Content::of_text(&text::normalise(text))?.sheet(Request { name, choices })?.into_reading(name);
+    let reading = |()| {
+        Content::of_text(&text::normalise(text))?
+            .sheet(Request { name, choices })?
+            .into_reading(Request { name, choices })
+    };
     text::check_size(text.len()).and_then(reading).map_err(|error| error.within(name))
 }
 

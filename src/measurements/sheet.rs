@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::choices::Request;
 use super::labels::particle::ALL;
 use super::limits::{clipped, on_line, quoted};
 use super::number::{is_blank, shortest};
@@ -290,15 +291,16 @@ impl Sheet {
         self.notices.iter().map(|notice| format!("{name}: {notice}")).collect()
     }
 
-    pub fn into_reading(self, name: &str) -> Result<Reading> {
+    pub fn into_reading(self, Request { name, choices }: Request) -> Result<Reading> {
         let notices = self.named_notices(name);
         let points = self.rows.iter().map(|row| {
-            if row.lacks_error() {
+            if row.lacks_error() && !choices.errors_may_lack {
                 let cause = format!("the point at {} has no error, so it cannot enter a χ²", row.place());
                 let remedy = "give it a positive error or remove it (`rdm-mc import` prints any table as CSV to edit)";
                 return Err(on_line(row.line, Error::new(cause, remedy)));
             }
-            let measured = row.value.zip(row.error).map(|(value, error)| Measured { value, error, parts: row.parts });
+            let error = row.error.filter(|&error| error > 0.0).unwrap_or(f64::NAN);
+            let measured = row.value.map(|value| Measured { value, error, parts: row.parts });
             Ok(Point { bin: row.bin()?, measured })
         });
         let data =

@@ -19,7 +19,7 @@ use super::state::{CHECKPOINT, SHARD, State};
 use crate::{Error, Result};
 
 /// The stems of everything that any command writes at the top of a folder.
-const RESULT_STEMS: [&str; 22] = [
+const RESULT_STEMS: [&str; 24] = [
     "summary",
     "config",
     "dndeta",
@@ -33,6 +33,8 @@ const RESULT_STEMS: [&str; 22] = [
     "hepdata",
     "figures",
     "fit",
+    "posterior",
+    "samples",
     "validation",
     "events",
     "trajectories",

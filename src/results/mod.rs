@@ -20,4 +20,4 @@ pub use array::Array;
 pub use files::{Draft, Files, too_much};
 pub use folder::{Claim, Folder, Plans};
 pub use shards::{Shards, layout_beside};
-pub use state::{CHECKPOINT, Extent, SHARD, State, Work};
+pub use state::{CHECKPOINT, Extent, PosteriorWork, SHARD, State, Work};

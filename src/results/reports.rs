@@ -3,14 +3,16 @@
 use serde_json::json;
 
 use super::schema::{
-    Channel, Cuts, DataSetEntry, DerivedNumber, Difference, FitReport, FittedParameter, FittedPart, Followed, Minimum,
-    Profile, Real, Spread, Study, Summary, TestedTime, VerdictReport, centrality, text,
+    Channel, Cuts, DataSetEntry, DerivedNumber, Difference, FitReport, FittedParameter, FittedPart, Followed,
+    MarginalEntry, Minimum, ModeEntry, PosteriorReport, Profile, Real, Spread, Study, Summary, TestedTime,
+    VerdictReport, centrality, text,
 };
 use crate::Result;
 use crate::analysis::fit::{self, Fit, Parameter, Valley};
 use crate::analysis::histories::{Histories, Quantiles, Statistics};
+use crate::analysis::posterior::{Marginal, Mode, Posterior};
 use crate::analysis::validation::{Moment, Row, Verdict};
-use crate::analysis::{Effort, Goodness, Spectra};
+use crate::analysis::{Derived, Effort, Goodness, Spectra};
 use crate::config::{Config, FORMAT_VERSION, keys};
 use crate::spectrum::Variable;
 
@@ -32,6 +34,7 @@ pub fn summary(command: &str, config: &Config, effort: Effort) -> Result<Summary
         mass_numbers: Some(config.mass_numbers()),
         charge_numbers: Some(config.charge_numbers()),
         rapidity_shift: config.real(keys::RAPIDITY_SHIFT),
+        participants: Some(model.participants),
         centrality: config.window(keys::CENTRALITY).map(|class| [class.low, class.high]),
         time: Some(config.real(keys::TIME)).filter(|&time| time < 1.0),
         sources: model.sources.iter().map(|source| source.name.clone()).collect(),
@@ -91,7 +94,12 @@ fn parameter(parameter: &Parameter) -> FittedParameter {
         parabolic: parameter.parabolic,
         monte_carlo_error: parameter.monte_carlo_error,
         followers: parameter.followers.clone(),
+        prior: parameter.prior,
     }
+}
+
+fn derived_number(own: &Derived) -> (String, DerivedNumber) {
+    (own.key.clone(), DerivedNumber { value: Some(own.value), error: own.error })
 }
 
 fn profile(profile: &fit::Profile) -> Profile {
@@ -132,22 +140,55 @@ pub fn fit(fit: &Fit, goodness: Goodness, spectra: &[Spectra], names: &[&str]) -
         evaluations: fit.evaluations,
         chi2: Some(goodness.chi2),
         chi2_minimised: Some(fit.chi2),
+        chi2_of_priors: Some(goodness.of_priors),
         points: goodness.points,
         ndf: goodness.ndf,
         p_value: goodness.p_value,
         data_sets: names.is_empty().then(|| data_sets(&fit.configs[0], &spectra[0])),
         parts: (!names.is_empty()).then(|| parts.collect()),
         parameters: keys().zip(fit.parameters.iter().map(parameter)).collect(),
-        derived: fit
-            .derived
-            .iter()
-            .map(|own| (own.key.clone(), DerivedNumber { value: Some(own.value), error: own.error }))
-            .collect(),
+        derived: fit.derived.iter().map(derived_number).collect(),
         keys: keys().collect(),
         covariance: fit.covariance.iter().map(|row| reals(row)).collect(),
         correlation: (0..size).map(|i| (0..size).map(|j| Some(correlation(i, j))).collect()).collect(),
         profiles: fit.profiles.iter().map(|(key, own)| (key.clone(), profile(own))).collect(),
         minima: fit.minima.iter().map(minimum).collect(),
+    })
+}
+
+/// `posterior.json`
+pub fn posterior(posterior: &Posterior, input_checksum: u32) -> String {
+    let keys = || posterior.marginals.iter().map(|own| own.key.clone());
+    let marginal = |own: &Marginal| MarginalEntry {
+        mean: Some(own.mean),
+        deviation: Some(own.deviation),
+        median: Some(own.median),
+        low: Some(own.low),
+        high: Some(own.high),
+        bounds: own.bounds.map(Some),
+        prior: own.prior,
+    };
+    let mode = |mode: &Mode| ModeEntry {
+        weight: Some(mode.weight),
+        chi2: Some(mode.chi2),
+        values: keys().zip(reals(&mode.point)).collect(),
+    };
+    text(&PosteriorReport {
+        format_version: FORMAT_VERSION,
+        converged: posterior.failure.is_none(),
+        failure: posterior.failure.clone(),
+        parameters: keys().zip(posterior.marginals.iter().map(marginal)).collect(),
+        derived: posterior.derived.iter().map(derived_number).collect(),
+        effective_samples: Some(posterior.effective),
+        samples: posterior.samples.len(),
+        evaluations: posterior.evaluations,
+        ln_evidence: Some(posterior.ln_evidence[0]),
+        ln_evidence_error: Some(posterior.ln_evidence[1]),
+        chi2_mismatch: Some(posterior.mismatch),
+        modes: posterior.modes.iter().map(mode).collect(),
+        keys: keys().collect(),
+        covariance: posterior.covariance.iter().map(|row| reals(row)).collect(),
+        input_checksum,
     })
 }
 

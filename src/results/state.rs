@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::old_formats::StateUpgrade;
 use crate::analysis::{Census, Contents, Effort, EventSums, NamedTally, Sample};
-use crate::config::{Config, FORMAT_VERSION};
+use crate::config::{Config, FORMAT_VERSION, keys};
 use crate::monte_carlo::{Layout, Shard};
 use crate::spectrum::Tally;
 use crate::warning::Warning;
@@ -42,6 +42,33 @@ pub struct EventWork {
     pub extent: Extent,
 }
 
+/// What a posterior is of. The state's numbers are the evaluations that it has made so far.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PosteriorWork {
+    /// The name and the configuration of each part.
+    pub parts: Vec<(String, String)>,
+    pub shared: Vec<String>,
+}
+
+impl PosteriorWork {
+    pub fn new(parts: &[(String, Config)], shared: &[String]) -> Self {
+        Self {
+            parts: parts.iter().map(|(name, config)| (name.clone(), config.to_toml())).collect(),
+            shared: shared.to_vec(),
+        }
+    }
+
+    pub fn configs(&self) -> Result<Vec<(String, Config)>> {
+        self.parts.iter().map(|(name, text)| Ok((name.clone(), Config::from_toml(text, Path::new(""))?))).collect()
+    }
+
+    /// It tells one input from another. The name of a single part does not count.
+    pub fn checksum(&self) -> u32 {
+        let parts = self.parts.iter().flat_map(|(name, text)| [if self.parts.len() > 1 { name } else { "" }, text]);
+        crc32fast::hash(parts.chain(self.shared.iter().map(String::as_str)).collect::<Vec<_>>().join("\n").as_bytes())
+    }
+}
+
 /// Where the events lie in a text file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Extent {
@@ -55,6 +82,7 @@ pub struct Extent {
 pub enum Work {
     Simulate(SpectraWork),
     Events(EventWork),
+    Posterior(PosteriorWork),
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -65,7 +93,7 @@ pub struct State {
     pub effort: Effort,
     pub warnings: Vec<Warning>,
     pub work: Work,
-    /// A tally's parts, then its scatter.
+    /// A tally's parts and then its scatter, or the evaluations of a posterior.
     #[serde(skip)]
     pub numbers: Vec<f64>,
 }
@@ -169,7 +197,13 @@ impl State {
 
     /// The first setting in which two configurations differ, of those that decide the numbers.
     pub fn difference(a: &Config, b: &Config) -> Option<String> {
-        let [a, b] = [a, b].map(|config| config.with_bare_data().to_toml());
+        let deciding = |config: &Config| {
+            let mut config = config.with_bare_data();
+            // An earlier release stored no ranges for a posterior, and the presets have them now.
+            config.set_words(keys::POSTERIOR_BOUNDS, []);
+            config.to_toml()
+        };
+        let [a, b] = [a, b].map(deciding);
         let (a, b) = a.lines().chain(["nothing"]).zip(b.lines().chain(["nothing"])).find(|(a, b)| a != b)?;
         let short = |line: &str| line.chars().take(80).collect::<String>();
         Some(format!("`{}` against `{}`", short(a), short(b)))

@@ -1,5 +1,6 @@
 //! From the bins that users ask for to the distinct regions that an engine integrates, and back.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::bin::{Axis, Bin, Interval, Total};
@@ -106,6 +107,14 @@ impl Binning {
             placements,
             shift: model.laboratory_centre(),
             centre: model.centre,
+        }
+    }
+
+    /// The same regions, for a model whose equilibrium may lie elsewhere.
+    pub fn centred_like(&self, model: &Model) -> Cow<'_, Self> {
+        match (model.laboratory_centre(), model.centre) {
+            same if same == (self.shift, self.centre) => Cow::Borrowed(self),
+            (shift, centre) => Cow::Owned(Self { shift, centre, ..self.clone() }),
         }
     }
 

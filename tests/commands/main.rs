@@ -6,6 +6,7 @@ mod figures;
 mod files;
 mod fits;
 mod long_runs;
+mod posteriors;
 mod results;
 mod sources;
 mod stored;

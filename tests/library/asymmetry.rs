@@ -94,7 +94,7 @@ fn chi2_does_not_jump_where_a_fit_leaves_the_symmetry() {
     let free = "fit.free=equilibrium.centre,collision.rapidity_shift,backward.longitudinal_diffusivity";
     let config = config(&format!(r#"{PIONS} {free} run.particles=1e5 data=["alice_pbpb2760_dndeta"]"#));
     let residuals = |config: &Config, index: usize, step: f64| {
-        let mut cost = Chi2::new(config, &Options::default()).unwrap();
+        let cost = Chi2::new(config, &Options::default()).unwrap();
         let mut point = cost.start().to_vec();
         point[index] += step;
         cost.residuals(&point, &Options::default()).unwrap()

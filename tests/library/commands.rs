@@ -55,7 +55,7 @@ fn a_table_holds_the_spectrum() {
         assert_within(*value, estimate.value, 1e-9 * value, bin);
     }
     assert!(outcome.table("dndeta").unwrap_err().to_string().contains("did you mean `dndeta.csv`"));
-    let mut cost = Chi2::new(&small("fit.engine=grid"), &Options::default()).unwrap();
+    let cost = Chi2::new(&small("fit.engine=grid"), &Options::default()).unwrap();
     let chi2: f64 = cost.residuals(&[15860.0], &Options::default()).unwrap().iter().map(|r| r * r).sum();
     assert_within(chi2, outcome.spectra().unwrap().chi2(), 1e-6 * chi2, "χ²");
 }

@@ -128,7 +128,7 @@ fn a_fit_ends_where_its_renewed_errors_stand_still() {
     ]));
     assert_eq!(fit.failure, None);
     assert_within(solve(&fit.configs[0]).unwrap().chi2(), fit.chi2, 0.02, "χ² of `solve`");
-    let mut cost = Chi2::new(&fit.configs[0], &Options::default()).unwrap();
+    let cost = Chi2::new(&fit.configs[0], &Options::default()).unwrap();
     for (index, side) in [(0, -0.2), (0, 0.2), (1, -0.2), (1, 0.2)] {
         let mut point = cost.start().to_vec();
         let error = fit.parameters[index].error.unwrap();

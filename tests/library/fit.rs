@@ -145,13 +145,13 @@ fn the_model_is_smooth_in_every_kind_of_parameter() {
     {
         let config = synthetic(&format!("{settings} run.particles=1e6"), 0);
         let bins = &all_bins(&config).unwrap()[..24];
-        let mut engines = ["mc", "grid"].map(|engine| {
+        let engines = ["mc", "grid"].map(|engine| {
             Engine::new(&[amended(config.clone(), &[("fit.engine", engine)])], bins, Guidance::WhereNeeded).unwrap()
         });
         for key in keys {
             let mut moved = config.clone();
             moved.set_number(key, config.number(key).unwrap() * (1.0 + step)).unwrap();
-            let [particles, grid] = engines.each_mut().map(|engine| {
+            let [particles, grid] = engines.each_ref().map(|engine| {
                 [&config, &moved]
                     .map(|config| engine.replicas(0, &config.model().unwrap(), &Monitor::default()).unwrap())
             });
@@ -317,7 +317,7 @@ fn a_joint_fit_shares_what_it_is_told_to_and_computes_that_once() {
 
     let (before, mut point) = (objective.computed(), joint.minima[0].values.clone());
     point[1] = 0.15;
-    objective.residuals(&point).unwrap();
+    objective.residuals(&point, &Monitor::default()).unwrap();
     assert_eq!(objective.computed() - before, 1, "gg, once for all three parts");
 }
 

@@ -1,6 +1,6 @@
 //! Several minima: profiles and starts must find them all.
 
-use rdm_mc::internal::analysis::solved_above_start;
+use rdm_mc::internal::analysis::other_final_chi2;
 use rdm_mc::{Config, solve};
 
 use crate::fit::{QUICK, amended, fit, synthetic};
@@ -66,5 +66,5 @@ fn a_fit_that_ends_above_its_start_says_so() {
     assert!(second.warnings[0].text.contains("of its start"), "{:?}", second.warnings);
     let again = fit(&first.configs[0]);
     assert!(!again.warnings.iter().map(ToString::to_string).collect::<String>().contains("of its start"));
-    assert!(solved_above_start(&again, again.chi2).is_none() && solved_above_start(&again, again.chi2 + 0.5).is_some());
+    assert!(other_final_chi2(&again, again.chi2).is_none() && other_final_chi2(&again, again.chi2 + 0.5).is_some());
 }

@@ -15,6 +15,6 @@ pub use objective::Objective;
 pub use problem::{Problem, addressed};
 pub use result::{Fit, Parameter, Valley};
 pub use variable::derivative;
-pub use verdict::{misfit, p_value, solved_above_start};
+pub use verdict::{misfit, other_final_chi2, p_value};
 
 pub use crate::inference::Profile;

@@ -1,7 +1,6 @@
 //! The residuals of a fit: each configuration's model against its data.
 
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use nalgebra::DVector;
 
@@ -43,20 +42,15 @@ impl Part {
 /// The parts that share an engine.
 struct Group {
     members: Vec<usize>,
-    /// The engine runs rayon tasks while it is locked, so two such tasks must not evaluate one objective.
-    engine: Mutex<Engine>,
-}
-
-impl Group {
-    fn engine(&self) -> MutexGuard<'_, Engine> {
-        self.engine.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+    engine: Engine,
 }
 
 pub struct Objective {
     pub problem: Problem,
     parts: Vec<Part>,
     groups: Vec<Group>,
+    /// The variables that have a Gaussian prior, with its mean and its standard deviation.
+    priors: Vec<(usize, [f64; 2])>,
     /// Is told χ² at every evaluation.
     pub monitor: Monitor,
 }
@@ -92,18 +86,21 @@ impl Objective {
     pub fn new(problem: Problem, guidance: Guidance, monitor: Monitor) -> Result<Self> {
         let (parts, groups) = grouping(&problem)?;
         let points = parts.iter().map(|part| part.bins.len()).sum();
-        let free = problem.variables.len();
-        if points < free {
-            let cause = format!("{} cannot fix {}", counted(points, "measured point"), counted(free, "free parameter"));
+        let priors: Vec<_> =
+            problem.variables.iter().enumerate().filter_map(|(index, own)| Some((index, own.prior?))).collect();
+        let free = problem.variables.len() - priors.len();
+        if points < free.max(1) {
+            let cause =
+                format!("{} cannot fix {}", counted(points, "measured point"), counted(free.max(1), "free parameter"));
             return Err(Error::new(cause, "give more data, lower fit.threshold, or fix some parameters"));
         }
         let group = |(members, bins): (Vec<usize>, Vec<Bin>)| {
             let configs: Vec<Config> = members.iter().map(|&part| problem.parts[part].1.clone()).collect();
             let engine = Engine::new(&configs, &bins, guidance).map_err(|error| problem.within(members[0], error))?;
-            Ok(Group { members, engine: Mutex::new(engine) })
+            Ok(Group { members, engine })
         };
         let groups = groups.into_iter().map(group).collect::<Result<_>>()?;
-        Ok(Self { problem, parts, groups, monitor })
+        Ok(Self { problem, parts, groups, priors, monitor })
     }
 
     fn configs_at(&self, group: &Group, point: &[f64]) -> Result<Vec<Config>> {
@@ -113,8 +110,9 @@ impl Objective {
     /// See [`Engine::refine`].
     pub fn refine(&mut self, point: &[f64]) -> Result<bool> {
         let mut changed = false;
-        for group in &self.groups {
-            changed |= group.engine().refine(&self.configs_at(group, point)?, &self.monitor)?;
+        for group in 0..self.groups.len() {
+            let configs = self.configs_at(&self.groups[group], point)?;
+            changed |= self.groups[group].engine.refine(&configs, &self.monitor)?;
         }
         Ok(changed)
     }
@@ -122,19 +120,19 @@ impl Objective {
     /// See [`Engine::shortfall`].
     pub fn shortfall(&self, point: &[f64]) -> Result<f64> {
         let mut groups = self.groups.iter();
-        groups.try_fold(0.0, |most, group| Ok(group.engine().shortfall(&self.configs_at(group, point)?)?.max(most)))
+        groups.try_fold(0.0, |most, group| Ok(group.engine.shortfall(&self.configs_at(group, point)?)?.max(most)))
     }
 
     /// How many times a process had to be computed.
     pub fn computed(&self) -> usize {
-        self.groups.iter().map(|group| group.engine().computed).sum()
+        self.groups.iter().map(|group| group.engine.computed()).sum()
     }
 
     /// Holds correlated systematic errors at the model of this point, and says whether there are any.
     pub fn renew(&mut self, point: &[f64]) -> Result<bool> {
         let mut any = false;
         for part in 0..self.parts.len() {
-            let values = self.values(part, point)?;
+            let values = self.values(part, point, &self.monitor)?;
             let mut rest = &values[..];
             for (used, data) in self.parts[part].used.iter_mut().zip(self.problem.parts[part].1.data()) {
                 any |= used.renew(data, rest.split_off(..used.rows.len()).unwrap_or_default());
@@ -147,7 +145,7 @@ impl Objective {
     pub fn leans(&self, point: &[f64]) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
         for part in 0..self.parts.len() {
-            let mut values = self.values(part, point)?.into_iter();
+            let mut values = self.values(part, point, &self.monitor)?.into_iter();
             for (used, data) in self.parts[part].used.iter().zip(self.problem.parts[part].1.data()) {
                 let model: Vec<(usize, f64)> = used.rows.iter().map(|row| row.0).zip(&mut values).collect();
                 warnings.extend(against_the_model(data, &model).filter(|_| !data.knows_its_beams()));
@@ -160,7 +158,7 @@ impl Objective {
     pub fn excesses(&self, point: &[f64]) -> Result<Vec<f64>> {
         let parts = 0..self.parts.len();
         let excess = |part: usize| {
-            let values = self.values(part, point)?;
+            let values = self.values(part, point, &self.monitor)?;
             let rows = self.parts[part].used.iter().flat_map(|used| &used.rows);
             let mut ratios: Vec<f64> = rows.zip(values).map(|(row, model)| row.1.value / model).collect();
             ratios.sort_by(f64::total_cmp);
@@ -175,19 +173,42 @@ impl Objective {
     }
 
     /// A part's model on its used rows.
-    fn values(&self, index: usize, point: &[f64]) -> Result<Vec<f64>> {
+    pub fn values(&self, index: usize, point: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
         let part = &self.parts[index];
         let model = self.problem.config_at(index, point)?.model()?;
-        let values = self.groups[part.group].engine().values(part.member, &model, &self.monitor)?;
+        let values = self.groups[part.group].engine.values(part.member, &model, monitor)?;
         Ok(values[part.bins.clone()].to_vec())
     }
 
-    /// The residuals of all parts.
-    pub fn residuals(&self, point: &[f64]) -> Result<DVector<f64>> {
-        let blocks: Vec<_> = (0..self.parts.len()).map(|part| self.block(part, point)).collect::<Result<_>>()?;
-        let residuals = DVector::from(blocks.concat());
-        self.report(residuals.norm_squared())?;
-        Ok(residuals)
+    /// Each part is a block of residuals, and after those each prior is one.
+    pub fn block_with(&self, block: usize, point: &[f64], monitor: &Monitor) -> Result<Vec<f64>> {
+        if let Some(prior) = block.checked_sub(self.parts.len()) {
+            let (index, [mean, sigma]) = self.priors[prior];
+            return Ok(vec![(mean - point[index]) / sigma]);
+        }
+        let values = self.values(block, point, monitor).map_err(|error| self.problem.within(block, error))?;
+        Ok(self.parts[block].residuals(&values))
+    }
+
+    /// The residuals of all parts and priors.
+    pub fn residuals(&self, point: &[f64], monitor: &Monitor) -> Result<DVector<f64>> {
+        let blocks = (0..self.parts.len() + self.priors.len()).map(|block| self.block_with(block, point, monitor));
+        Ok(blocks.collect::<Result<Vec<_>>>()?.concat().into())
+    }
+
+    /// The share of the priors in χ².
+    pub fn chi2_of_priors(&self, point: &[f64]) -> f64 {
+        self.priors.iter().fold(0.0, |sum, (index, [mean, sigma])| sum + ((mean - point[*index]) / sigma).powi(2))
+    }
+
+    /// A part's χ² for a model on all rows of its data sets, with the correlated errors that are held now.
+    pub fn chi2_of(&self, part: usize, mut model: &[f64]) -> f64 {
+        let sets = self.parts[part].used.iter().zip(self.problem.parts[part].1.data());
+        let residuals = sets.flat_map(|(used, data)| {
+            let rows = model.split_off(..data.set.points.len()).unwrap_or_default();
+            used.residuals(&used.rows.iter().map(|row| rows[row.0]).collect::<Vec<_>>())
+        });
+        residuals.map(|residual| residual * residual).sum()
     }
 
     /// The residuals that each replica alone would give. Parts with fewer replicas than others repeat theirs.
@@ -195,8 +216,11 @@ impl Objective {
         let mut all: Vec<Vec<Vec<f64>>> = Vec::new();
         for (index, part) in self.parts.iter().enumerate() {
             let model = self.problem.config_at(index, point)?.model()?;
-            let replicas = self.groups[part.group].engine().replicas(part.member, &model, &self.monitor)?;
+            let replicas = self.groups[part.group].engine.replicas(part.member, &model, &self.monitor)?;
             all.push(replicas.iter().map(|values| part.residuals(&values[part.bins.clone()])).collect());
+        }
+        for prior in 0..self.priors.len() {
+            all.push(vec![self.block(self.parts.len() + prior, point)?]);
         }
         let joined =
             |replica: usize| all.iter().flat_map(|part| part[replica % part.len()].clone()).collect::<Vec<_>>();
@@ -204,19 +228,23 @@ impl Objective {
     }
 }
 
-/// Each part is a block.
 impl Residuals for Objective {
     fn parameters(&self) -> Vec<inference::Parameter> {
-        self.problem.variables.iter().map(Variable::parameter).collect()
+        let mut parameters: Vec<_> = self.problem.variables.iter().map(Variable::parameter).collect();
+        (self.parts.len()..).zip(&self.priors).for_each(|(block, (index, _))| parameters[*index].blocks.push(block));
+        parameters
     }
 
     fn block_lengths(&self) -> Vec<usize> {
-        self.parts.iter().map(|part| part.residuals(&vec![0.0; part.bins.len()]).len()).collect()
+        self.parts
+            .iter()
+            .map(|part| part.residuals(&vec![0.0; part.bins.len()]).len())
+            .chain(self.priors.iter().map(|_| 1))
+            .collect()
     }
 
-    fn block(&self, part: usize, point: &[f64]) -> Result<Vec<f64>> {
-        let values = self.values(part, point).map_err(|error| self.problem.within(part, error))?;
-        Ok(self.parts[part].residuals(&values))
+    fn block(&self, block: usize, point: &[f64]) -> Result<Vec<f64>> {
+        self.block_with(block, point, &self.monitor)
     }
 
     fn report(&self, chi2: f64) -> Result<()> {

@@ -3,6 +3,7 @@
 use super::variable::Variable;
 use crate::config::{Config, Free, keys, repeated_rows};
 use crate::error::unknown;
+use crate::spectrum::Interval;
 use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
@@ -59,8 +60,57 @@ fn share(parts: &mut [(String, Config)], names: &[&str], entries: &[String]) -> 
 }
 
 impl Problem {
-    /// Parameters that are shared or profiled are free.
-    pub fn new(mut parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
+    /// Parameters that are shared or profiled, or have a prior, are free.
+    pub fn new(parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
+        Self::with_variables(parts, shared)?.started()
+    }
+
+    /// The same with the bounds of a posterior, in which every parameter must have a prior.
+    pub fn for_posterior(parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
+        let mut problem = Self::with_variables(parts, shared)?;
+        (0..problem.variables.len()).try_for_each(|index| problem.bound_for_posterior(index))?;
+        problem.started()
+    }
+
+    /// Takes from `posterior.bounds` the ends that the fit's bounds leave open.
+    fn bound_for_posterior(&mut self, index: usize) -> Result<()> {
+        let Variable { free, key, parts, prior } = &mut self.variables[index];
+        let (of_fit, value) = (free.clone(), self.parts[parts[0]].1.number(key)?);
+        for (&part, key) in
+            parts.iter().flat_map(|part| std::iter::once(&*key).chain(&of_fit.followers).map(move |key| (part, key)))
+        {
+            let Some(mut range) = self.parts[part].1.posterior_bounds(key)? else { continue };
+            let [low, high] = of_fit.are_given;
+            range.bounds.low = if low { of_fit.bounds.low } else { range.bounds.low };
+            range.bounds.high = if high { of_fit.bounds.high } else { range.bounds.high };
+            let start = value.clamp(of_fit.bounds.low, of_fit.bounds.high);
+            if !(range.bounds.low..=range.bounds.high).contains(&start) {
+                let Interval { low, high } = range.bounds;
+                let cause = format!(
+                    "{} is {start}, outside the range {low} to {high} that posterior.bounds gives it",
+                    free.key
+                );
+                return Err(Error::new(
+                    cause,
+                    format!("that range may be a preset's; give your own as --free {}=LOW:HIGH", free.key),
+                ));
+            }
+            free.narrow(&range, key)?;
+        }
+        if free.are_given != [true; 2] && prior.is_none() {
+            let cause =
+                format!("{} has no prior, and χ² may have a plateau that would take nearly all the weight", free.key);
+            let remedy = format!(
+                "give it both bounds with --free {0}=LOW:HIGH, or a Gaussian with --prior {0}=MEAN:SIGMA",
+                free.key
+            );
+            return Err(Error::new(cause, remedy));
+        }
+        Ok(())
+    }
+
+    /// It has no start yet.
+    fn with_variables(mut parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
         let names: Vec<String> = parts.iter().map(|(name, _)| name.clone()).collect();
         let shared = share(&mut parts, &names.iter().map(String::as_str).collect::<Vec<_>>(), shared)?;
         let own = vec![Vec::new(); parts.len()];
@@ -86,11 +136,17 @@ impl Problem {
         }
         problem.profiled.sort_unstable();
         problem.profiled.dedup();
+        Ok(problem)
+    }
+
+    fn started(self) -> Result<Self> {
+        let mut problem = self;
         problem.start =
             (0..problem.variables.len()).map(|index| problem.starting_value(index)).collect::<Result<_>>()?;
-        for part in 0..names.len() {
+        for part in 0..problem.parts.len() {
             problem.parts[part].1 = problem.config_at(part, &problem.start)?;
-            problem.parts[part].1.model().map_err(|error| problem.within(part, error))?;
+            let config = &problem.parts[part].1;
+            config.model().and_then(|_| config.bins()).map_err(|error| problem.within(part, error))?;
         }
         if problem.is_joint() {
             let sets = problem.parts.iter().flat_map(|(name, config)| {
@@ -103,6 +159,14 @@ impl Problem {
 
     pub fn is_joint(&self) -> bool {
         self.parts.len() > 1
+    }
+
+    /// Its own warnings, after those of the configurations.
+    pub fn all_warnings(&self) -> Vec<Warning> {
+        let of_parts = self.parts.iter().flat_map(|(name, config)| {
+            config.warnings().into_iter().map(|warning| if self.is_joint() { warning.within(name) } else { warning })
+        });
+        of_parts.chain(self.warnings.clone()).collect()
     }
 
     /// What stands in front of a part's own keys in the reports.
@@ -123,10 +187,13 @@ impl Problem {
         profiled.iter().try_for_each(|entry| config.free(entry))?;
         let profiled: Vec<String> =
             profiled.iter().map(|entry| Ok(config.bounded(entry)?.key)).collect::<Result<_>>()?;
+        let priors = config.priors()?;
+        priors.iter().try_for_each(|(key, _)| config.free(key))?;
         let list = config.free_parameters()?;
         let stands_for = |free: &Free, key: &String| free.key == *key || free.followers.contains(key);
-        if let Some(key) = profiled.iter().find(|key| !list.iter().any(|free| stands_for(free, key))) {
-            return Err(Error::new(format!("{key} is tied to a fixed parameter"), "profile that one instead"));
+        let mut named = profiled.iter().chain(priors.iter().map(|(key, _)| key));
+        if let Some(key) = named.find(|key| !list.iter().any(|free| stands_for(free, key))) {
+            return Err(Error::new(format!("{key} is tied to a fixed parameter"), "name that one instead"));
         }
         for free in list {
             let sharing = shared.iter().find(|(key, members)| *key == free.key && members.contains(&part));
@@ -134,12 +201,20 @@ impl Problem {
             if profiled.iter().any(|key| stands_for(&free, key)) {
                 self.profiled.push(index.unwrap_or(self.variables.len()));
             }
+            let own_priors: Vec<[f64; 2]> =
+                priors.iter().filter(|(key, _)| stands_for(&free, key)).map(|own| own.1).collect();
+            let place = index.unwrap_or(self.variables.len());
             if let Some(index) = index {
-                self.variables[index].free.narrow(free.bounds, &format!("{name}/{}", free.key))?;
+                self.variables[index].free.narrow(&free, &format!("{name}/{}", free.key))?;
             } else {
                 let (key, parts) = sharing.cloned().unwrap_or((free.key.clone(), vec![part]));
                 let shown = if sharing.is_some() { key.clone() } else { format!("{prefix}{key}") };
-                self.variables.push(Variable { free: Free { key: shown, ..free }, key, parts });
+                self.variables.push(Variable { free: Free { key: shown, ..free }, key, parts, prior: None });
+            }
+            // A shared parameter has its prior once, however many parts state it.
+            let Variable { free, prior, .. } = &mut self.variables[place];
+            if own_priors.into_iter().any(|own| *prior.get_or_insert(own) != own) {
+                return Err(Error::new(format!("{} has two different priors", free.key), "keep one"));
             }
         }
         Ok(())

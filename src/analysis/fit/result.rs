@@ -30,6 +30,8 @@ pub struct Parameter {
     pub monte_carlo_error: Option<f64>,
     /// The keys that are tied to it.
     pub followers: Vec<String>,
+    /// The mean and the standard deviation of its Gaussian prior, if it has one.
+    pub prior: Option<[f64; 2]>,
 }
 
 /// One of the distinct minima.
@@ -65,6 +67,13 @@ pub struct Fit {
 }
 
 impl Fit {
+    /// The free parameters and the derived numbers, each with its error.
+    pub fn numbers(&self) -> Vec<Derived> {
+        let free =
+            self.parameters.iter().map(|own| Derived { key: own.key.clone(), value: own.value, error: own.error });
+        free.chain(self.derived.iter().cloned()).collect()
+    }
+
     /// The fit as one part sees it: with its own parameters, by their keys.
     pub fn part(&self, problem: &Problem, part: usize) -> Self {
         let own = problem.own(part);

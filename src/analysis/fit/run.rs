@@ -41,6 +41,7 @@ fn describe(surface: &mut Surface<Objective>, best: &Linearised) -> Result<(Vec<
             parabolic: error.is_some() && errors.is_parabolic(surface, index)?,
             monte_carlo_error: error.and(noise.as_ref()).map(|noise| noise[index]),
             followers: free.followers,
+            prior: surface.problem.problem.variables[index].prior,
         })
     };
     Ok(((0..best.point.len()).map(parameter).collect::<Result<_>>()?, errors.covariance()))

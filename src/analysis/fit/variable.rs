@@ -15,6 +15,8 @@ pub struct Variable {
     pub key: String,
     /// The parts that have it.
     pub parts: Vec<usize>,
+    /// The mean and the standard deviation of its Gaussian prior.
+    pub prior: Option<[f64; 2]>,
 }
 
 /// The order of magnitude of a key. A parameter of the user's own has none, as it may be in any unit.

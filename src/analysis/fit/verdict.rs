@@ -39,11 +39,24 @@ fn above_start(chi2: f64, start_chi2: f64) -> Option<String> {
     })
 }
 
-/// The same warning for the χ² of the grid's last solution, unless the fit has it already. Particles draw fresh random
-/// numbers for theirs, so it cannot be held against the start.
-pub fn solved_above_start(fit: &Fit, chi2: f64) -> Option<String> {
-    let is_new = above_start(fit.chi2, fit.start_chi2).is_none();
-    above_start(chi2, fit.start_chi2).filter(|_| is_new && fit.configs.iter().all(uses_grid))
+/// A warning if the χ² of the final spectra is not the one that the fit found, and the fit has no like warning already.
+/// Particles draw fresh random numbers for those spectra, so they may differ by more, and also from the start.
+pub fn other_final_chi2(fit: &Fit, chi2: f64) -> Option<String> {
+    if above_start(fit.chi2, fit.start_chi2).is_some() {
+        return None;
+    }
+    let is_grid = fit.configs.iter().all(uses_grid);
+    let (allowed, remedy) = if is_grid {
+        (0.5 + 0.005 * chi2, "raise grid.resolution and fit again")
+    } else {
+        (1.0 + 0.05 * chi2, "raise run.particles, or set fit.engine to grid")
+    };
+    let differs = || {
+        let text =
+            format!("the fit's own model gave χ² = {:.1}, and the final spectra give {chi2:.1}; {remedy}", fit.chi2);
+        ((chi2 - fit.chi2).abs() > allowed).then_some(text)
+    };
+    above_start(chi2, fit.start_chi2).filter(|_| is_grid).or_else(differs)
 }
 
 /// How to make the model of the engines in use less noisy.

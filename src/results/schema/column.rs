@@ -65,6 +65,12 @@ pub fn evolution(variable: Variable) -> [String; 3] {
     [format!("{name}_low"), format!("{name}_high"), format!("dnd{name}")]
 }
 
+pub const PARAMETERS: [&str; 4] = [PART, KEY, "value", "error"];
+pub const PART: &str = "part";
+pub const KEY: &str = "key";
+/// `samples.csv` has it and the weight, after a column for each parameter.
+pub const CHI2: &str = "chi2";
+
 pub const EVENT: &str = "event";
 pub const PDG: &str = "pdg";
 pub const CHARGE: &str = "charge";
@@ -73,6 +79,6 @@ pub const WEIGHT: &str = "weight";
 pub const EVENTS: [&str; 13] = [EVENT, SOURCE, SPECIES, PDG, CHARGE, "mass", ENERGY, "px", "py", "pz", PT, ETA, Y];
 
 // Any column that is in none of these lists holds real numbers.
-pub const TEXTS: [&str; 6] = [SOURCE, SPECIES, SIGN, FRAME, TABLE, AXIS];
+pub const TEXTS: [&str; 8] = [SOURCE, SPECIES, SIGN, FRAME, TABLE, AXIS, PART, KEY];
 pub const INTEGERS: [&str; 4] = [ID, EVENT, PDG, CHARGE];
 pub const FLAGS: [&str; 3] = [USED, UNREACHED, SPARSE];

@@ -15,6 +15,9 @@ pub const DENSITY: &str = "density.csv";
 pub const YODA: &str = "spectra.yoda";
 
 pub const FIT: &str = "fit.json";
+pub const PARAMETERS: &str = "parameters.csv";
+pub const POSTERIOR: &str = "posterior.json";
+pub const SAMPLES: &str = "samples.csv";
 pub const VALIDATION: &str = "validation.csv";
 pub const VERDICT: &str = "validation.json";
 

@@ -17,6 +17,9 @@ pub struct FitReport {
     /// χ² of spectra that were computed anew at the best point.
     pub chi2: Real,
     pub chi2_minimised: Real,
+    /// The share of the Gaussian priors in `chi2`.
+    #[serde(default)]
+    pub chi2_of_priors: Real,
     #[serde(default)]
     pub points: usize,
     pub ndf: usize,
@@ -65,6 +68,8 @@ pub struct FittedParameter {
     pub parabolic: bool,
     pub monte_carlo_error: Real,
     pub followers: Vec<String>,
+    /// The mean and the standard deviation of its Gaussian prior.
+    pub prior: Option<[f64; 2]>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

@@ -20,6 +20,8 @@ pub struct Summary {
     pub charge_numbers: Option<[u64; 2]>,
     #[serde(default)]
     pub rapidity_shift: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub participants: Real,
     /// The ends of the configured class, in per cent.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub centrality: Option<[f64; 2]>,

@@ -67,7 +67,8 @@ fn spectrum(model: &Model, table: &Table, measured: Option<(&Data, &[Option<f64>
         let mut row = [columns.cells(bin), vec![value(estimate.value), error(estimate.error)]].concat();
         if let Some((data, pulls)) = measured {
             let cells = data.set.points[index].measured.map(|point| {
-                [point.value.to_string(), point.error.to_string(), value((point.value - estimate.value) / point.error)]
+                let error = data.error_scale * point.error;
+                [point.value.to_string(), error.to_string(), value((point.value - estimate.value) / error)]
             });
             row.extend(cells.unwrap_or_default().into_iter().chain([flag(pulls[index].is_some())]));
         }

@@ -36,26 +36,28 @@ pub fn smooth_plan(config: &Config, model: &Model, cache: &Cache) -> Result<Plan
 
 pub enum Method {
     MonteCarlo(Plan),
-    /// A mesh for each process.
-    Grid(Vec<Mesh>),
+    /// For each process, a mesh and the relaxation that it was made for.
+    Grid(Vec<(Mesh, Arc<Relaxation>)>),
 }
 
 impl Method {
-    /// A surrogate is a grid of half the resolution.
+    /// A surrogate is a grid of half the resolution, unless that is too coarse for the slopes of a steep tail.
     pub fn new(config: &Config, model: &Model, cache: &Cache, is_surrogate: bool) -> Result<Self> {
+        const COARSEST_SURROGATE: f64 = 0.5;
         if !uses_grid(config) && !is_surrogate {
             return smooth_plan(config, model, cache).map(Self::MonteCarlo);
         }
         let resolution = config.real(keys::RESOLUTION);
-        let resolution = if is_surrogate { (resolution / 2.0).max(0.25) } else { resolution };
-        Ok(Self::Grid(cache.relaxations(model)?.iter().map(|relaxation| Mesh::new(relaxation, resolution)).collect()))
+        let resolution =
+            if is_surrogate { (resolution / 2.0).max(resolution.min(COARSEST_SURROGATE)) } else { resolution };
+        Ok(Self::Grid(cache.relaxations(model)?.into_iter().map(|own| (Mesh::new(&own, resolution), own)).collect()))
     }
 
     /// The steps or the cells of each process.
     pub fn work(&self) -> Vec<usize> {
         match self {
             Self::MonteCarlo(plan) => plan.numerics.iter().map(|numerics| numerics.schedule.steps()).collect(),
-            Self::Grid(meshes) => meshes.iter().map(|mesh| mesh.y_cells * mesh.h_cells).collect(),
+            Self::Grid(meshes) => meshes.iter().map(|(mesh, _)| mesh.y_cells * mesh.h_cells).collect(),
         }
     }
 
@@ -64,7 +66,7 @@ impl Method {
         for (index, _) in self.work().into_iter().zip(other.work()).enumerate().filter(|(_, (a, b))| b > a) {
             match (&mut self, other) {
                 (Self::MonteCarlo(own), Self::MonteCarlo(other)) => own.numerics[index] = other.numerics[index].clone(),
-                (Self::Grid(own), Self::Grid(other)) => own[index] = other[index],
+                (Self::Grid(own), Self::Grid(other)) => own[index] = other[index].clone(),
                 _ => {}
             }
         }
@@ -82,8 +84,9 @@ impl Method {
     ) -> Result<Vec<Probabilities>> {
         match self {
             Self::Grid(meshes) => {
-                let mesh = Mesh::new(&relaxation, 1.0).divided_like(meshes[index]);
-                Ok(vec![Solution::new(relaxation, mesh, 1.0, monitor)?.probabilities(binning).value])
+                let (held, made_for) = &meshes[index];
+                let mesh = Mesh::new(&relaxation, 1.0).divided_like(*held);
+                Ok(vec![Solution::new(relaxation, mesh, 1.0, monitor)?.probabilities_like(made_for, binning).value])
             }
             Self::MonteCarlo(plan) => {
                 let leader = model.leaders()[index];

@@ -1,6 +1,7 @@
 //! The processes that a fit has computed last, which it need not compute again.
 
-use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
@@ -23,50 +24,62 @@ pub struct Processes {
     pub method: Method,
     pub cache: Cache,
     binning: Binning,
-    /// The most recent come first.
-    known: Vec<Known>,
+    /// The most recent come first. It is locked only to look and to enter, so threads compute side by side.
+    known: Mutex<Vec<Known>>,
+    /// How many times a process had to be computed.
+    pub computed: AtomicUsize,
     /// So many versions of each process are kept.
     versions: usize,
 }
 
 impl Processes {
     pub fn new(method: Method, cache: Cache, binning: Binning, versions: usize) -> Self {
-        Self { method, cache, binning, known: Vec::new(), versions }
+        Self { method, cache, binning, known: Mutex::default(), computed: AtomicUsize::new(0), versions }
+    }
+
+    fn known(&self) -> MutexGuard<'_, Vec<Known>> {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Takes other steps or meshes, and forgets what the old ones gave.
     pub fn change_method(&mut self, method: Method) {
         self.method = method;
-        self.known.clear();
+        self.known().clear();
     }
 
-    /// The model in every bin from each replica, and how many processes had to be computed for it.
-    pub fn spectra(&mut self, model: &Model, monitor: &Monitor) -> Result<(Vec<Vec<f64>>, usize)> {
+    /// The model in every bin, from each replica.
+    pub fn spectra(&self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         let (processes, shift) = (model.processes(), model.laboratory_centre());
-        (self.binning.shift, self.binning.centre) = (shift, model.centre);
+        let binning = &*self.binning.centred_like(model);
         let is_current = |known: &Known| known.shift == shift && known.process == *processes[known.index];
-        let find = |index: usize| self.known.iter().find(|known| known.index == index && is_current(known));
+        let find = |index: usize| self.known().iter().find(|known| known.index == index && is_current(known)).cloned();
+        let found: Vec<Option<Known>> = (0..processes.len()).map(find).collect();
         let missing: Vec<&Process> =
-            (0..processes.len()).filter(|&index| find(index).is_none()).map(|i| processes[i]).collect();
+            processes.iter().zip(&found).filter(|pair| pair.1.is_none()).map(|pair| *pair.0).collect();
         self.cache.prepare(&missing);
-        let fetch = |(index, &process): (usize, &&Process)| {
-            if let Some(known) = find(index) {
-                return Ok(known.clone());
-            }
-            let replicas =
-                self.method.compute(model, index, self.cache.relaxation(process)?, &self.binning, monitor)?;
-            Ok(Known { index, shift, process: process.clone(), replicas: Arc::new(replicas) })
+        self.computed.fetch_add(missing.len(), Ordering::Relaxed);
+        let fetch = |(index, found): (usize, Option<Known>)| {
+            let process = processes[index];
+            found.map_or_else(
+                || {
+                    let replicas =
+                        self.method.compute(model, index, self.cache.relaxation(process)?, binning, monitor)?;
+                    Ok(Known { index, shift, process: process.clone(), replicas: Arc::new(replicas) })
+                },
+                Ok,
+            )
         };
-        let current: Vec<Known> = processes.par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
+        let current: Vec<Known> =
+            found.into_par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
         let spectrum = |replica: usize| {
-            let parts =
-                self.binning.parts(model, |channel| Some(&current[model.process_index(channel)?].replicas[replica]));
+            let parts = binning.parts(model, |channel| Some(&current[model.process_index(channel)?].replicas[replica]));
             parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
         };
         let spectra = (0..current[0].replicas.len()).map(spectrum).collect();
-        self.known.retain(|known| !is_current(known));
-        self.known.splice(..0, current);
-        self.known.truncate(self.versions * processes.len());
-        Ok((spectra, missing.len()))
+        let mut known = self.known();
+        known.retain(|known| !is_current(known));
+        known.splice(..0, current);
+        known.truncate(self.versions * processes.len());
+        Ok(spectra)
     }
 }

@@ -1,5 +1,7 @@
 //! The engine that a fit calls.
 
+use std::sync::atomic::Ordering;
+
 use super::method::{Method, uses_grid};
 use super::processes::Processes;
 use super::surrogate::{Correction, Guidance};
@@ -19,8 +21,6 @@ pub struct Engine {
     guidance: Guidance,
     /// By member.
     corrections: Vec<Option<Correction>>,
-    /// How many times a process had to be computed.
-    pub computed: usize,
 }
 
 /// A model that saves only what the engine may.
@@ -74,7 +74,6 @@ impl Engine {
             processes: Processes::new(method, cache, binning, VERSIONS * members.len()),
             guidance,
             corrections: members.iter().map(|_| None).collect(),
-            computed: 0,
         })
     }
 
@@ -110,7 +109,7 @@ impl Engine {
         if !self.guidance.applies(config, &model) {
             return Ok(false);
         }
-        let surrogate = self.uncorrected(&model, monitor)?.remove(0);
+        let surrogate = self.processes.spectra(&model, monitor)?.remove(0);
         if self.corrections[member].as_ref().is_some_and(|correction| correction.holds_for(&surrogate)) {
             return Ok(false);
         }
@@ -121,19 +120,18 @@ impl Engine {
         Ok(true)
     }
 
-    fn uncorrected(&mut self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
-        let (spectra, computed) = self.processes.spectra(model, monitor)?;
-        self.computed += computed;
-        Ok(spectra)
+    /// How many times a process had to be computed.
+    pub fn computed(&self) -> usize {
+        self.processes.computed.load(Ordering::Relaxed)
     }
 
     /// A member's model in every bin, from each replica. The grid has one.
-    pub fn replicas(&mut self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
-        let replicas = self.uncorrected(&fitted(model.clone(), &self.savings)?, monitor)?;
+    pub fn replicas(&self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
+        let replicas = self.processes.spectra(&fitted(model.clone(), &self.savings)?, monitor)?;
         Ok(self.corrections[member].as_ref().map(|correction| correction.replicas(&replicas[0])).unwrap_or(replicas))
     }
 
-    pub fn values(&mut self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<f64>> {
+    pub fn values(&self, member: usize, model: &Model, monitor: &Monitor) -> Result<Vec<f64>> {
         let replicas = self.replicas(member, model, monitor)?;
         let mean = |bin: usize| replicas.iter().map(|values| values[bin]).sum::<f64>() / replicas.len() as f64;
         Ok((0..self.bins.len()).map(mean).collect())

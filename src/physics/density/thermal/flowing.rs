@@ -71,16 +71,18 @@ impl Flowing {
 
     /// The h past the peak at which f(h, 0) has fallen by e^(−fall), or `limit` if that comes first.
     pub fn transverse_reach(&self, fall: f64, limit: f64) -> f64 {
-        let (mut h, mut peak) = (0.0_f64, f64::NEG_INFINITY);
+        let (mut h, mut peak, mut before) = (0.0_f64, f64::NEG_INFINITY, f64::NEG_INFINITY);
         while h < limit {
-            h += self.fireball.thermal_width.min(0.5) / 4.0 * h.max(1.0);
-            let value = self.along_y(h)(0.0);
+            let step = self.fireball.thermal_width.min(0.5) / 4.0 * h.max(1.0);
+            let value = self.along_y(h + step)(0.0);
             peak = peak.max(value);
             if value < peak - fall {
-                break;
+                // The place of the crossing within the step keeps a mesh continuous in the parameters.
+                return (h + step * (before - (peak - fall)) / (before - value)).min(limit);
             }
+            (h, before) = (h + step, value);
         }
-        h.min(limit)
+        limit
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod bin;
 mod histories;
+mod parameters;
 mod reports;
 mod results;
 mod spectrum;
@@ -9,6 +10,7 @@ mod table;
 
 pub use bin::{Bin, Hadrons, Interval};
 pub use histories::{History, State};
+pub use parameters::{Number, Samples};
 pub use results::{Check, DataSet, Force, Results};
 pub use spectrum::{Row, Spectrum};
 

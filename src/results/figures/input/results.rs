@@ -2,12 +2,15 @@
 
 use super::bin::{Bin, BinColumns, Interval};
 use super::histories::{self, History};
+use super::parameters::{self, Number, Samples};
 use super::reports;
 use super::spectrum::Spectrum;
 use super::table::Table;
 use crate::Result;
 use crate::results::Files;
-use crate::results::schema::{Channel, DataSetEntry, FitReport, Study, Summary, VerdictReport, column, file};
+use crate::results::schema::{
+    Channel, DataSetEntry, FitReport, PosteriorReport, Study, Summary, VerdictReport, column, file,
+};
 use crate::spectrum::Axis;
 
 const AXES: [Axis; 2] = [Axis::Eta, Axis::Y];
@@ -55,6 +58,9 @@ pub struct Results {
     pub histories: Vec<History>,
     pub study: Study,
     pub fit: Option<FitReport>,
+    pub numbers: Vec<Number>,
+    pub samples: Option<Samples>,
+    pub posterior: Option<PosteriorReport>,
 }
 
 impl Results {
@@ -82,6 +88,11 @@ impl Results {
             histories: histories::read(files, &summary.sources)?,
             study: reports::read(files, file::STUDY)?.unwrap_or_default(),
             fit: reports::fit(files)?,
+            numbers: table(file::PARAMETERS)?
+                .filter(|_| !summary.parts.is_empty())
+                .map_or(Ok(Vec::new()), parameters::numbers)?,
+            samples: table(file::SAMPLES)?.filter(|_| summary.command == "posterior").map(Samples::read).transpose()?,
+            posterior: if summary.command == "posterior" { reports::read(files, file::POSTERIOR)? } else { None },
             summary,
         })
     }

@@ -1,8 +1,8 @@
 //! Which figures a result gets, and which several results get together.
 
 use super::{
-    correlation, drift, identified, map, parts, profiles, rapidity, slices, symbols, system, trajectories, transverse,
-    validation,
+    corner, correlation, drift, identified, laws, map, parts, profiles, rapidity, slices, symbols, system,
+    trajectories, transverse, validation,
 };
 use crate::results::figures::Style;
 use crate::results::figures::chart::Figure;
@@ -10,7 +10,9 @@ use crate::results::figures::input::Results;
 
 /// Every figure that the tables allow.
 pub fn all(results: &Results, parts: &[(String, Results)], style: &Style) -> Vec<Figure> {
-    let mut figures = parts::figures(parts, style);
+    let mut figures = Vec::from_iter(results.samples.as_ref().zip(results.posterior.as_ref()).and_then(corner::figure));
+    figures.extend(parts::figures(parts, style));
+    figures.extend(laws::figure(&results.numbers, parts));
     figures.extend(spectra(&[(String::new(), results)], style));
     figures.extend(identified::figure(&transverse::views(&[(String::new(), results)])));
     figures.extend(map::figure(results));

@@ -2,10 +2,12 @@
 
 mod catalogue;
 mod comparison;
+mod corner;
 mod correlation;
 mod curve;
 mod drift;
 mod identified;
+mod laws;
 mod map;
 mod parts;
 mod profiles;

@@ -45,8 +45,7 @@ fn interval(ends: [f64; 2]) -> Series {
 fn panel(fit: &FitReport, key: &str, profile: &Profile) -> Panel {
     let samples = profile.values.iter().zip(&profile.delta_chi2);
     let samples: Vec<(f64, f64)> = samples.filter_map(|(value, rise)| value.zip(*rise)).collect();
-    let (symbol, unit) = symbols::parameter(key);
-    let title = unit.map_or_else(|| symbol.clone(), |unit| format!("{symbol} ({unit})"));
+    let title = symbols::parameter_axis(key);
     let values = samples.iter().map(|&(value, _)| value);
     // A scan of D_T spans decades, and its limit lies in the first.
     let spans_decades =

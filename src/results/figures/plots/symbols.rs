@@ -140,6 +140,12 @@ pub fn parameter(key: &str) -> (String, Option<&'static str>) {
     (symbol, unit)
 }
 
+/// The same as the title of an axis.
+pub fn parameter_axis(key: &str) -> String {
+    let (symbol, unit) = parameter(key);
+    unit.map_or_else(|| symbol.clone(), |unit| format!("{symbol} ({unit})"))
+}
+
 fn short(text: &str, letters: usize) -> String {
     let ellipsis = text.chars().nth(letters).map(|_| '…');
     literal(&text.chars().take(letters).chain(ellipsis).collect::<String>())

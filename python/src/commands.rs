@@ -62,7 +62,12 @@ pub fn validate(config: &Config, against: Option<PathBuf>, settings: Settings) -
 
 /// The `target` is √s_NN, the participants and the class. The new data are those of `measured`.
 #[pyfunction]
-pub fn predict(config: &Config, target: [Option<String>; 3], measured: &Config, settings: Settings) -> PyResult<Outcome> {
+pub fn predict(
+    config: &Config,
+    target: [Option<String>; 3],
+    measured: &Config,
+    settings: Settings,
+) -> PyResult<Outcome> {
     let data = measured.0.data().to_vec();
     let [sqrt_s_nn, participants, centrality] = target;
     let target = Target { sqrt_s_nn, participants, centrality };

@@ -25,7 +25,9 @@ mod _core {
     #[pymodule_export]
     use super::chi2::Chi2;
     #[pymodule_export]
-    use super::commands::{fit, import_table, list_tables, main, merge, part_name, plot, posterior, predict, run, validate};
+    use super::commands::{
+        fit, import_table, list_tables, main, merge, part_name, plot, posterior, predict, run, validate,
+    };
     #[pymodule_export]
     use super::config::Config;
     #[pymodule_export]

@@ -74,8 +74,8 @@ pub fn chi2_lines(spectra: &Spectra) -> Vec<String> {
     columns(&rows)
 }
 
-/// The same, and how precise the model is.
-pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
+/// The same, and how precise the model is. Where it `is_fitted`, its numerical errors are called so.
+pub fn comparison_lines(spectra: &Spectra, effort: Effort, is_fitted: bool) -> Vec<String> {
     let mut lines = chi2_lines(spectra);
     let centre = spectra.dndeta.iter().find(|(bin, _)| (bin.rapidity.low..bin.rapidity.high).contains(&0.0));
     lines.extend(centre.map(|(bin, estimate)| match estimate.band {
@@ -84,6 +84,7 @@ pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
             with_error(estimate.value, band),
             to_unit(estimate.error, estimate.error)
         ),
+        _ if is_fitted => format!("dN/dη = {} numerical, for {bin}", with_error(estimate.value, estimate.error)),
         _ => format!("dN/dη = {} for {bin}", with_error(estimate.value, estimate.error)),
     }));
     lines.extend(spectra.totals.as_ref().map(|Totals { all, .. }| {
@@ -92,10 +93,11 @@ pub fn comparison_lines(spectra: &Spectra, effort: Effort) -> Vec<String> {
         let energy = shown(all.energy_fraction, all.energy_fraction_error, 100.0);
         let energy = energy.map(|share| format!(", {share} % of the beams' energy"));
         format!(
-            "{} hadrons{}{}",
+            "{} hadrons{}{}{}",
             with_error(all.hadrons, all.hadrons_error),
             pt.unwrap_or_default(),
-            energy.unwrap_or_default()
+            energy.unwrap_or_default(),
+            if is_fitted { "; these errors are numerical only" } else { "" }
         )
     }));
     let bias = if effort.step_bias > 0.0 {

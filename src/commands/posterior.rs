@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::account::{columns, grouped, percent, to_unit, with_error};
+use super::account::{columns, grouped, to_unit, with_error};
 use super::job::{Job, other_run};
 use super::outcome::Record;
 use super::session::Session;
@@ -42,7 +42,7 @@ fn lines(posterior: &Posterior) -> Vec<String> {
         with_error(ln_evidence, error)
     ));
     if let [_, _, ..] = posterior.modes[..] {
-        let shares: Vec<String> = posterior.modes.iter().map(|mode| percent(mode.weight)).collect();
+        let shares: Vec<String> = posterior.modes.iter().map(|mode| format!("{:.1} %", 100.0 * mode.weight)).collect();
         lines.push(format!("There are {} modes, with the weights {}", shares.len(), shares.join(", ")));
     }
     lines.push(format!(
@@ -111,6 +111,7 @@ fn work(mut job: Job, asked: &PosteriorWork, adopts: bool) -> Result<Outcome> {
         }
         Some(_) => return Err(job.other_command()),
     };
+    // A first run reads the stored text too, so that a resumed one has the same numbers.
     let problem = posed(input.configs()?, &input.shared)?;
     let state = || State {
         config: input.parts[0].1.clone(),
@@ -166,7 +167,6 @@ pub fn posterior_jointly(parts: &Parts, shared: &[String], options: &Options) ->
     }
     let mut plans = by_part::plans(&problem, "posterior", &[file::POSTERIOR, file::SAMPLES], &[]);
     plans.writes.retain(|_| !adopts);
-    // The first run reads its own text too, so that a resumed one has the same numbers.
     Job::run("posterior", &parts[0].1, options, plans, |job| {
         job.session.monitor.warn(problem.all_warnings().into_iter().filter(|_| !adopts));
         work(job, &asked, adopts)

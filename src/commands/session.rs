@@ -80,7 +80,8 @@ impl Session {
         tables::write_spectra(&mut self.draft, config, &spectra)?;
         let model = config.model()?;
         self.draft.write(file::DRIFT, tables::drift(&model, &Forces::new(&model)?))?;
-        self.say(comparison_lines(&spectra, effort));
+        let is_fitted = config.covariance().is_some() || ["fit", "posterior"].contains(&&*summary.command);
+        self.say(comparison_lines(&spectra, effort, is_fitted));
         Ok(reports::with_spectra(summary, config, self.spectra.insert(spectra)))
     }
 

@@ -58,8 +58,11 @@ impl Vector {
                 let reach = (a + half - load(simd, first)).abs() + half.mul_add(half, spread).sqrt();
                 (*excursion, *from) = (*reach.max(load(simd, excursion)), *to);
                 let (a, b) = (a - barrier, b - barrier);
-                let time = (a.abs() / (a.abs() + b.abs() + 1e-30)).mul_add(leg.dt, leg.start);
-                *passage = *(a * b).simd_le(spread).select(time.min(load(simd, passage)), load(simd, passage));
+                let is_first = (a * b).simd_le(spread) & load(simd, passage).simd_gt(leg.start + 2.0 * leg.dt);
+                if is_first.any_true() {
+                    let time = (a.abs() / (a.abs() + b.abs() + 1e-30)).mul_add(leg.dt, leg.start);
+                    *passage = *is_first.select(time, load(simd, passage));
+                }
             }
         });
     }

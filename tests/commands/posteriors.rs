@@ -30,8 +30,12 @@ fn desk_with_classes() -> Desk {
 #[test]
 fn a_law_in_the_participants_is_fitted_drawn_and_carried_to_another_class() {
     let desk = desk_with_classes();
-    let report = desk.run(&format!("fit small.toml large.toml {SMALL} --share parameters.n --share parameters.a --out law"));
-    assert!(report.contains("200.0 ± 2.0") && report.contains("4000 ± 40") && report.matches("χ²/ndf").count() == 1, "{report}");
+    let report =
+        desk.run(&format!("fit small.toml large.toml {SMALL} --share parameters.n --share parameters.a --out law"));
+    assert!(
+        report.contains("200.0 ± 2.0") && report.contains("4000 ± 40") && report.matches("χ²/ndf").count() == 1,
+        "{report}"
+    );
     let rows = desk.rows("law/parameters.csv");
     let power = rows.iter().find(|row| row["part"] == "large" && row["key"] == "parameters.a").unwrap();
     assert!((number(power, "value") - 20.0_f64.log10()).abs() < 1e-3 && rows.len() == 6);
@@ -61,13 +65,18 @@ fn a_parameter_without_a_prior_is_refused() {
 #[test]
 fn a_joint_posterior_that_is_killed_resumes_to_the_same_bytes() {
     let desk = desk_with_classes();
-    let run = format!("posterior small.toml large.toml {SMALL} --share parameters.n=1:90 --share parameters.a=0.5:2 --effective 300");
+    let run = format!(
+        "posterior small.toml large.toml {SMALL} --share parameters.n=1:90 --share parameters.a=0.5:2 --effective 300"
+    );
     desk.run(&format!("{run} --threads 1 --out whole"));
-    assert!(desk.path("whole/figures/corner.png").exists() && desk.rows("whole/large/dndeta.csv")[0].contains_key("band"));
+    assert!(
+        desk.path("whole/figures/corner.png").exists() && desk.rows("whole/large/dndeta.csv")[0].contains_key("band")
+    );
     let weights: f64 = desk.rows("whole/samples.csv").iter().map(|row| number(row, "weight")).sum();
     assert!((weights - 1.0).abs() < 1e-6);
 
-    let mut child = desk.command(&format!("{run} --checkpoint-every 0 --out parts")).stdout(Stdio::null()).spawn().unwrap();
+    let mut child =
+        desk.command(&format!("{run} --checkpoint-every 0 --out parts")).stdout(Stdio::null()).spawn().unwrap();
     let has_work = || desk.path("parts/checkpoint.bin").metadata().is_ok_and(|file| file.len() > 30_000);
     while !has_work() {
         assert!(child.try_wait().unwrap().is_none(), "it ended before it could be killed");

@@ -37,7 +37,12 @@ fn a_linear_model_has_its_closed_form() {
     let own = &report["parameters"]["central.multiplicity"];
     // A quantile one deviation from the mean has 1.5 times the mean's error.
     assert_within(number(&own["high"]), 1088.0, 6.0 * 24.0 / 1000.0_f64.sqrt(), "the interval");
-    assert_within(number(&report["ln_evidence"]), 0.8_f64.ln() - 2.0, 4.0 * number(&report["ln_evidence_error"]), "ln Z");
+    assert_within(
+        number(&report["ln_evidence"]),
+        0.8_f64.ln() - 2.0,
+        4.0 * number(&report["ln_evidence_error"]),
+        "ln Z",
+    );
     let band = outcome.spectra().unwrap().comparisons[0].model[0].1.band.unwrap();
     assert_within(50.0 * band, number(&own["deviation"]), 0.01, "the band");
 }
@@ -45,7 +50,9 @@ fn a_linear_model_has_its_closed_form() {
 #[test]
 fn both_of_two_minima_are_found() {
     let mut config = measured(TOTAL);
-    for (key, value) in [("parameters.a", "1.5"), ("fit.free", "parameters.a=-2:3"), ("central.multiplicity", "1000*a^2")] {
+    for (key, value) in
+        [("parameters.a", "1.5"), ("fit.free", "parameters.a=-2:3"), ("central.multiplicity", "1000*a^2")]
+    {
         config.set(key, value).unwrap();
     }
     let (_, report) = posterior(&config);
@@ -57,7 +64,8 @@ fn both_of_two_minima_are_found() {
 #[test]
 #[ignore = "a long statistical study"]
 fn three_parameters_at_5020_gev_have_the_posterior_of_a_quadrature() {
-    let free = "central.multiplicity=15000:25000,equilibrium.surface_velocity=0.6:0.75,equilibrium.temperature=0.1:0.16";
+    let free =
+        "central.multiplicity=15000:25000,equilibrium.surface_velocity=0.6:0.75,equilibrium.temperature=0.1:0.16";
     let (_, report) = posterior(&configured("pbpb5020", &format!("{FEW_BINS} fit.free={free}")));
     assert_marginal(&report, "central.multiplicity", [20028.0, 79.0]);
     assert_marginal(&report, "equilibrium.surface_velocity", [0.6792, 0.0087]);

@@ -10,7 +10,9 @@ const YIELD: &str = "central.multiplicity";
 
 /// One source, whose yield the `entry` of `[[data]]` measures.
 pub fn measured(entry: &str) -> Config {
-    let mut config = config(&format!("{PIONS} {FEW_BINS} fragmentation.multiplicity=0 {YIELD}=900 fit.engine=grid fit.free={YIELD}"));
+    let mut config = config(&format!(
+        "{PIONS} {FEW_BINS} fragmentation.multiplicity=0 {YIELD}=900 fit.engine=grid fit.free={YIELD}"
+    ));
     config.set("data", format!("[{{name='set',{entry}}}]")).unwrap();
     config
 }
@@ -23,7 +25,8 @@ fn a_prior_combines_with_the_data_and_a_shared_one_counts_once() {
     let mut config = measured(TOTAL);
     config.prior(&format!("{YIELD}=1100:30")).unwrap();
     let mut parts = Parts::default();
-    ["a", "b"].map(|name| parts.add(name, config.clone()));
+    parts.add("a", config.clone());
+    parts.add("b", config.clone());
     let joint = commands::fit_jointly(&parts, &[YIELD.to_owned()], &Options::default()).unwrap();
     for (fit, sets) in [(commands::fit(&config, &Options::default()).unwrap(), 1.0), (joint, 2.0)] {
         let (precision, found) = (sets / 1600.0 + 1.0 / 900.0_f64, &fit.parameters()[0]);
@@ -40,8 +43,11 @@ fn a_prior_combines_with_the_data_and_a_shared_one_counts_once() {
 
 #[test]
 fn ranges_choose_rows_and_scales_multiply_errors() {
-    let rows = r#"rows="y_low,y_high,pt_low,pt_high,value,total\n0,1,0,1,900,10\n0,1,1,2,8,1\n0,1,2,3,0.1,1\n2,3,1,2,5,1""#;
-    let compared = |settings: &str| rdm_mc::solve(&measured(&format!("{rows},{settings}"))).map(|mut own| own.comparisons.remove(0));
+    let rows =
+        r#"rows="y_low,y_high,pt_low,pt_high,value,total\n0,1,0,1,900,10\n0,1,1,2,8,1\n0,1,2,3,0.1,1\n2,3,1,2,5,1""#;
+    let compared = |settings: &str| {
+        rdm_mc::solve(&measured(&format!("{rows},{settings}"))).map(|mut own| own.comparisons.remove(0))
+    };
     // The threshold is a part of the largest value within the ranges.
     let chosen = compared("pt_range='1:',rapidity_range=[-1,1]").unwrap();
     assert_eq!(chosen.pulls.iter().map(Option::is_some).collect::<Vec<_>>(), [false, true, false, false]);
@@ -75,7 +81,12 @@ fn a_joint_chi2_gives_its_model_and_gradient_to_several_threads() {
     assert_eq!(cost.keys(), [YIELD, "slice/central.longitudinal_diffusivity"]);
     let chi2 = |point: [f64; 2]| cost.residuals(&point, &options).unwrap().iter().map(|r| r * r).sum::<f64>();
     let model = cost.model(&[900.0, 0.7], &options).unwrap();
-    assert_within(chi2([900.0, 0.7]), ((20.0 - model[0]) / 0.8).powi(2) + ((70.0 - model[1]) / 2.0).powi(2), 1e-9, "χ²");
+    assert_within(
+        chi2([900.0, 0.7]),
+        ((20.0 - model[0]) / 0.8).powi(2) + ((70.0 - model[1]) / 2.0).powi(2),
+        1e-9,
+        "χ²",
+    );
     // The second point lies on a bound.
     for diffusivity in [0.7, 0.59] {
         let gradient = cost.gradient(&[900.0, diffusivity], &options).unwrap();
@@ -85,5 +96,8 @@ fn a_joint_chi2_gives_its_model_and_gradient_to_several_threads() {
         }
     }
     let points: Vec<[f64; 2]> = (0..24).map(|i| [900.0, 0.6 + f64::from(i % 8) / 10.0]).collect();
-    assert_eq!(points.par_iter().copied().map(chi2).collect::<Vec<_>>(), points.into_iter().map(chi2).collect::<Vec<_>>());
+    assert_eq!(
+        points.par_iter().copied().map(chi2).collect::<Vec<_>>(),
+        points.into_iter().map(chi2).collect::<Vec<_>>()
+    );
 }

@@ -13,7 +13,11 @@ use crate::{PIONS, configured};
 fn roughness(config: &Config, seed: u64, steps: u32) -> f64 {
     const STEP: f64 = 1e-3;
     let (cost, mut random) = (Chi2::new(config, &Options::default()).unwrap(), Xoshiro256PlusPlus::seed_from_u64(seed));
-    let line: Vec<[f64; 2]> = cost.start().iter().map(|start| [start * random.random_range(1.0..1.04), start * random.random_range(-1.0..1.0)]).collect();
+    let line: Vec<[f64; 2]> = cost
+        .start()
+        .iter()
+        .map(|start| [start * random.random_range(1.0..1.04), start * random.random_range(-1.0..1.0)])
+        .collect();
     let at = |step: u32| {
         let point: Vec<f64> = line.iter().map(|[from, way]| from + STEP * f64::from(step) * way).collect();
         cost.residuals(&point, &Options::default()).unwrap()
@@ -21,7 +25,8 @@ fn roughness(config: &Config, seed: u64, steps: u32) -> f64 {
     let residuals: Vec<Vec<f64>> = (0..steps).into_par_iter().map(at).collect();
     let ratio = |four: &[Vec<f64>]| {
         let norm = |weights: [f64; 4]| {
-            let terms = (0..four[0].len()).map(|row| weights.iter().zip(four).map(|(w, own)| w * own[row]).sum::<f64>());
+            let terms =
+                (0..four[0].len()).map(|row| weights.iter().zip(four).map(|(w, own)| w * own[row]).sum::<f64>());
             terms.fold(0.0, f64::hypot)
         };
         norm([-1.0, 3.0, -3.0, 1.0]) / norm([0.0, -1.0, 1.0, 0.0])
@@ -53,7 +58,13 @@ fn chi2_is_smooth_along_random_lines_on_the_coarsest_meshes() {
 #[ignore = "a long study"]
 fn chi2_is_smooth_along_random_lines_at_every_resolution() {
     let own = "parameters.s=2 central.equilibrium=thermal*exp(-(y/s)^2/20) D_T=2 fit.free=parameters.s,equilibrium.temperature";
-    let cases = [("friction5020", STEEP), ("friction2760", ""), ("pbpb2760_finite", FREE), ("pbpb5020", own), ("pbpb2760", FREE)];
+    let cases = [
+        ("friction5020", STEEP),
+        ("friction2760", ""),
+        ("pbpb2760_finite", FREE),
+        ("pbpb5020", own),
+        ("pbpb2760", FREE),
+    ];
     for ((preset, settings), seed) in cases.into_iter().zip(10..) {
         for (resolution, steps) in [(0.25, 40), (0.4, 30), (0.7, 20), (1.0, 12)] {
             assert_smooth(preset, &format!("{PIONS} {settings}"), resolution, seed + 100 * u64::from(steps), steps);

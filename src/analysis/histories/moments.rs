@@ -42,6 +42,10 @@ impl<'a> Weights<'a> {
         let are_equal = values.iter().all(|&weight| weight == 1.0);
         Self { values, squares: (!are_equal).then(|| values.iter().map(|weight| weight * weight).collect()) }
     }
+
+    pub fn differ(&self) -> bool {
+        self.squares.is_some()
+    }
 }
 
 /// The mean and the standard deviation of independent, weighted numbers.

@@ -52,10 +52,16 @@ impl Snapshot {
         }
     }
 
-    fn count(&mut self, variable: Variable, places: &[u32], weights: &[f64]) {
+    fn count(&mut self, variable: Variable, places: &[u32], weights: &Weights) {
         let cells = &mut self.cells[variable as usize];
         cells.resize(if variable == Variable::Pt { PT_CELLS } else { 2 * CELLS_A_SIDE }, 0.0);
-        places.iter().zip(weights).for_each(|(&place, weight)| cells[place as usize] += weight);
+        if weights.differ() {
+            return places.iter().zip(weights.values).for_each(|(&place, weight)| cells[place as usize] += weight);
+        }
+        // Whole numbers are quicker to add to one cell again and again. No variable has more cells than a byte counts.
+        let mut counts = [0_u32; 2 * CELLS_A_SIDE];
+        places[..weights.values.len()].iter().for_each(|&place| counts[usize::from(place as u8)] += 1);
+        cells.iter_mut().zip(counts).for_each(|(cell, count)| *cell += f64::from(count));
     }
 }
 
@@ -97,11 +103,11 @@ impl Camera {
                 if matches!(variable, Variable::Y | Variable::Eta) {
                     let last = (2 * CELLS_A_SIDE - 1) as f32;
                     vector.slots(values, edge(variable, 0) as f32, CELL.recip() as f32, last, &mut places);
-                    snapshot.count(variable, &places, weights.values);
+                    snapshot.count(variable, &places, &weights);
                 }
             }
             vector.cells(&self.pt_edges, h, &mut places);
-            snapshot.count(Variable::Pt, &places, weights.values);
+            snapshot.count(Variable::Pt, &places, &weights);
         }
     }
 }

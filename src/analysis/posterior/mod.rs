@@ -90,7 +90,7 @@ impl Posterior {
     pub fn new(problem: Problem, memo: &Memo, monitor: &Monitor, save: &mut dyn FnMut() -> Result<()>) -> Result<Self> {
         let (start, seed) = (problem.start.clone(), problem.parts[0].1.settings().seed);
         let (starts, wanted) = (problem.most(keys::STARTS), problem.most(keys::EFFECTIVE_SAMPLES) as f64);
-        let mut objective = Objective::new(problem, Guidance::Freely, monitor.without_progress())?;
+        let mut objective = Objective::new(problem, Guidance::Roughly, monitor.without_progress())?;
         let scales: Vec<f64> =
             objective.parameters().iter().zip(&start).map(|(own, &value)| own.scale(value)).collect();
         let (space, evaluations) = (Space::new(priors(&objective.problem), &scales), AtomicUsize::new(0));

@@ -10,6 +10,9 @@ use crate::warning::Warning;
 /// The probability beyond one standard deviation of a Gaussian, on one side.
 const TAIL: f64 = 0.158_655;
 
+/// A mode with more weight makes the covariance a fair summary.
+const DOMINANT: f64 = 0.95;
+
 /// The posterior of one parameter.
 #[derive(Debug, Clone)]
 pub struct Marginal {
@@ -46,7 +49,7 @@ pub struct Mode {
 #[derive(Debug, Clone)]
 pub struct Part {
     pub name: String,
-    /// It has the best point, and the covariance if the posterior has converged and has one mode.
+    /// It has the best point, and the covariance if the posterior has converged and one mode dominates it.
     pub config: Config,
     /// The mean and the standard deviation of its free parameters and derived numbers.
     pub numbers: Vec<Derived>,
@@ -125,7 +128,9 @@ impl Posterior {
             .extend(derived.iter().map(|number| Derived { key: problem.prefix(part) + &number.key, ..*number }));
         numbers.extend(derived);
         let matrix = own.iter().map(|&row| own.iter().map(|&column| self.covariance[row][column]).collect()).collect();
-        config.set_covariance((self.failure.is_none() && self.modes.len() == 1).then_some(Covariance { keys, matrix }));
+        config.set_covariance(
+            (self.failure.is_none() && self.modes[0].weight > DOMINANT).then_some(Covariance { keys, matrix }),
+        );
         self.parts.push(Part { name: problem.parts[part].0.clone(), config, numbers, band });
         Ok(())
     }

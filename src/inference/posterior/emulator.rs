@@ -13,6 +13,10 @@ const HIGHEST_DEGREE: usize = 7;
 const MOST_DIRECTIONS: usize = 40;
 const NEGLIGIBLE_CHI2: f64 = 0.02;
 const RIDGE: f64 = 1e-7;
+/// The polynomial alone is trusted within this part of its reach.
+const CORE: f64 = 0.75;
+/// At k times its reach, χ² is raised by the square of this times ln k.
+const DISTRUST: f64 = 2.5;
 
 /// An evaluation of the true residuals.
 pub struct Lesson {
@@ -126,13 +130,25 @@ impl Emulator {
         Some(Self { reach: distances.fold(0.0, f64::max).sqrt(), ellipse, terms, coefficients })
     }
 
-    pub fn chi2(&self, x: &[f64]) -> f64 {
-        let z = self.ellipse.standardised(x);
-        let beyond = (z.iter().map(|z| z * z).sum::<f64>().sqrt() - self.reach).max(0.0);
+    fn residuals(&self, z: &[f64], stretch: f64) -> DVector<f64> {
         let mut residuals = vec![0.0; self.coefficients.nrows()];
-        for (column, term) in self.coefficients.as_slice().chunks(residuals.len()).zip(self.terms.at(&z)) {
+        let terms = self.terms.at(&z.iter().map(|z| stretch * z).collect::<Vec<_>>());
+        for (column, term) in self.coefficients.as_slice().chunks(residuals.len()).zip(terms) {
             residuals.iter_mut().zip(column).for_each(|(residual, coefficient)| *residual += coefficient * term);
         }
-        residuals.iter().map(|residual| residual * residual).sum::<f64>() + beyond * beyond
+        residuals.into()
+    }
+
+    /// The emulated χ², and whether the point is beyond the lessons.
+    pub fn chi2(&self, x: &[f64]) -> (f64, bool) {
+        let z = self.ellipse.standardised(x);
+        let distance = z.iter().map(|z| z * z).sum::<f64>().sqrt() / self.reach;
+        let mut chi2 = self.residuals(&z, 1.0).norm_squared();
+        if distance > CORE {
+            // A polynomial runs away near its edge and would hide the tails, so a straight line may take its place.
+            let [inner, outer] = [0.8 * CORE, CORE].map(|along| self.residuals(&z, along / distance));
+            chi2 = chi2.min(inner.lerp(&outer, (distance / CORE - 0.8) / 0.2).norm_squared());
+        }
+        (chi2 + (DISTRUST * distance.max(1.0).ln()).powi(2), distance > 1.0)
     }
 }

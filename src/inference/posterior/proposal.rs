@@ -22,7 +22,7 @@ const DRAWS: usize = 8000;
 const ALWAYS_PICKED: f64 = 0.05;
 const LOWEST_RATE: f64 = 2e-3;
 /// The least probability of a pick, relative to the mean one.
-const CURIOSITY: f64 = 0.02;
+const CURIOSITY: f64 = 0.05;
 
 /// A draw within the bounds.
 struct Draw {
@@ -32,6 +32,8 @@ struct Draw {
     /// The logarithm of the weight that it would have with χ² = 0, and with the emulated χ².
     ln_base: f64,
     ln_emulated: f64,
+    /// Whether it lies beyond the lessons of its emulator.
+    is_unknown: bool,
 }
 
 /// A point that is worth an evaluation.
@@ -100,9 +102,9 @@ impl<'a> Proposal<'a> {
             let terms = [density.ln_density + (1.0 - FROM_PRIOR).ln(), space.ln_prior(&point) + FROM_PRIOR.ln()];
             let ln_drawn = terms[0].max(terms[1]) + (-(terms[0] - terms[1]).abs()).exp().ln_1p();
             let ln_base = space.ln_measure(&point) - ln_drawn;
+            let (chi2, is_unknown) = self.emulators[density.mode].chi2(&x);
             // An emulator that overflows expects nothing.
-            let ln_emulated = (ln_base - self.emulators[density.mode].chi2(&x) / 2.0).max(f64::MIN);
-            Some(Draw { x, point, density, ln_base, ln_emulated })
+            Some(Draw { x, point, density, ln_base, ln_emulated: (ln_base - chi2 / 2.0).max(f64::MIN), is_unknown })
         };
         (0..count).map(|_| place()).collect::<Vec<_>>().into_par_iter().map(judged).collect()
     }
@@ -127,6 +129,14 @@ impl<'a> Proposal<'a> {
             }
         });
         self.adapt(random);
+    }
+
+    /// The part of the emulated posterior that lies beyond the lessons.
+    pub fn unknown_part(&self, random: &mut Xoshiro256PlusPlus) -> f64 {
+        let draws: Vec<Draw> = self.draws(DRAWS, random).into_iter().flatten().collect();
+        let weights = tempered(&draws, 0.0);
+        let unknown = draws.iter().zip(&weights).filter(|(draw, _)| draw.is_unknown);
+        unknown.map(|(_, weight)| weight).sum::<f64>() / weights.iter().sum::<f64>()
     }
 
     /// The rule with the exponent γ, from trial draws.

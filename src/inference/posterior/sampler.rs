@@ -17,7 +17,9 @@ use crate::inference::residuals::Residuals;
 /// The exponents γ of the picks: in the first rounds, which look well beyond the posterior, and later.
 const EXPLORING: f64 = 0.4;
 const SAMPLING: f64 = 0.8;
-const EXPLORING_ROUNDS: usize = 2;
+/// The fewest and the most rounds of exploring. It ends once no more than this part of the posterior seems unknown.
+const EXPLORING_ROUNDS: [usize; 2] = [2, 8];
+const UNKNOWN_PART: f64 = 2e-3;
 /// Sampling starts again with a better emulator if a smaller part of the samples is effective. That part falls with each
 /// new start, since less is then to be gained.
 const WANTED_EFFICIENCY: f64 = 0.6;
@@ -35,6 +37,7 @@ pub struct Sampler<'a, R> {
     /// The evaluations of one round.
     round: usize,
     rounds: usize,
+    is_exploring: bool,
     lessons: Vec<Lesson>,
     wanted_efficiency: f64,
     pub samples: Samples,
@@ -53,6 +56,7 @@ impl<'a, R: Residuals> Sampler<'a, R> {
             random,
             round,
             rounds: 0,
+            is_exploring: true,
             lessons,
             wanted_efficiency: WANTED_EFFICIENCY,
             samples,
@@ -96,12 +100,14 @@ impl<'a, R: Residuals> Sampler<'a, R> {
             // A new start is not worth it if the samples that are still needed cost less than it would.
             let is_cheaper = |wanted: f64| effective / wanted < (effective - self.samples.effective()) / efficiency;
             let is_poor = efficiency < self.wanted_efficiency && is_cheaper(self.wanted_efficiency);
-            if self.rounds <= EXPLORING_ROUNDS || (is_poor && self.rounds <= MOST_LESSON_ROUNDS) {
-                self.wanted_efficiency *= if self.rounds > EXPLORING_ROUNDS { PATIENCE } else { 1.0 };
+            if self.is_exploring || (is_poor && self.rounds <= MOST_LESSON_ROUNDS) {
+                self.wanted_efficiency *= if self.is_exploring { 1.0 } else { PATIENCE };
                 self.proposal.learn(&self.lessons, &mut self.random);
-                self.sieve = self
-                    .proposal
-                    .sieve(if self.rounds < EXPLORING_ROUNDS { EXPLORING } else { SAMPLING }, &mut self.random);
+                let [fewest, most] = EXPLORING_ROUNDS;
+                self.is_exploring = self.rounds < fewest
+                    || (self.rounds < most && self.proposal.unknown_part(&mut self.random) > UNKNOWN_PART);
+                self.sieve =
+                    self.proposal.sieve(if self.is_exploring { EXPLORING } else { SAMPLING }, &mut self.random);
                 self.samples = Samples::default();
             }
         }

@@ -102,12 +102,15 @@ fn a_plateau_takes_the_weight_that_its_width_gives_it() {
 #[test]
 fn the_error_of_the_evidence_is_its_scatter() {
     const SEEDS: u32 = 24;
-    let toy = Toy(vec![flat(-8.0, 8.0), flat(0.01, 20.0)], |p| vec![p[0], 3.0 * p[1].ln() - p[0]]);
-    let exact = (TAU / 3.0 * (1.0_f64 / 9.0).exp() / (16.0 * 19.99)).ln();
-    let pulls: Vec<f64> = (0..SEEDS)
-        .map(|seed| sampled(&toy, seed.into()).ln_evidence())
-        .map(|[found, error]| (found - exact) / error)
-        .collect();
+    // One posterior has a long tail and the other long curved arms, which an emulator could hide.
+    let tail = Toy(vec![flat(-8.0, 8.0), flat(0.01, 20.0)], |p| vec![p[0], 3.0 * p[1].ln() - p[0]]);
+    let arms = Toy(vec![flat(-8.0, 8.0), flat(-5.0, 29.0)], |p| vec![p[0], (p[1] - p[0] * p[0]) / 0.3]);
+    let cases = [(tail, TAU / 3.0 * (1.0_f64 / 9.0).exp() / (16.0 * 19.99)), (arms, 0.3 * TAU / (16.0 * 34.0))];
+    let pull = |(seed, (toy, exact)): (u32, &(Toy, f64))| {
+        let [found, error] = sampled(toy, seed.into()).ln_evidence();
+        (found - exact.ln()) / error
+    };
+    let pulls: Vec<f64> = (0..SEEDS).zip(cases.iter().cycle()).map(pull).collect();
     let (mean, square) =
         (pulls.iter().sum::<f64>() / f64::from(SEEDS), pulls.iter().map(|p| p * p).sum::<f64>() / f64::from(SEEDS));
     assert!(

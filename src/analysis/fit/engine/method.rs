@@ -41,15 +41,12 @@ pub enum Method {
 }
 
 impl Method {
-    /// A surrogate is a grid of half the resolution, unless that is too coarse for the slopes of a steep tail.
-    pub fn new(config: &Config, model: &Model, cache: &Cache, is_surrogate: bool) -> Result<Self> {
-        const COARSEST_SURROGATE: f64 = 0.5;
-        if !uses_grid(config) && !is_surrogate {
+    /// A `surrogate` is a grid of that resolution.
+    pub fn new(config: &Config, model: &Model, cache: &Cache, surrogate: Option<f64>) -> Result<Self> {
+        if !uses_grid(config) && surrogate.is_none() {
             return smooth_plan(config, model, cache).map(Self::MonteCarlo);
         }
-        let resolution = config.real(keys::RESOLUTION);
-        let resolution =
-            if is_surrogate { (resolution / 2.0).max(resolution.min(COARSEST_SURROGATE)) } else { resolution };
+        let resolution = surrogate.unwrap_or(config.real(keys::RESOLUTION));
         Ok(Self::Grid(cache.relaxations(model)?.into_iter().map(|own| (Mesh::new(&own, resolution), own)).collect()))
     }
 

@@ -40,7 +40,8 @@ fn common_method(members: &[Config], savings: &Savings, cache: &Cache, guidance:
     for config in members {
         let model = fitted(config.model()?, savings)?;
         if seen.iter().all(|other| other.processes() != model.processes()) {
-            methods.push(Method::new(config, &model, cache, guidance.applies(config, &model))?);
+            let surrogate = guidance.applies(config, &model).then(|| guidance.resolution(config));
+            methods.push(Method::new(config, &model, cache, surrogate)?);
             seen.push(model);
         }
     }

@@ -21,12 +21,20 @@ pub enum Guidance {
     Freely,
     /// Only at finite D_T with a diffusivity that depends on the state.
     WhereNeeded,
+    /// The same with a coarser grid. This is for a posterior, which measures that grid's error and corrects it.
+    Roughly,
 }
 
 impl Guidance {
     pub(super) fn applies(self, config: &Config, model: &Model) -> bool {
         (self == Self::Freely && !uses_grid(config))
             || model.processes().iter().any(|process| process.has_varying_noise() && !process.transport.is_instant())
+    }
+
+    /// The surrogate's resolution. Below one half the slopes of a steep tail are too poor for a fit's errors.
+    pub(super) fn resolution(self, config: &Config) -> f64 {
+        let full = config.real(keys::RESOLUTION);
+        if self == Self::Roughly { (0.35 * full).max(0.25) } else { (full / 2.0).max(full.min(0.5)) }
     }
 
     /// The parts in each replica that `solve` or `simulate` would give, with the fit's own random numbers.

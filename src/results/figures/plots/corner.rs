@@ -14,7 +14,7 @@ const CELLS: [usize; 2] = [20, 14];
 /// The part of its unit that a square leaves free on each side.
 const GAP: f64 = 0.04;
 /// A square leaves out this part of the weight on each side.
-const OUTSIDE: f64 = 0.002;
+const OUTSIDE: f64 = 0.008;
 /// The darker shades hold these parts of a pair's weight.
 const LEVELS: [(f64, f64); 2] = [(0.683, 1.0), (0.954, 0.45)];
 

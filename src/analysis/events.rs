@@ -136,7 +136,7 @@ impl EventRun {
     pub fn new(config: &Config, shard: Shard, monitor: &Monitor) -> Result<Self> {
         let model = config.model()?;
         check(&model).and(check_combination(config, &model))?;
-        let settings = Settings { particles: None, techniques: Techniques::PLAIN, ..config.settings() };
+        let settings = Settings { particles: None, techniques: Techniques::EVENTS, ..config.settings() };
         let plan = Plan::new(&model, settings, &Cache::default())?;
         let tabulated =
             config.trigger().map(|window| trigger::tabulate(config, model.clone(), window, monitor)).transpose()?;

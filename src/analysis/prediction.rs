@@ -96,9 +96,11 @@ pub fn incomplete_covariance(config: &Config) -> Option<Warning> {
     ))
 }
 
-/// ∂model/∂parameter, with a row for each of [`all_bins`].
+/// ∂model/∂parameter, with a row for each of [`all_bins`] but the totals. Those have no band, and would need the neutral
+/// hadrons.
 fn slopes(config: &Config, covariance: &Covariance, monitor: &Monitor) -> Result<DMatrix<f64>> {
-    let engine = Engine::new(std::slice::from_ref(config), &all_bins(config)?, Guidance::Freely)?;
+    let bins: Vec<_> = all_bins(config)?.into_iter().filter(|bin| bin.total.is_none()).collect();
+    let engine = Engine::new(std::slice::from_ref(config), &bins, Guidance::Freely)?;
     let (base, ties) = (engine.values(0, &config.model()?, monitor)?, config.holding_ties()?);
     let mut slopes = DMatrix::zeros(base.len(), covariance.keys.len());
     for (index, key) in covariance.keys.iter().enumerate().filter(|(i, _)| covariance.matrix[*i][*i] > 0.0) {

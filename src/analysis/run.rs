@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::comparison::Used;
 use super::effort::Effort;
 use super::sample::{Sample, united};
 use super::sections::{Contents, NamedTally, Section};
 use super::spectra::Spectra;
-use crate::config::Config;
+use crate::config::{Config, keys};
 use crate::monte_carlo::{Layout, Plan, Shard, Simulation};
 use crate::physics::{Cache, Model};
 use crate::progress::Monitor;
@@ -58,6 +59,17 @@ fn plan(config: &Config, model: &Model, shard: Shard) -> Result<Plan> {
     Ok(plan)
 }
 
+/// The rows of all data sets that enter χ², or that only ask for the model.
+fn used_rows(config: &Config) -> impl Iterator<Item = usize> {
+    let is_used = config.data().iter().flat_map(|data| {
+        let rows = Used::new(data, config.real(keys::THRESHOLD)).rows;
+        let mut is_used = vec![rows.is_empty(); data.set.points.len()];
+        rows.iter().for_each(|row| is_used[row.0] = true);
+        is_used
+    });
+    is_used.enumerate().filter_map(|(row, is_used)| is_used.then_some(row))
+}
+
 impl Run {
     pub fn new(config: &Config, shard: Shard) -> Result<Self> {
         Self::with_layout(config, shard, None)
@@ -71,13 +83,16 @@ impl Run {
     fn start(config: &Config, shard: Shard, layout: Option<Layout>, contents: Contents) -> Result<Self> {
         let model = config.model()?;
         let mut plan = plan(config, &model, shard)?;
-        if let Some(layout) = layout {
-            plan.layout = layout;
-        }
+        let is_planned = layout.is_some();
+        plan.layout = layout.unwrap_or(plan.layout);
         let replicas = shard.of(plan.layout.replicas);
         let first_look = if plan.settings.precision.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX };
         let goal = first_look.min(replicas.end - replicas.start);
-        let simulation = Simulation::new(&model, plan, &contents.bins(config)?);
+        let mut simulation = Simulation::new(&model, plan, &contents.bins(config)?);
+        if !is_planned {
+            let first = contents.range(Section::Data).unwrap_or_default().start;
+            simulation.allocate(&used_rows(config).map(|row| first + row).collect::<Vec<_>>(), &Monitor::default())?;
+        }
         let tally = simulation.empty_tally();
         Ok(Self { config: config.clone(), simulation, replicas, contents, tally, goal, earlier: None })
     }

@@ -90,9 +90,17 @@ fn threads(environment: Environment, cores: Cores) -> u64 {
     environment.number("SLURM_CPUS_PER_TASK").unwrap_or(allocated).clamp(1, cores.own)
 }
 
+/// glibc hands freed memory back to the system, and every page then faults again, unless it has seen a larger block
+/// freed. So one is shown to it. That block is never touched, and other allocators take no notice.
+fn keep_freed_memory() {
+    const BYTES: usize = 12 << 20;
+    _ = std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(BYTES);
+}
+
 /// Does work on as many threads as were asked for, or as this process may use. They end with it.
 pub fn on_own_threads<T: Send>(asked: Option<usize>, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let threads = asked.unwrap_or_else(|| threads(Environment::OWN, Cores::find(Environment::OWN)) as usize);
+    keep_freed_memory();
     let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20);
     let done = builder.build_scoped(rayon::ThreadBuilder::run, |pool| pool.install(work));
     done.map_err(|error| Error::new(format!("cannot start the threads: {error}"), "ask for fewer with --threads"))?

@@ -1,15 +1,22 @@
 //! Particles' histories.
 
+use rayon::prelude::*;
+
 use super::account::{columns, grouped, with_error};
 use super::session::{Session, plans};
 use super::{Options, Outcome};
 use crate::analysis::Effort;
 use crate::analysis::histories::{Histories, Moments, Statistics};
 use crate::config::keys;
+use crate::monte_carlo::motion::paths::Path;
+use crate::physics::Channel;
 use crate::results::schema::{Summary, file};
 use crate::results::{reports, tables};
 use crate::spectrum::Variable;
 use crate::{Config, Result};
+
+/// So many rows of `trajectories.csv` are printed together.
+const WAITING_ROWS: usize = 50_000;
 
 fn statistics_lines(histories: &Histories, statistics: &[Statistics]) -> Vec<String> {
     let (barrier, last) = (format!("reach y = {}", histories.watch.barrier), format!("y at δ = {}", histories.end));
@@ -78,11 +85,20 @@ pub fn trajectories(config: &Config, options: &Options) -> Result<Outcome> {
     let mut written = 0;
     let statistics = session.draft.stream(file::PATHS, |write| {
         write(rows.head().as_bytes())?;
-        let keep = |id, channel, path: &_| {
-            written += 1;
-            write(rows.path(id, channel, path).as_bytes())
+        // Printing takes longer than following, so paths wait until all threads can share it.
+        let mut waiting = Vec::new();
+        let mut flush = |waiting: &mut Vec<(u64, Channel, Path)>| {
+            written += waiting.len() as u64;
+            let texts: Vec<String> =
+                waiting.par_drain(..).map(|(id, channel, path)| rows.path(id, channel, &path)).collect();
+            texts.iter().try_for_each(|text| write(text.as_bytes()))
         };
-        histories.run(keep, &session.monitor)
+        let keep = |id, channel, path: &Path| {
+            waiting.push((id, channel, path.clone()));
+            if waiting.len() * path.states.len() < WAITING_ROWS { Ok(()) } else { flush(&mut waiting) }
+        };
+        let statistics = histories.run(keep, &session.monitor)?;
+        flush(&mut waiting).map(|()| statistics)
     })?;
     let has_paths = statistics.iter().any(|channel| channel.selected > 0);
     session.record.has_figures = has_paths;

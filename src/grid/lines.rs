@@ -77,18 +77,31 @@ pub struct Lines<const N: usize, const K: usize> {
 }
 
 impl<const N: usize, const K: usize> Lines<N, K> {
-    /// `line` gives the rates of a line's cells, as [`Sweep`] takes them.
-    pub fn new(layout: Layout, line: impl Fn(usize) -> Vec<[f64; K]>) -> Self {
+    /// `fill` takes the first line of a strip, and writes the rates of its cells as [`Sweep`] takes them.
+    pub fn by_strip(layout: Layout, mut fill: impl FnMut(usize, &mut [Cell<N, K>])) -> Self {
         let mut rates = Cell::zeros(layout.lines.div_ceil(N) * layout.cells);
-        for index in 0..layout.lines {
-            for (Cell(cell), own) in rates[index / N * layout.cells..].iter_mut().zip(line(index)) {
-                (0..K).for_each(|k| cell[k][index % N] = if own[k].abs() > 1e-100 { own[k] } else { 0.0 });
+        for (strip, cells) in rates.chunks_mut(layout.cells).enumerate() {
+            fill(strip * N, cells);
+            for rate in cells.iter_mut().flat_map(|Cell(rates)| rates.as_flattened_mut()) {
+                // A rate that no particle takes is 0, which keeps slow subnormal numbers away.
+                *rate = if rate.abs() > 1e-100 { *rate } else { 0.0 };
             }
         }
         Self { rates, sweep: Sweep::new(layout.cells), buffers: [Buffer::new(layout), Buffer::new(layout)] }
     }
 
-    /// That of [`Sweep::step`].
+    /// `line` gives the rates of one line's cells.
+    pub fn new(layout: Layout, line: impl Fn(usize) -> Vec<[f64; K]>) -> Self {
+        Self::by_strip(layout, |first, cells| {
+            for (lane, index) in (first..layout.lines).take(N).enumerate() {
+                for (Cell(cell), own) in cells.iter_mut().zip(line(index)) {
+                    (0..K).for_each(|k| cell[k][lane] = own[k]);
+                }
+            }
+        })
+    }
+
+    /// Takes the step of [`Sweep::step`] along every line.
     pub fn step(&mut self, mass: &mut [f64], dt: f64, damped: bool) {
         let [buffer, _] = &mut self.buffers;
         for (strip, rates) in self.rates.chunks(buffer.layout.cells).enumerate() {

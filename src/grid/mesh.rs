@@ -26,6 +26,8 @@ pub struct Mesh {
     /// It is 1 in the instant limit.
     pub h_cells: usize,
     pub steps: usize,
+    /// Whether a steep force carries particles a long way from their start, with little noise.
+    pub is_swept: bool,
     /// The length on which the diffusivity is smooth.
     pub smooth_length: f64,
 }
@@ -41,6 +43,8 @@ struct Fineness {
     /// The cells along h and along y.
     cells: [f64; 2],
     steps: f64,
+    /// As in [`Mesh`].
+    is_swept: bool,
 }
 
 /// A factor on the cells for Scharfetter–Gummel fluxes. Cells must be narrow beside the thermal `width`, and beside
@@ -108,7 +112,7 @@ fn instant(relaxation: &Relaxation) -> Fineness {
         let [low, high] = relaxation.rapidity_range(5.0);
         steps = steps.max(48.0).max((4.0 * (force * diffusivity).min(high - low) / packet).min(1024.0));
     }
-    Fineness { cells: [0.0, 16.0 * factor], steps }
+    Fineness { cells: [0.0, 16.0 * factor], steps, is_swept: false }
 }
 
 /// Fluxes of third order do not smear, so a steep potential only counts where particles start.
@@ -131,10 +135,11 @@ fn third_order(relaxation: &Relaxation) -> Fineness {
         widths[1] = widths[1].min(equilibrium.widths()[1] / 2.0).min(0.2);
         steps = f64::max(steps, 32.0);
     }
+    let is_swept = is_steep.contains(&true) && equilibrium.is_thermal() && !process.shapes.are_given()[2];
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
     let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
     let mixed = survey.mixing * (longitudinal_diffusivity * transverse_diffusivity).sqrt();
-    Fineness { cells: widths.map(f64::recip), steps: (12.0 * mixed).clamp(steps, 256.0) }
+    Fineness { cells: widths.map(f64::recip), steps: (12.0 * mixed).clamp(steps, 256.0), is_swept }
 }
 
 fn second_order(relaxation: &Relaxation) -> Fineness {
@@ -147,7 +152,11 @@ fn second_order(relaxation: &Relaxation) -> Fineness {
         8.0 * against_smearing(along, y_force, longitudinal_diffusivity, [gentlest(relaxation), 5.0]),
     ];
     let travel = (y_force * longitudinal_diffusivity).hypot(h_force * transverse_diffusivity);
-    Fineness { cells, steps: if y_force.abs() > STEEP[1] { 64.0 } else { (2.0 * travel).clamp(18.0, 32.0) } }
+    Fineness {
+        cells,
+        steps: if y_force.abs() > STEEP[1] { 64.0 } else { (2.0 * travel).clamp(18.0, 32.0) },
+        is_swept: false,
+    }
 }
 
 impl Mesh {
@@ -155,39 +164,60 @@ impl Mesh {
     pub fn new(relaxation: &Relaxation, resolution: f64) -> Self {
         /// A shorter domain gets as many cells as one of these lengths in h and y.
         const SHORTEST: [f64; 2] = [3.0, 8.0];
-        let Relaxation { process, start, .. } = relaxation;
-        let rapidities = relaxation.rapidity_range(FALL);
-        let length = rapidities[1] - rapidities[0];
-        let is_third_order = needs_third_order(relaxation);
-        // Friction carries the tail a long way, which needs fine cells all along it.
-        let stretch = if is_third_order { 16.0 } else { 4.0 };
+        let (start, is_third_order) = (&relaxation.start, needs_third_order(relaxation));
         let mesh = Self {
-            rapidities,
+            rapidities: [0.0; 2],
             y_cells: 0,
-            stretch,
+            // Friction carries the tail a long way, which needs fine cells all along it.
+            stretch: if is_third_order { 16.0 } else { 4.0 },
             u_max: 0.0,
             h_cells: 1,
             steps: 0,
+            is_swept: false,
             smooth_length: relaxation.survey.length,
-        };
+        }
+        .over(relaxation);
+        let lengths = [mesh.u_max, mesh.rapidities[1] - mesh.rapidities[0]];
         if relaxation.is_instant() {
-            let Fineness { cells, steps } = instant(relaxation);
-            let y_cells = 2 * count(resolution * cells[1] * length.max(SHORTEST[1]) / 2.0);
+            let Fineness { cells, steps, .. } = instant(relaxation);
+            let y_cells = 2 * count(resolution * cells[1] * lengths[1].max(SHORTEST[1]) / 2.0);
             return Self { y_cells, steps: count(resolution * steps), ..mesh };
         }
-        let transverse = process.largest_diffusivities(start.highest, start.rapidity_limit())[0];
-        let h_max =
-            start.highest.max(relaxation.transverse_reach(FALL, start.highest + (4.0 * FALL * transverse).sqrt()));
-        let lengths = [stretch * (h_max / stretch).asinh(), length];
-        let Fineness { cells, steps } = if is_third_order { third_order(relaxation) } else { second_order(relaxation) };
+        let Fineness { cells, steps, is_swept } =
+            if is_third_order { third_order(relaxation) } else { second_order(relaxation) };
         let cells = [0, 1].map(|axis| {
             let counted = if is_third_order { lengths[axis] } else { lengths[axis].max(SHORTEST[axis]) };
             resolution * (cells[axis] * counted).max(CELLS_IN_A_HUMP / start.widths[axis] * lengths[axis])
         });
         let most_cells = if is_third_order { MOST_CELLS / 2.0 } else { MOST_CELLS };
         let shrink = (most_cells * resolution.max(1.0) / (cells[1] * cells[0])).sqrt().min(1.0);
-        let (h_cells, y_cells) = (count(shrink * cells[0]), 2 * count(shrink * cells[1] / 2.0));
-        Self { y_cells, u_max: lengths[0], h_cells, steps: count(resolution * steps), ..mesh }
+        let counts = [shrink * cells[0], shrink * cells[1] / 2.0, resolution * steps];
+        let [h_cells, half, steps] = if is_swept { Self::tuned(counts) } else { counts.map(count) };
+        Self { y_cells: 2 * half, h_cells, steps, is_swept, ..mesh }
+    }
+
+    /// The cells in h and y and the steps of a swept process, from those that any other would get.
+    ///
+    /// Such a process needs many cells, and most of its error in time arises in the first steps. So its meshes are in the
+    /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its steps grow faster. Other processes would
+    /// lose accuracy by either.
+    fn tuned(counts: [f64; 3]) -> [usize; 3] {
+        const FACTORS: [f64; 3] = [1.6, 1.75, 0.8];
+        std::array::from_fn(|axis| count(FACTORS[axis] * counts[axis] - 1.0).next_multiple_of(2))
+    }
+
+    /// The ratio of the three meshes that a solution is extrapolated from.
+    pub fn ratios(&self) -> [usize; 3] {
+        if self.is_swept { [2, 3, 4] } else { [1, 2, 4] }
+    }
+
+    /// Those three meshes, of which this is the first.
+    pub fn levels(self) -> [Self; 3] {
+        let ratios = self.ratios();
+        ratios.map(|ratio| {
+            let Self { y_cells, h_cells, steps, .. } = self.refined(ratio);
+            Self { y_cells: y_cells / ratios[0], h_cells: h_cells / ratios[0], steps: steps / ratios[0], ..self }
+        })
     }
 
     /// With cells and steps `factor` times smaller.
@@ -205,14 +235,24 @@ impl Mesh {
         Self { steps, ..self }
     }
 
-    /// The domain of `self` in as many cells as `other` has, so that a solution changes smoothly with its parameters.
-    pub fn divided_like(self, other: Self) -> Self {
-        Self { rapidities: self.rapidities, u_max: self.u_max, ..other }
+    /// The same cells and steps over the domain of another relaxation, so that a solution changes smoothly with its
+    /// parameters.
+    pub fn over(self, relaxation: &Relaxation) -> Self {
+        let Relaxation { process, start, .. } = relaxation;
+        let rapidities = relaxation.rapidity_range(FALL);
+        if relaxation.is_instant() {
+            return Self { rapidities, ..self };
+        }
+        let transverse = process.largest_diffusivities(start.highest, start.rapidity_limit())[0];
+        let h_max =
+            start.highest.max(relaxation.transverse_reach(FALL, start.highest + (4.0 * FALL * transverse).sqrt()));
+        Self { rapidities, u_max: self.stretch * (h_max / self.stretch).asinh(), ..self }
     }
 
-    /// The widest that the cells of the bulk are, in either direction.
+    /// The widest that the cells of the bulk are on the middle mesh, in either direction.
     pub fn width(&self) -> f64 {
-        self.y_width().max(self.u_max / self.h_cells as f64)
+        let [_, middle, _] = self.levels();
+        middle.y_width().max(middle.u_max / middle.h_cells as f64)
     }
 
     pub fn is_instant(&self) -> bool {
@@ -258,8 +298,9 @@ impl Mesh {
         self.h(index) * (self.h(index + 0.5) - self.h(index - 0.5))
     }
 
-    /// The length of a step. δ grows as the square of the step's number, which resolves the quick start.
+    /// The length of a step. δ grows as the square or the cube of the step's number, which resolves the quick start.
     pub fn step(&self, step: usize) -> f64 {
-        (2 * step + 1) as f64 / (self.steps * self.steps) as f64
+        let power = if self.is_swept { 3 } else { 2 };
+        ((step + 1).pow(power) - step.pow(power)) as f64 / self.steps.pow(power) as f64
     }
 }

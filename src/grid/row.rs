@@ -10,8 +10,24 @@ use super::mesh::Mesh;
 use crate::physics::{Sides, lagrange};
 
 /// Richardson extrapolation of a second-order method: from all three meshes, and from the two coarser ones.
-pub fn extrapolate([coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
-    [(64.0 * fine - 20.0 * middle + coarse) * (1.0 / 45.0), (4.0 * middle - coarse) * (1.0 / 3.0)]
+#[derive(Debug, Clone, Copy)]
+pub struct Extrapolation([[f64; 3]; 2]);
+
+impl Extrapolation {
+    /// A mesh's weight is that of Lagrange's polynomial in the square of the cells' width, at the width 0.
+    pub fn new(mesh: Mesh) -> Self {
+        let squares = mesh.ratios().map(|ratio| (ratio * ratio) as f64);
+        let weight = |own: usize, meshes: usize| -> f64 {
+            let others = (0..meshes).filter(|&other| other != own);
+            f64::from(own < meshes)
+                * others.map(|other| squares[own] / (squares[own] - squares[other])).product::<f64>()
+        };
+        Self([3, 2].map(|meshes| from_fn(|own| weight(own, meshes))))
+    }
+
+    pub fn of(&self, [coarse, middle, fine]: [f64; 3]) -> [f64; 2] {
+        self.0.map(|weights| weights[0] * coarse + weights[1] * middle + weights[2] * fine)
+    }
 }
 
 /// The nodes beyond each wall, where the density is 0.
@@ -50,6 +66,7 @@ type Stencil = (usize, [f64; 6]);
 
 pub struct Lattice {
     spacing: f64,
+    extrapolation: Extrapolation,
     /// For each node above y = 0, and each mesh, what interpolates it and what interpolates its mirror image.
     stencils: Vec<[[Stencil; 2]; 3]>,
 }
@@ -65,7 +82,11 @@ impl Lattice {
             let y = (node as f64 + 0.5) * spacing;
             levels.each_ref().map(|level| [y, -y].map(|y| stencil(level.mesh, y)))
         };
-        Self { spacing, stencils: (0..(high.max(-low) / spacing).round() as usize).map(stencils).collect() }
+        Self {
+            spacing,
+            extrapolation: Extrapolation::new(middle),
+            stencils: (0..(high.max(-low) / spacing).round() as usize).map(stencils).collect(),
+        }
     }
 
     /// The number of nodes above y = 0.
@@ -110,7 +131,7 @@ impl Lattice {
                     backward[level] += mirrored.1[k] * below[k];
                 }
             }
-            let ([a, b], [c, d]) = (extrapolate(forward), extrapolate(backward));
+            let ([a, b], [c, d]) = (self.extrapolation.of(forward), self.extrapolation.of(backward));
             (row.0[middle + node], row.0[middle - 1 - node]) = ([a, b, c, d], [c, d, a, b]);
         }
     }
@@ -147,7 +168,11 @@ mod tests {
 
     #[test]
     fn integrals_are_exact_for_a_quintic() {
-        let lattice = Lattice { spacing: 0.25, stencils: vec![Default::default(); 12] };
+        let lattice = Lattice {
+            spacing: 0.25,
+            extrapolation: Extrapolation([[0.0; 3]; 2]),
+            stencils: vec![Default::default(); 12],
+        };
         let row = Row(lattice.rapidities().map(|y| [1.0, y, y.powi(4), (y - 1.0).powi(5)]).collect());
         let antiderivatives = |y: f64| [y, y * y / 2.0, y.powi(5) / 5.0, (y - 1.0).powi(6) / 6.0];
         for [low, high] in [[-1.3, 2.07], [0.41, 0.42]] {

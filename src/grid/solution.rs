@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::density::Density;
 use super::mesh::Mesh;
-use super::row::{Lattice, Row, extrapolate};
+use super::row::{Extrapolation, Lattice, Row};
 use crate::physics::Relaxation;
 use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region, Total};
@@ -26,8 +26,7 @@ impl Solution {
     /// The density of a process at time `delta`.
     pub fn new(relaxation: Arc<Relaxation>, mesh: Mesh, delta: f64, monitor: &Monitor) -> Result<Self> {
         'shorter: for steps in [1, 2, 4].map(|factor| factor * mesh.steps) {
-            let mut levels =
-                [1, 2, 4].map(|factor| Density::initial(&relaxation, mesh.with_steps(steps).refined(factor)));
+            let mut levels = mesh.with_steps(steps).levels().map(|mesh| Density::initial(&relaxation, mesh));
             let work: f64 = levels.iter().map(|density| density.mesh.work()).sum();
             for density in &mut levels {
                 if !density.evolve(&relaxation, delta, &monitor.piece(density.mesh.work() / work))? {
@@ -47,7 +46,7 @@ impl Solution {
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.
     pub fn mean(&self, g: impl Fn(f64, f64) -> f64) -> f64 {
-        extrapolate(self.levels.each_ref().map(|density| density.mean(&g)))[0]
+        Extrapolation::new(self.levels[0].mesh).of(self.levels.each_ref().map(|density| density.mean(&g)))[0]
     }
 
     /// f at one h > 0 and the given rapidities.
@@ -104,7 +103,9 @@ impl Solution {
         // Only the instant limit integrates the start and the equilibrium over h. A rule's error is a mean over y.
         let of_rules =
             if conditional.is_some() { 3.0 * (start.quadrature_error() + equilibrium.quadrature_error()) } else { 0.0 };
-        let error = |fine: f64, rough: f64| (fine - rough).abs() + of_rules * fine.abs();
+        // Close meshes magnify what does not converge smoothly, and their two estimates differ by less.
+        let safety = self.levels[0].mesh.ratios()[0] as f64;
+        let error = |fine: f64, rough: f64| safety * (fine - rough).abs() + of_rules * fine.abs();
         Refined {
             value: sums.iter().map(|sum| [sum[0].max(0.0), sum[2].max(0.0)]).collect(),
             error: sums.iter().map(|sum| [error(sum[0], sum[1]), error(sum[2], sum[3])]).collect(),

@@ -18,7 +18,7 @@ const ENGINE: &str = "the grid";
 
 /// What the user should know of a process's formulas on a mesh.
 fn warnings(relaxation: &Relaxation, mesh: &Mesh) -> Vec<Warning> {
-    let mut warnings = relaxation.warnings(ENGINE, mesh.width() / 2.0);
+    let mut warnings = relaxation.warnings(ENGINE, mesh.width());
     if relaxation.start.sharp_edge.is_some() {
         warnings.push(relaxation.rough_start(ENGINE));
     }
@@ -37,13 +37,14 @@ pub fn spectrum(
     let meshes: Vec<Mesh> = relaxations.iter().map(|relaxation| Mesh::new(relaxation, resolution)).collect();
     let warnings = Warning::distinct(relaxations.iter().zip(&meshes).flat_map(|(own, mesh)| warnings(own, mesh)));
     let (monitor, work) = (monitor.counting(), meshes.iter().map(Mesh::work).sum::<f64>());
-    let solve = |(relaxation, mesh): (Arc<Relaxation>, Mesh)| {
-        Ok(Solution::new(relaxation, mesh, 1.0, &monitor.piece(mesh.work() / work))?.probabilities(&binning))
+    let solve = |((relaxation, mesh), is_seen): ((Arc<Relaxation>, Mesh), bool)| {
+        let solution = is_seen.then(|| Solution::new(relaxation, mesh, 1.0, &monitor.piece(mesh.work() / work)));
+        Ok(solution.transpose()?.map(|solution| solution.probabilities(&binning)))
     };
-    let solved: Vec<Refined<_>> =
-        relaxations.into_par_iter().zip(meshes).with_max_len(1).map(solve).collect::<Result<_>>()?;
-    let values = binning.parts(model, |channel| Some(&solved[model.process_index(channel)?].value));
-    let errors = binning.parts(model, |channel| Some(&solved[model.process_index(channel)?].error));
+    let tasks = relaxations.into_par_iter().zip(meshes).zip(binning.seen_processes(model));
+    let solved: Vec<Option<Refined<_>>> = tasks.with_max_len(1).map(solve).collect::<Result<_>>()?;
+    let values = binning.parts(model, |channel| Some(&solved[model.process_index(channel)?].as_ref()?.value));
+    let errors = binning.parts(model, |channel| Some(&solved[model.process_index(channel)?].as_ref()?.error));
     let channels = model.channels().len();
     let estimate = |(parts, errors): (&[f64], &[f64])| {
         let error = errors.iter().zip(parts).map(|(error, part)| error.abs() + QUADRATURE_ERROR * part.abs()).sum();

@@ -3,7 +3,9 @@
 //! With p = f/h and U = Φ + ln h, the flux along h is −h [D_hh (p ∂_hU + ∂_h p) + D_hy (p ∂_yU + ∂_y p)], and that
 //! along y is alike. All of it but D_hy ∂p lies along lines of cells, and is stepped implicitly.
 
-use super::faces::Track;
+use std::array::from_fn;
+
+use super::faces::{LEAST_DIFFUSIVITY, Tracks};
 use super::lines::{Layout, Lines, WIDE};
 use super::mesh::Mesh;
 use crate::physics::{AveragedShape, Relaxation};
@@ -18,60 +20,87 @@ pub fn marginal_line(relaxation: &Relaxation, mesh: Mesh) -> Lines<1, 4> {
         |y: f64| process.transport.longitudinal_diffusivity * shape.as_ref().map_or(1.0, |shape| shape.at(y));
     let places: Vec<f64> = (1..2 * mesh.y_cells).map(|place| place as f64 * width / 2.0 + mesh.rapidities[0]).collect();
     let ln_density: Vec<f64> = places.iter().map(|&y| equilibrium.ln_marginal(y)).collect();
-    Lines::new(Layout { lines: 1, cells: mesh.y_cells, strides: [1, 1] }, |_| {
-        Track {
-            rises: ln_density.windows(2).map(|pair| pair[0] - pair[1]).collect(),
-            diffusivities: places.iter().map(|&y| diffusivity(y) / width).collect(),
-            areas: vec![1.0; places.len()],
-            volumes: vec![width; mesh.y_cells],
-        }
-        .rates()
-    })
+    let tracks = Tracks {
+        rises: ln_density.windows(2).map(|pair| [pair[0] - pair[1]]).collect(),
+        diffusivities: places.iter().map(|&y| [(diffusivity(y) / width).max(LEAST_DIFFUSIVITY)]).collect(),
+        areas: vec![1.0; places.len()],
+        volumes: vec![width; mesh.y_cells],
+    };
+    Lines::by_strip(Layout { lines: 1, cells: mesh.y_cells, strides: [1, 1] }, |_, cells| tracks.write_rates(cells))
 }
 
-/// U and the tensor at every centre, face and corner. Faces have even indices.
+/// U and the tensor at every centre, face and corner, in one row along y for each h. Faces have even indices.
 struct Lattice {
     h: Vec<f64>,
-    /// The index at which the stored nodes begin, among those of the columns that are solved. If it is not 0, it is
-    /// that of y = 0, and the nodes below mirror those above.
-    middle: usize,
     columns: usize,
-    /// U, D_hh, D_yy and D_hy.
-    nodes: Vec<[f64; 4]>,
+    potential: Vec<f64>,
+    /// D_hh, D_yy and D_hy. The last is empty if ρ = 0.
+    tensor: [Vec<f64>; 3],
 }
 
 impl Lattice {
-    /// For the last `solved` cells in y.
+    /// It covers the last `solved` cells in y.
     fn new(Relaxation { process, equilibrium, .. }: &Relaxation, mesh: Mesh, solved: usize) -> Self {
         let h: Vec<f64> = (0..=2 * mesh.h_cells).map(|i| mesh.h((i as f64 - 1.0) / 2.0).max(1e-9)).collect();
         let is_folded = equilibrium.is_thermal() || process.is_even;
-        let (low, columns) =
-            if is_folded { (0.0, mesh.y_cells + 1) } else { (mesh.rapidities[0], 2 * mesh.y_cells + 1) };
-        let rapidities: Vec<f64> = (0..columns).map(|j| low + j as f64 * mesh.y_width() / 2.0).collect();
-        let (densities, shapes) = (equilibrium.columns(&rapidities), process.shapes.rows(&rapidities));
-        let mut nodes = Vec::with_capacity(h.len() * columns);
+        let (low, known) = if is_folded { (0.0, mesh.y_cells + 1) } else { (mesh.rapidities[0], 2 * mesh.y_cells + 1) };
+        let rapidities: Vec<f64> = (0..known).map(|j| low + j as f64 * mesh.y_width() / 2.0).collect();
+        let (columns, is_correlated) = (2 * solved + 1, process.shapes.are_given()[2]);
+        // A row that is known from y = 0 on has a mirror image, which is the row times a sign.
+        let append = |all: &mut Vec<f64>, row: &[f64], sign: f64| {
+            all.extend(row[1..=columns - known].iter().rev().map(|value| sign * value));
+            all.extend(row);
+        };
+        let (densities, tensors) = (equilibrium.columns(&rapidities), process.tensor_rows(&rapidities));
+        let room = || Vec::with_capacity(h.len() * columns);
+        let (mut potential, mut tensor) = (room(), [room(), room(), Vec::new()]);
         for &h in &h {
-            let ln_h = h.ln();
-            nodes.extend(shapes(h).into_iter().zip(densities.at(h)).map(|(shapes, ln_density)| {
-                let [hh, yy, hy] = process.tensor(shapes);
-                [ln_h - ln_density, hh, yy, hy]
-            }));
+            let (ln_h, mut row) = (h.ln(), densities.at(h));
+            row.iter_mut().for_each(|ln_density| *ln_density = ln_h - *ln_density);
+            append(&mut potential, &row, 1.0);
+            let parts = tensor.iter_mut().zip(tensors(h)).zip([1.0, 1.0, -1.0]);
+            parts.take(2 + usize::from(is_correlated)).for_each(|((all, row), sign)| append(all, &row, sign));
         }
-        Self { h, middle: 2 * solved + 1 - columns, columns, nodes }
+        Self { h, columns, potential, tensor }
     }
 
-    #[inline]
-    fn at(&self, i: usize, j: usize) -> [f64; 4] {
-        let [u, hh, yy, hy] = self.nodes[i * self.columns + j.abs_diff(self.middle)];
-        [u, hh, yy, if j < self.middle { -hy } else { hy }]
+    /// The lines along one axis, 0 for h and 1 for y. `coordinates` are those of the nodes along it, and across it.
+    fn lines(&self, axis: usize, coordinates: [&[f64]; 2], mut tracks: Tracks<WIDE>) -> Lines<WIDE, 4> {
+        let ([along, across], mixed) = (coordinates, &self.tensor[2]);
+        let [next_place, next_line] = if axis == 0 { [self.columns, 1] } else { [1, self.columns] };
+        let (lines, cells) = (across.len() / 2, along.len() / 2);
+        let layout = Layout { lines, cells, strides: if axis == 0 { [1, lines] } else { [cells, 1] } };
+        let (potential, own) = (&self.potential, &self.tensor[axis]);
+        Lines::by_strip(layout, |first, cells| {
+            // The lanes beyond the last line repeat it.
+            let centres: [usize; WIDE] = from_fn(|lane| 2 * (first + lane).min(lines - 1) + 1);
+            let starts = centres.map(|centre| centre * next_line);
+            tracks.rises.clear();
+            tracks.diffusivities.clear();
+            for place in 1..along.len() - 1 {
+                let (offset, per_length) = (place * next_place, (along[place + 1] - along[place - 1]).recip());
+                let (mut diffusivities, mut rises) = ([0.0; WIDE], [0.0; WIDE]);
+                for (lane, node) in starts.iter().map(|start| start + offset).enumerate() {
+                    diffusivities[lane] = (own[node] * per_length).max(LEAST_DIFFUSIVITY);
+                    rises[lane] = potential[node + next_place] - potential[node];
+                }
+                for (lane, centre) in centres.into_iter().enumerate().filter(|_| !mixed.is_empty()) {
+                    // The drift that the correlation turns into the line acts as one more slope of U.
+                    let slope = |node: usize| {
+                        let rise = potential[node + next_line] - potential[node - next_line];
+                        mixed[node] * rise
+                            / (across[centre + 1] - across[centre - 1])
+                            / own[node].max(LEAST_DIFFUSIVITY)
+                    };
+                    let node = starts[lane] + offset;
+                    rises[lane] += slope(node).midpoint(slope(node + next_place)) * (along[place + 1] - along[place]);
+                }
+                tracks.diffusivities.push(diffusivities);
+                tracks.rises.push(rises);
+            }
+            tracks.write_rates(cells);
+        })
     }
-}
-
-/// A place on a line: U, the line's own diffusivity, D_hy ∂U across the line, and the coordinate.
-fn rises(places: &[[f64; 4]]) -> Vec<f64> {
-    // The drift that the correlation turns into the line acts as one more slope of U.
-    let slope = |[_, own, turned, _]: [f64; 4]| turned / own.max(1e-40);
-    places.windows(2).map(|p| p[1][0] - p[0][0] + slope(p[0]).midpoint(slope(p[1])) * (p[1][3] - p[0][3])).collect()
 }
 
 pub struct Tensor {
@@ -88,34 +117,15 @@ impl Tensor {
     /// For the last `columns` cells in y: all of them, or those above y = 0.
     pub fn new(relaxation: &Relaxation, mesh: Mesh, columns: usize) -> Self {
         let (rows, width) = (mesh.h_cells, mesh.y_width());
-        let lattice = &Lattice::new(relaxation, mesh, columns);
+        let lattice = Lattice::new(relaxation, mesh, columns);
         let (h, rings) = (&lattice.h, (0..rows).map(|row| mesh.ring(row)).collect::<Vec<_>>());
-        let along_h = Lines::new(Layout { lines: columns, cells: rows, strides: [1, columns] }, |column| {
-            let place = |i: usize| {
-                let [below, [u, hh, _, hy], above] = [0, 1, 2].map(|k| lattice.at(i, 2 * column + k));
-                [u, hh, hy * (above[0] - below[0]) / width, h[i]]
-            };
-            let places: Vec<[f64; 4]> = (1..2 * rows).map(place).collect();
-            let diffusivities = places.iter().zip(h.windows(3)).map(|(place, h)| place[1] / (h[2] - h[0])).collect();
-            Track { rises: rises(&places), diffusivities, areas: h[1..].to_vec(), volumes: rings.clone() }.rates()
-        });
-        let along_y = Lines::new(Layout { lines: rows, cells: columns, strides: [columns, 1] }, |row| {
-            let place = |j: usize| {
-                let [below, [u, _, yy, hy], above] = [0, 1, 2].map(|k| lattice.at(2 * row + k, j));
-                [u, yy, hy * (above[0] - below[0]) / (h[2 * row + 2] - h[2 * row]), j as f64 * width / 2.0]
-            };
-            let places: Vec<[f64; 4]> = (1..2 * columns).map(place).collect();
-            let diffusivities = places.iter().map(|place| place[1] / width).collect();
-            Track {
-                rises: rises(&places),
-                diffusivities,
-                areas: vec![1.0; places.len()],
-                volumes: vec![width; columns],
-            }
-            .rates()
-        });
-        let corners = (1..rows).flat_map(|i| (1..columns).map(move |j| h[2 * i] * lattice.at(2 * i, 2 * j)[3] / 2.0));
-        let corners = if relaxation.process.shapes.are_given()[2] { corners.collect() } else { Vec::new() };
+        let y: Vec<f64> = (0..=2 * columns).map(|j| j as f64 * width / 2.0).collect();
+        let in_h = Tracks { areas: h[1..].to_vec(), volumes: rings.clone(), ..Tracks::default() };
+        let in_y = Tracks { areas: vec![1.0; 2 * columns], volumes: vec![width; columns], ..Tracks::default() };
+        let (along_h, along_y) = (lattice.lines(0, [h, &y], in_h), lattice.lines(1, [&y, h], in_y));
+        let (mixed, stride) = (&lattice.tensor[2], lattice.columns);
+        let corners = (1..rows).flat_map(|i| (1..columns).map(move |j| h[2 * i] * mixed[2 * (i * stride + j)] / 2.0));
+        let corners = if mixed.is_empty() { Vec::new() } else { corners.collect() };
         let inverse_volumes = rings.iter().map(|ring| (ring * width).recip()).collect();
         Self { along_h, along_y, corners, inverse_volumes, changes: Default::default() }
     }

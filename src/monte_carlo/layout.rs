@@ -53,6 +53,11 @@ impl Layout {
         Ok(Self { shares: fractions[..used].iter().map(share).collect(), replicas, binomial })
     }
 
+    /// The same particles and replicas, divided by other fractions.
+    pub fn with_fractions(&self, fractions: &[f64]) -> Result<Self> {
+        Self::new(fractions, self.particles(), self.replicas, self.binomial)
+    }
+
     /// One replica, which gives no errors, and in which a channel may go without particles.
     pub fn single(fractions: &[f64], particles: u64) -> Self {
         Self { shares: divide(fractions, particles, 0), replicas: 1, binomial: true }

@@ -6,6 +6,7 @@ pub mod motion;
 
 mod estimators;
 
+mod allocation;
 pub mod events;
 mod layout;
 mod numerics;

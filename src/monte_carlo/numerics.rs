@@ -6,6 +6,7 @@ use super::estimators::Techniques;
 use super::estimators::response::Response;
 use super::motion::drift::Drift;
 use super::motion::step_rule;
+use super::motion::strides::Strides;
 use super::motion::tables::Tables;
 use super::sampling::schedule::Schedule;
 use crate::physics::Relaxation;
@@ -32,6 +33,7 @@ pub struct Settings {
 pub struct Numerics {
     pub tables: Arc<Tables>,
     pub schedule: Schedule,
+    pub strides: Option<Arc<Strides>>,
     /// The spacing of the conditional estimator's lattice.
     pub spacing: f64,
     pub needed_steps: usize,
@@ -117,8 +119,11 @@ impl Numerics {
         }
         let lattice = Response::resolution(relaxation, stiffness.settled);
         let losses = losses(&tables, settings.techniques.conditional.then_some(lattice.loss));
+        // Steps that the user has counted are taken as they are.
+        let has_strides = settings.techniques.strides && settings.steps.is_none();
         Self {
             schedule,
+            strides: has_strides.then(|| Strides::new(&tables, stiffness, scheme, steps)).flatten().map(Arc::new),
             spacing: lattice.spacing,
             needed_steps,
             step_bias: stiffness.bias(scheme, steps),

@@ -1,12 +1,16 @@
 //! What a run will do: its steps, and how its particles divide between channels and replicas.
 //!
-//! A plan depends on the model and the settings alone, never on the bins or the threads.
+//! A plan depends on the model and the settings alone, never on the threads. Only a simulation may then
+//! [share its particles out](super::Simulation::allocate) by its bins.
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::estimators::Techniques;
 use super::layout::Layout;
 use super::motion::dynamics::Dynamics;
+use super::motion::tables::Tables;
 use super::numerics::{self, Numerics, Settings, tolerance};
 use super::sampling::stream::{Key, Purpose};
 use crate::Result;
@@ -47,9 +51,16 @@ impl Plan {
 
     /// The mean cost of a particle, in steps of the instant limit. At finite D_T that includes its copies.
     pub fn cost(&self, model: &Model) -> f64 {
+        /// Sorting and counting cost about this part of the steps, and strides do not shorten them.
+        const OVERHEAD: f64 = 0.1;
+        self.cost_with(model, |numerics| numerics.strides.as_ref().map_or(1.0, |strides| strides.mean_work + OVERHEAD))
+    }
+
+    /// The same if each process takes only a `part` of its steps.
+    fn cost_with(&self, model: &Model, part: impl Fn(&Numerics) -> f64) -> f64 {
         let cost = |(channel, fraction): (Channel, f64)| {
-            let steps = self.numerics[model.process_index(channel)?].schedule.steps() as f64;
-            let process = model.process(channel);
+            let (numerics, process) = (&self.numerics[model.process_index(channel)?], model.process(channel));
+            let steps = part(numerics) * numerics.schedule.steps() as f64;
             let weight = if process.has_varying_noise() && self.settings.techniques.splitting { 30.0 } else { 9.0 };
             Some(fraction * if process.transport.is_instant() { steps + 10.0 } else { weight * steps + 200.0 })
         };
@@ -63,9 +74,10 @@ impl Plan {
         ((particles / unit).round() * unit) as u64
     }
 
-    /// The most particles that a replica should hold.
+    /// The most particles that a replica should hold. Strides do not count, so that a shard has the replicas of one that
+    /// an earlier release made.
     pub fn replica_size(&self, model: &Model) -> u64 {
-        (Self::REPLICA_COST / self.cost(model)).clamp(16_384.0, Self::REPLICA_PARTICLES) as u64
+        (Self::REPLICA_COST / self.cost_with(model, |_| 1.0)).clamp(16_384.0, Self::REPLICA_PARTICLES) as u64
     }
 
     pub fn replicas_for(&self, model: &Model, particles: u64) -> u64 {
@@ -166,8 +178,13 @@ impl Plan {
 
     /// The process with the given index, ready to run.
     pub fn dynamics(&self, index: usize) -> Dynamics {
-        let Numerics { tables, schedule, .. } = &self.numerics[index];
-        Dynamics::new(tables.clone(), schedule.clone(), self.settings.scheme, self.vector)
+        self.dynamics_with(index, self.numerics[index].tables.clone())
+    }
+
+    /// The same steps with other tables, as a fit has them.
+    pub(super) fn dynamics_with(&self, index: usize, tables: Arc<Tables>) -> Dynamics {
+        let Numerics { schedule, strides, .. } = &self.numerics[index];
+        Dynamics::new(tables, schedule.clone(), self.settings.scheme, self.vector).with_strides(strides.clone())
     }
 
     /// Every process, ready to give particles with their h.

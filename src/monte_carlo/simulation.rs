@@ -6,7 +6,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::estimators::{Estimator, Techniques};
-use super::motion::dynamics::Dynamics;
 use super::motion::tables::Tables;
 use super::plan::Plan;
 use crate::Result;
@@ -33,9 +32,8 @@ impl Techniques {
 impl Plan {
     /// The estimator of the process with the given index, which is that of `leader`. A fit gives it new tables.
     pub fn estimator(&self, index: usize, leader: Channel, tables: Arc<Tables>, binning: &Binning) -> Estimator {
-        let numerics = &self.numerics[index];
-        let dynamics = Dynamics::new(tables, numerics.schedule.clone(), self.settings.scheme, self.vector);
-        Estimator::new(dynamics, self.settings.techniques, numerics.spacing, binning, self.key(leader, 0))
+        let (dynamics, spacing) = (self.dynamics_with(index, tables), self.numerics[index].spacing);
+        Estimator::new(dynamics, self.settings.techniques, spacing, binning, self.key(leader, 0))
     }
 }
 
@@ -49,6 +47,10 @@ impl Simulation {
         Self { model: model.clone(), plan, binning, estimators }
     }
 
+    pub(super) fn estimator_of(&self, channel: Channel) -> &Estimator {
+        &self.estimators[self.model.process_index(channel).expect("a channel that has particles has hadrons")]
+    }
+
     pub fn empty_tally(&self) -> Tally {
         Tally::empty(self.binning.bins(), self.model.channels().len())
     }
@@ -58,13 +60,11 @@ impl Simulation {
         let channels = model.channels();
         let mut by_share: Vec<Option<Probabilities>> = vec![None; layout.shares.len()];
         for &channel in &channels {
-            let (Some(share), Some(process)) = (layout.share_of(model, channel), model.process_index(channel)) else {
-                continue;
-            };
+            let Some(share) = layout.share_of(model, channel) else { continue };
             if by_share[share].is_none() {
                 let (key, particles) =
                     (self.plan.key(channels[share], replica), layout.part(share, &(replica..replica + 1)));
-                by_share[share] = Some(self.estimators[process].probabilities(key, particles, monitor)?);
+                by_share[share] = Some(self.estimator_of(channel).probabilities(key, particles, monitor)?);
             }
         }
         let parts = self.binning.parts(model, |channel| by_share[layout.share_of(model, channel)?].as_ref());

@@ -24,7 +24,8 @@ impl AveragedShape {
         let (conditional, shapes) = (equilibrium.conditional(&rapidities), process.shapes.rows(&rapidities));
         let mut sums = vec![[0.0; 2]; rapidities.len()];
         for (h, h_weight) in equilibrium.transverse_rule(0.0, f64::INFINITY, width) {
-            for ((sum, density), [_, l, rho]) in sums.iter_mut().zip(conditional.at(h)).zip(shapes(h)) {
+            let [_, l, rho] = shapes(h);
+            for ((sum, density), (l, rho)) in sums.iter_mut().zip(conditional.at(h)).zip(l.into_iter().zip(rho)) {
                 let weight = h_weight * density;
                 *sum = [sum[0] + weight * l * (1.0 - rho * rho), sum[1] + weight];
             }

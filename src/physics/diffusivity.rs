@@ -44,25 +44,34 @@ impl Shapes {
         })
     }
 
-    /// Tables reach beyond the region that was [checked](super::Survey), so the shapes are kept within their ranges.
-    fn limited(written: [f64; 3], y: f64) -> [f64; 3] {
-        let [t, l, rho] = written.map(|value| if value.is_nan() { 0.0 } else { value });
-        [t.clamp(0.0, Self::LARGEST), l.clamp(0.0, Self::LARGEST), rho.clamp(-1.0, 1.0) * y.signum()]
+    /// Tables reach beyond the region that was [checked](super::Survey), so a shape is kept within its range.
+    fn limited(shape: usize, written: f64, y: f64) -> f64 {
+        let value = if written.is_nan() { 0.0 } else { written };
+        if shape == 2 { value.clamp(-1.0, 1.0) * y.signum() } else { value.clamp(0.0, Self::LARGEST) }
     }
 
     /// t, l and ρ at any y.
     pub fn at(&self, h: f64, y: f64) -> [f64; 3] {
-        Self::limited(self.written(h.abs(), y.abs()), y)
+        let written = self.written(h.abs(), y.abs());
+        std::array::from_fn(|shape| Self::limited(shape, written[shape], y))
     }
 
-    /// t, l and ρ at fixed rapidities, for one h after another.
-    pub fn rows<'a>(&self, rapidities: &'a [f64]) -> impl Fn(f64) -> Vec<[f64; 3]> + use<'a> {
+    /// A row each of t, l and ρ at fixed rapidities, for one h after another.
+    pub fn rows<'a>(&self, rapidities: &'a [f64]) -> impl Fn(f64) -> [Vec<f64>; 3] + use<'a> {
         let distances: Vec<f64> = rapidities.iter().map(|y| y.abs().max(BESIDE)).collect();
         let rows = self.0.each_ref().map(|formula| formula.rows(&distances));
         move |h| {
-            let [t, l, rho] = rows.each_ref().map(|rows| rows.values(h.max(BESIDE), 0..rapidities.len()));
-            rapidities.iter().enumerate().map(|(i, &y)| Self::limited([t[i], l[i], rho[i]], y)).collect()
+            std::array::from_fn(|shape| {
+                let mut row = rows[shape].values(h.max(BESIDE), 0..rapidities.len());
+                row.iter_mut().zip(rapidities).for_each(|(value, &y)| *value = Self::limited(shape, *value, y));
+                row
+            })
         }
+    }
+
+    /// Whether any of the three depends on h, and on y.
+    pub(super) fn variables(&self) -> [bool; 2] {
+        [0, 1].map(|axis| self.0.iter().any(|formula| formula.variables()[axis]))
     }
 
     /// The shapes whose formulas would give another law at negative y than the mirrored one that is used.

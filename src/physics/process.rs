@@ -43,18 +43,29 @@ impl Process {
         self.shapes.are_given()[usize::from(self.transport.is_instant())..].contains(&true)
     }
 
-    /// D_hh, D_yy and D_hy from t, l and ρ, at finite D_T.
-    pub fn tensor(&self, [t, l, rho]: [f64; 3]) -> [f64; 3] {
-        let (hh, yy) = (self.transport.transverse_diffusivity * t, self.transport.longitudinal_diffusivity * l);
-        [hh, yy, rho * (hh * yy).sqrt()]
+    /// D_hh, D_yy and D_hy at fixed rapidities, for one h after another, at finite D_T. The last is empty if ρ = 0.
+    pub fn tensor_rows<'a>(&'a self, rapidities: &'a [f64]) -> impl Fn(f64) -> [Vec<f64>; 3] {
+        let (shapes, is_correlated) = (self.shapes.rows(rapidities), self.shapes.are_given()[2]);
+        move |h| {
+            let [mut hh, mut yy, mut hy] = shapes(h);
+            hh.iter_mut().for_each(|t| *t *= self.transport.transverse_diffusivity);
+            yy.iter_mut().for_each(|l| *l *= self.transport.longitudinal_diffusivity);
+            hy.truncate(if is_correlated { rapidities.len() } else { 0 });
+            hy.iter_mut().zip(hh.iter().zip(&yy)).for_each(|(rho, (hh, yy))| *rho *= (hh * yy).sqrt());
+            [hh, yy, hy]
+        }
     }
 
     /// A bound on D_hh and D_yy around a place, for the reach of free diffusion from there.
     pub fn largest_diffusivities(&self, h: f64, y: f64) -> [f64; 2] {
-        let places = (0..=16).flat_map(|i| (0..=16).map(move |j| (f64::from(i) / 16.0, f64::from(j) / 16.0)));
-        let shapes =
-            places.filter(|_| self.has_varying_noise()).map(|(i, j)| self.shapes.at(i * (h + 6.0), j * (y + 6.0)));
-        let [t, l] = shapes.fold([1.0_f64; 2], |[t, l], shapes| [t.max(shapes[0]), l.max(shapes[1])]);
+        let places = |end: f64| (0..=16).map(move |i| f64::from(i) / 16.0 * (end + 6.0));
+        let (rapidities, mut largest) = (places(y).collect::<Vec<f64>>(), [1.0; 2]);
+        if self.has_varying_noise() {
+            for shapes in places(h).map(self.shapes.rows(&rapidities)) {
+                largest = [0, 1].map(|shape| shapes[shape].iter().copied().fold(largest[shape], f64::max));
+            }
+        }
+        let [t, l] = largest;
         [t * self.transport.transverse_diffusivity, l * self.transport.longitudinal_diffusivity]
     }
 }

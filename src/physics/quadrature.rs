@@ -26,6 +26,8 @@ pub fn panels(order: usize, a: f64, b: f64, width: f64) -> impl Iterator<Item = 
 
 /// ln Σ exp(term), without overflow.
 pub fn ln_sum(terms: impl Iterator<Item = f64> + Clone) -> f64 {
+    /// A term that is smaller by e to this power is lost in the rounding.
+    const NEGLIGIBLE: f64 = 40.0;
     let largest = terms.clone().fold(f64::NEG_INFINITY, f64::max);
-    largest + terms.map(|term| (term - largest).exp()).sum::<f64>().ln()
+    largest + terms.map(|term| if largest - term > NEGLIGIBLE { 0.0 } else { (term - largest).exp() }).sum::<f64>().ln()
 }

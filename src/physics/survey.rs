@@ -54,12 +54,13 @@ impl Region {
         h >= 0.0 && self.edges.get((h / self.spacing).ceil() as usize).is_some_and(|&edge| (0.0..=edge).contains(&y))
     }
 
-    /// The points of each line: along y from the axis y = 0, and along h from the axis h = 0.
-    fn lines(&self) -> impl Iterator<Item = Vec<Point>> {
+    /// The points of each line: along y from the axis y = 0, and along h from the axis h = 0. For shapes that depend on
+    /// only one of the two `variables`, the line along its axis says all.
+    fn lines(&self, [uses_h, uses_y]: [bool; 2]) -> impl Iterator<Item = Vec<Point>> {
         let line = |point: &dyn Fn(f64) -> Point| {
             (0..u32::MAX).map(|i| point(f64::from(i) * SPACING)).take_while(|&point| self.contains(point)).collect()
         };
-        (0..=LINES).flat_map(move |i| {
+        (0..=if uses_h && uses_y { LINES } else { 0 }).flat_map(move |i| {
             [line(&|y| [i as f64 * self.spacing, y]), line(&|h| [h, i as f64 * self.edges[0] / LINES as f64])]
         })
     }
@@ -90,8 +91,11 @@ fn checked(process: &Process, point: Point) -> Result<[f64; 3]> {
 
 /// Follows a shape to its nearest extreme, checking every point on the way, and returns that place and the value.
 fn climb(process: &Process, region: &Region, shape: usize, sign: f64, mut point: Point) -> Result<(Point, f64)> {
+    const MOST_MOVES: usize = 160;
+    /// A shorter step is lost in the rounding of the place.
+    const SHORTEST: f64 = 1e-16;
     let (mut best, mut step) = (checked(process, point)?[shape], region.spacing);
-    for _ in 0..160 {
+    for _ in 0..MOST_MOVES {
         let before = best;
         for [dh, dy] in [[step, 0.0], [-step, 0.0], [0.0, step], [0.0, -step]] {
             let next = [point[0] + dh, point[1] + dy];
@@ -101,6 +105,9 @@ fn climb(process: &Process, region: &Region, shape: usize, sign: f64, mut point:
             }
         }
         step *= if best == before { 0.5 } else { 1.0 };
+        if step < SHORTEST {
+            break;
+        }
     }
     Ok((point, best))
 }
@@ -162,11 +169,12 @@ impl Survey {
             let mirrored: Vec<f64> = rapidities.iter().map(|y| -y).collect();
             let [forward, backward] = [&rapidities, &mirrored].map(|side| equilibrium.columns(side).at(h));
             let started = start.either_side(&rapidities, |side| start.rows(side).at(h));
+            let [t, l, rho] = process.shapes.rows(&rapidities)(h);
             samples.extend(rapidities.iter().enumerate().map(|(j, &y)| Sample {
                 point: [h, y],
                 ln_densities: [forward[j].max(backward[j]).max(f64::MIN), started[j].ln()],
                 edge,
-                shapes: process.shapes.at(h, y),
+                shapes: [t[j], l[j], rho[j]],
             }));
         }
         let peaks = [0, 1].map(|k| samples.iter().map(|sample| sample.ln_densities[k]).fold(f64::MIN, f64::max));
@@ -186,7 +194,7 @@ impl Survey {
         let mut bends = [[Bend::default(); STRIDES.len()]; 3];
         // The lowest and the highest value of each shape, and their places.
         let mut extremes = [[(f64::INFINITY, [0.0; 2]), (f64::NEG_INFINITY, [0.0; 2])]; 3];
-        for points in region.lines() {
+        for points in region.lines(process.shapes.variables()) {
             let values: Vec<[f64; 3]> = points.iter().map(|&point| checked(process, point)).collect::<Result<_>>()?;
             for shape in (0..3).filter(|&shape| process.shapes.are_given()[shape]) {
                 for (i, (value, &point)) in values.iter().map(|values| values[shape]).zip(&points).enumerate() {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::bin::{Axis, Bin, Interval, Total};
 use super::frame::Frame;
-use crate::physics::kinematics::transverse_rapidity;
+use crate::physics::kinematics::{asinh, transverse_rapidity};
 use crate::physics::{Channel, Equilibrium, Model};
 
 /// A bin with a width. In a model that is centred, it is mirrored if need be so that its centre is not negative.
@@ -43,11 +43,6 @@ impl Region {
     fn transverse_key(&self) -> [Option<[u64; 2]>; 2] {
         [self.pt.map(bits), self.h.map(bits)]
     }
-}
-
-/// Quicker than the standard one, and good to 10⁻¹⁶ as a difference.
-fn asinh(x: f64) -> f64 {
-    (x.abs() + (x * x + 1.0).sqrt()).ln().copysign(x)
 }
 
 /// Adding 0 makes −0 and 0 one key.
@@ -163,15 +158,31 @@ impl Binning {
         bin.share(model, channel) * model.hadrons(channel) / bin.size()
     }
 
+    /// A channel's part of a bin, from the probabilities of its process.
+    pub fn part(&self, bin: usize, model: &Model, channel: Channel, probabilities: &Probabilities) -> f64 {
+        let (region, image) = self.locate(bin, model.source(channel).direction);
+        self.full_value(bin, model, channel) * probabilities[region][image] + 0.0
+    }
+
+    /// For each of the model's processes, whether any bin counts its hadrons.
+    pub fn seen_processes(&self, model: &Model) -> Vec<bool> {
+        let mut seen = vec![false; model.leaders().len()];
+        for channel in model.channels() {
+            if let Some(process) = model.process_index(channel) {
+                seen[process] |= self.placements.iter().any(|own| own.bin.share(model, channel) != 0.0);
+            }
+        }
+        seen
+    }
+
     /// Every channel's part of every bin, bin by bin. `of` gives the probabilities of a channel that is not empty.
     pub fn parts<'a>(&self, model: &Model, of: impl Fn(Channel) -> Option<&'a Probabilities>) -> Vec<f64> {
         let channels: Vec<_> = model.channels().into_iter().map(|channel| (channel, of(channel))).collect();
         let mut parts = Vec::with_capacity(self.bins() * channels.len());
         for bin in 0..self.bins() {
-            parts.extend(channels.iter().map(|&(channel, probabilities)| {
-                let (region, image) = self.locate(bin, model.source(channel).direction);
-                probabilities.map_or(0.0, |own| self.full_value(bin, model, channel) * own[region][image] + 0.0)
-            }));
+            let part =
+                |&(channel, own): &(Channel, Option<_>)| own.map_or(0.0, |own| self.part(bin, model, channel, own));
+            parts.extend(channels.iter().map(part));
         }
         parts
     }

@@ -63,6 +63,16 @@ fn cartesian<S: Simd>(simd: S, [ln_u, angle]: &[[f32; LANES]; 2], deviation: f32
 /// order 2 needs five.
 pub(super) const NEARLY_NORMAL: [f32; 3] = [1.688_540_1, -2.136_58, 3.351_578_4];
 
+/// The same for a uniform number of 11 bits; and for the signed length of a normal vector in a plane.
+pub(super) const COARSELY_NORMAL: [[f32; 3]; 2] =
+    [[1.688_585_6, -2.136_892_4, 3.351_905_6], [2.858_842_6, -3.677_945_4, 4.196_242]];
+
+/// The middle of the interval that the first `count` bits of a word stand for.
+#[inline(always)]
+fn first_bits<S: Simd>(bits: u32x16<S>, count: u32) -> u32x16<S> {
+    (bits & !(u32::MAX >> count)) | (1 << (31 - count))
+}
+
 #[inline(always)]
 fn nearly_normal<S: Simd>(bits: u32x16<S>, [a, b, c]: [f32; 3]) -> f32x16<S> {
     let u = bits.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * 2.0_f32.powi(-31);
@@ -109,6 +119,33 @@ impl Vector {
             for out in pairs(out) {
                 let [first, second] = cartesian(simd, out, deviation);
                 *out = [*first, *second];
+            }
+        });
+    }
+
+    /// A nearly normal number and a nearly normal vector in a plane, from one word for each particle. The `deviations` are
+    /// those of the vector's components, and of the number.
+    pub fn nearly_normals(
+        self,
+        generator: &mut Generator,
+        deviations: [f32; 2],
+        [axial, along, across]: [&mut [f32]; 3],
+    ) {
+        let of_number = COARSELY_NORMAL[0].map(|c| c * deviations[1]);
+        let of_length = COARSELY_NORMAL[1].map(|c| c * deviations[0] * std::f32::consts::FRAC_1_SQRT_2);
+        dispatch!(self.level, simd => {
+            let mut running = Running::start(simd, generator);
+            for out in lanes_mut(axial) {
+                *out = *running.bits().bitcast::<f32x16<_>>();
+            }
+            *generator = running.stop();
+        });
+        dispatch!(self.level, simd => {
+            for ((axial, along), across) in lanes_mut(axial).iter_mut().zip(lanes_mut(along)).zip(lanes_mut(across)) {
+                let bits: u32x16<_> = load(simd, axial).bitcast();
+                let length = nearly_normal(first_bits(bits << 11, 11), of_length);
+                let [cos, sin] = half_circle(((bits << 22) | (1 << 21)).bitcast::<i32x16<_>>().to_float());
+                (*axial, *along, *across) = (*nearly_normal(first_bits(bits, 11), of_number), *(length * cos), *(length * sin));
             }
         });
     }

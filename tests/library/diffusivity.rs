@@ -136,7 +136,8 @@ fn without_the_gradient_term_the_equilibrium_is_lost() {
             let (u, mut earlier) = (random.random::<f64>(), None);
             let mut y = settled.mesh.y(cumulative.partition_point(|&sum| sum < u));
             for step in 0..dynamics.schedule.steps() {
-                let ((stage, second), mut local) = (dynamics.stage(step), dynamics.tables.drift().at(0.0, y));
+                let (step, mut local) = (dynamics.schedule.step(step), dynamics.tables.drift().at(0.0, y));
+                let (stage, second) = (dynamics.stage(step.dt), step.is_second);
                 // The table's drift holds D′ = |y|.
                 local.speeds[1] += (1.0 - gradient) * y.abs();
                 let kick = stage.deviations[1] * random.sample::<f64, _>(rand_distr::StandardNormal);

@@ -29,7 +29,7 @@ impl LastSteps {
         let Table::Longitudinal(speed) = &drift.table else { return Self::default() };
         // So late all steps are equally long.
         let steps = dynamics.schedule.steps();
-        let (stage, _) = dynamics.stage(steps - 1);
+        let stage = dynamics.stage(dynamics.schedule.span(steps - 1, steps));
         let wanted = (SPREAD / stage.deviations[1]).powi(2).ceil() as usize;
         let count = wanted.min(dynamics.schedule.nominal_steps / 8).min(MOST_STEPS);
         let noise = (-NODES..=NODES).map(|i| f64::from(i) * GAP).map(|x| (x, (-0.5 * x * x).exp()));

@@ -79,6 +79,11 @@ impl Estimator {
 
     /// One replica's estimate.
     pub fn probabilities(&self, key: Key, particles: u64, monitor: &Monitor) -> Result<Probabilities> {
+        Ok(self.probabilities_and_work(key, particles, monitor)?.0)
+    }
+
+    /// The same, and the steps that all its particles and copies took.
+    pub fn probabilities_and_work(&self, key: Key, particles: u64, monitor: &Monitor) -> Result<(Probabilities, f64)> {
         let (dynamics, mut block) = (&self.dynamics, Block::new());
         let sampling = if self.quasi_random { Sampling::QuasiRandom { particles } } else { Sampling::Independent };
         let mut probabilities = match &self.method {
@@ -104,6 +109,7 @@ impl Estimator {
                         counts.add(dynamics.vector, [&block.h, &block.y], len, |_| 1.0);
                     }
                 }
+                block.work += spare.work;
                 counts.probabilities(particles)
             }
         };
@@ -112,6 +118,6 @@ impl Estimator {
                 *images = [images[0].midpoint(images[1]); 2];
             }
         }
-        Ok(probabilities)
+        Ok((probabilities, block.work as f64))
     }
 }

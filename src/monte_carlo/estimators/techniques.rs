@@ -13,6 +13,8 @@ pub struct Techniques {
     pub quasi_random: bool,
     /// At finite D_T, split particles that rise in h.
     pub splitting: bool,
+    /// At finite D_T, give each particle only the steps that it needs.
+    pub strides: bool,
     /// At finite D_T, blur the bins' edges so that counts are smooth in the parameters.
     pub smooth: bool,
 }
@@ -20,10 +22,20 @@ pub struct Techniques {
 impl Techniques {
     pub const PLAIN: Self = Self::all(false);
     pub const BEST: Self = Self::all(true);
-    /// For finite differences. Splitting would make the spectrum jump.
-    pub const SMOOTH: Self = Self { splitting: false, smooth: true, ..Self::BEST };
+    /// For events, whose hadrons are independent and have no weights.
+    pub const EVENTS: Self = Self { strides: true, ..Self::PLAIN };
+    /// For finite differences. Splitting and strides would make the spectrum jump.
+    pub const SMOOTH: Self = Self { splitting: false, strides: false, smooth: true, ..Self::BEST };
 
     const fn all(on: bool) -> Self {
-        Self { conditional: on, mirror: on, allocation: on, quasi_random: on, splitting: on, smooth: false }
+        Self {
+            conditional: on,
+            mirror: on,
+            allocation: on,
+            quasi_random: on,
+            splitting: on,
+            strides: on,
+            smooth: false,
+        }
     }
 }

@@ -1,8 +1,7 @@
 //! One event, from its number.
 
-use std::f64::consts::TAU;
-
 use rand::{Rng, RngExt};
+use rand_distr::UnitCircle;
 
 use super::balance::Balance;
 use super::counts::{self, Counts};
@@ -15,7 +14,7 @@ use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::stream::{Draw, Key, Purpose};
 use crate::physics::hadron_table::{K0, K0_LONG, K0_SHORT};
 use crate::physics::kinematics::{Momentum, transverse_rapidity};
-use crate::physics::{Beam, Channel, Model};
+use crate::physics::{Beam, Channel, Model, Species};
 use crate::spectrum::Interval;
 
 /// An event that leaves too little for the remnants so many times is given up.
@@ -38,6 +37,8 @@ pub struct Generator {
     pub plan: Plan,
     options: Options,
     balance: Option<Balance>,
+    /// By species.
+    charges: Vec<i32>,
     /// By process.
     dynamics: Vec<Dynamics>,
 }
@@ -46,7 +47,8 @@ impl Generator {
     pub fn new(model: &Model, plan: Plan, options: Options) -> Self {
         let plan = Plan { purpose: Purpose::Events, ..plan };
         let (dynamics, balance) = (plan.all_dynamics(), options.conserved.map(|_| Balance::new(model)));
-        Self { model: model.clone(), plan, options, balance, dynamics }
+        let charges = model.species.iter().map(Species::charge).collect();
+        Self { model: model.clone(), plan, options, balance, charges, dynamics }
     }
 
     /// The name of the random numbers that belong to a whole source, and to no block of it.
@@ -68,15 +70,15 @@ impl Generator {
     /// Gives a hadron at (h, y) in the laboratory its azimuth and its code. A K⁰ is seen as K⁰_S or K⁰_L.
     fn dress(&self, channel: Channel, is_particle: bool, [h, y]: [f64; 2], random: &mut impl Rng) -> Hadron {
         let species = &self.model.species[channel.species];
-        let (mass, charge) = (species.mass, if is_particle { species.charge() } else { -species.charge() });
+        let (mass, charge) = (species.mass, self.charges[channel.species] * if is_particle { 1 } else { -1 });
         let pdg = match species.pdg {
             code if code.abs() == K0 => [K0_SHORT, K0_LONG][usize::from(random.random::<bool>())],
             code if is_particle => code,
             _ => species.antiparticle(),
         };
-        let Momentum { pt, pl: pz, energy } = Momentum::new(mass, h, y);
-        let (sin, cos) = (TAU * random.random::<f64>()).sin_cos();
-        let (px, py, eta) = (pt * cos, pt * sin, (pz / pt).asinh());
+        let momentum @ Momentum { pt, pl: pz, energy } = Momentum::new(mass, h, y);
+        let [cos, sin] = random.sample::<[f64; 2], _>(UnitCircle);
+        let (px, py, eta) = (pt * cos, pt * sin, momentum.pseudorapidity());
         Hadron { channel: Some(channel), pdg, charge, mass, energy, px, py, pz, pt, eta, y, position: [0.0; 4] }
     }
 
@@ -88,8 +90,11 @@ impl Generator {
             let Some(process) = self.model.process_index(channel) else { continue };
             let (direction, centre) = (self.model.source(channel).direction, self.model.laboratory_centre());
             let (mut particles_left, mut left) = (particles, particles + antiparticles);
+            // A process with strides has enough steps for the quicker kicks.
+            let dynamics = &self.dynamics[process];
+            let sampling = if dynamics.strides.is_some() { Sampling::NearlyNormal } else { Sampling::Independent };
             for (key, len) in Block::split(self.plan.key(channel, replica), left) {
-                self.dynamics[process].sample(&mut block, key, len, Sampling::Independent);
+                dynamics.sample(&mut block, key, len, sampling);
                 let mut random = key.scalar(Draw::Dressing);
                 for (&h, &y) in block.h.iter().zip(&block.y[..len]) {
                     // Particles and antiparticles come in a random order.
@@ -121,7 +126,7 @@ impl Generator {
         let [a, b] = self.model.collision.mass_numbers;
         for hadron in hadrons {
             let radius = 1.2 * a.min(b).cbrt() * random.random::<f64>().sqrt();
-            let (sin, cos) = (TAU * random.random::<f64>()).sin_cos();
+            let [cos, sin] = random.sample::<[f64; 2], _>(UnitCircle);
             hadron.position = [tau * hadron.y.cosh(), radius * cos, radius * sin, tau * hadron.y.sinh()];
         }
     }

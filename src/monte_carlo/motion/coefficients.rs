@@ -66,7 +66,10 @@ pub fn plane(Relaxation { process, equilibrium, .. }: &Relaxation, Cells { origi
         });
     }
     let rows = process.shapes.rows(&rapidities);
-    let shapes_at = |&h: &f64| rows(h).into_iter().map(|[t, l, rho]| [t, l, rho * (t * l).sqrt()]).collect();
+    let shapes_at = |&h: &f64| {
+        let [t, l, rho] = rows(h);
+        t.into_iter().zip(l).zip(rho).map(|((t, l), rho)| [t, l, rho * (t * l).sqrt()]).collect()
+    };
     let shapes: Vec<Vec<[f64; 3]>> = heights.iter().map(shapes_at).collect();
     let scales = [d_t, d_l, (d_t * d_l).sqrt()];
     let speeds = |cell: [usize; 2]| {

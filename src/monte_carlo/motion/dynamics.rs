@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::drift::Table;
+use super::strides::{Groups, Strides};
 use super::tables::Tables;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::conditional::Conditional;
-use crate::monte_carlo::sampling::schedule::Schedule;
+use crate::monte_carlo::sampling::schedule::{Schedule, Step};
 use crate::monte_carlo::sampling::sobol::Points;
 use crate::monte_carlo::sampling::start::FreeEnd;
 use crate::monte_carlo::sampling::stream::{Draw, Key};
@@ -20,6 +21,8 @@ pub struct Dynamics {
     pub schedule: Schedule,
     pub scheme: Scheme,
     pub vector: Vector,
+    /// Without strides, every particle takes every step.
+    pub strides: Option<Arc<Strides>>,
     /// It depends on the schedule, and is made on first use.
     free_end: OnceLock<Option<FreeEnd>>,
 }
@@ -28,7 +31,11 @@ impl Dynamics {
     /// It makes the tables that every way of sampling needs.
     pub fn new(tables: Arc<Tables>, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
         _ = (tables.drift(), tables.initial_y());
-        Self { tables, schedule, scheme, vector, free_end: OnceLock::new() }
+        Self { tables, schedule, scheme, vector, strides: None, free_end: OnceLock::new() }
+    }
+
+    pub fn with_strides(self, strides: Option<Arc<Strides>>) -> Self {
+        Self { strides, ..self }
     }
 
     pub fn process(&self) -> &Process {
@@ -106,39 +113,53 @@ impl Dynamics {
         self.draw_h(self.tables.equilibrium_h(), block);
     }
 
-    /// One of the schedule's steps as a stage, and whether it is the second of two.
-    pub fn stage(&self, step: usize) -> (Stage, bool) {
-        let (transport, dt) = (self.process().transport, self.schedule.span(step, step + 1));
+    /// A stage of the length `dt`.
+    pub fn stage(&self, dt: f64) -> Stage {
+        let transport = self.process().transport;
         let transverse = if self.is_instant() { 0.0 } else { transport.transverse_diffusivity };
         let deviations =
             [transverse, transport.longitudinal_diffusivity].map(|diffusivity| (2.0 * diffusivity * dt).sqrt());
-        (Stage { dt, deviations, longest: self.tables.drift().longest }, step % self.schedule.stages == 1)
+        Stage { dt, deviations, longest: self.tables.drift().longest }
     }
 
     /// Draws the noise of one step.
-    pub fn kick(&self, block: &mut Block, step: usize) {
-        block.kick_longitudinally(self.vector, &self.schedule, step, self.process().transport.longitudinal_diffusivity);
-        if !self.is_instant() {
-            block.kick_transversely(self.vector, self.stage(step).0.deviations[0] as f32);
+    pub fn kick(&self, block: &mut Block, step: Step) {
+        let transport = self.process().transport;
+        let transverse = (!self.is_instant()).then_some(transport.transverse_diffusivity);
+        block.kick(self.vector, step, (transverse, transport.longitudinal_diffusivity));
+    }
+
+    /// Takes a range of the schedule's steps, each particle with its own stride.
+    pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
+        let Some(strides) = &self.strides else { return self.advance_watched(block, steps, |_, _| {}) };
+        let mut groups = Groups::default();
+        for (leg, steps) in self.schedule.by_leg(steps) {
+            strides.sort(block, steps.len() / self.schedule.stages, &mut groups);
+            for (count, lanes) in groups.iter() {
+                let merged = self.schedule.merged(leg, steps.clone(), count);
+                block.with_lanes(lanes, leg, |group| self.take(group, merged, |_, _| {}));
+            }
         }
     }
 
-    /// Takes a range of the schedule's steps.
-    pub fn advance(&self, block: &mut Block, steps: Range<usize>) {
-        self.advance_watched(block, steps, |_, _| {});
+    /// Takes every step of a range, and shows `watch` the block after each. There y counts from the origin of the drift's
+    /// table.
+    pub fn advance_watched(&self, block: &mut Block, steps: Range<usize>, mut watch: impl FnMut(usize, &Block)) {
+        let first = steps.start;
+        self.take(block, steps.map(|step| self.schedule.step(step)), |taken, block| watch(first + taken, block));
     }
 
-    /// The same, and shows `watch` the block after each step. There y counts from the origin of the drift's table.
-    pub fn advance_watched(&self, block: &mut Block, steps: Range<usize>, mut watch: impl FnMut(usize, &Block)) {
+    fn take(&self, block: &mut Block, steps: impl Iterator<Item = Step>, mut watch: impl FnMut(usize, &Block)) {
         let (vector, scheme, drift) = (self.vector, self.scheme, self.tables.drift());
         // The kernels count y from the table's origin.
         block.shift(-drift.origin as f32);
         if let Table::Longitudinal(speed) = &drift.table {
             vector.begin_y(speed, &block.y[..block.lanes], &mut block.scratch);
         }
-        for step in steps {
+        for (index, step) in steps.enumerate() {
             self.kick(block, step);
-            let (stage, second) = self.stage(step);
+            block.work += block.lanes as u64;
+            let (stage, second) = (self.stage(step.dt), step.is_second);
             let Block { h, y, kicks, scratch, memory, lanes, .. } = block;
             let (h, y) = (&mut h[..*lanes], &mut y[..*lanes]);
             match &drift.table {
@@ -151,7 +172,7 @@ impl Dynamics {
                     vector.stage_hy(stage, second, field, [h, y], kicks, memory.get_or_insert_default());
                 }
             }
-            watch(step, block);
+            watch(index, block);
         }
         block.shift(drift.origin as f32);
     }

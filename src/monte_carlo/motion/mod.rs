@@ -3,11 +3,13 @@
 mod coefficients;
 pub mod drift;
 pub mod dynamics;
+mod local_rates;
 pub mod momentum;
 pub mod paths;
 mod pilot;
 mod probes;
 pub mod step_rule;
 pub mod stiffness;
+pub mod strides;
 pub mod tables;
 pub mod watcher;

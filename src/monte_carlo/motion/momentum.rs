@@ -22,7 +22,7 @@ pub fn advance_watched(
     let mut particles: Vec<Particle> = (0..block.len).map(particle).collect();
     let has_varying_noise = process.has_varying_noise();
     for step in steps {
-        dynamics.kick(block, step);
+        dynamics.kick(block, dynamics.schedule.step(step));
         for (i, particle) in particles.iter_mut().enumerate() {
             *particle = particle.advance(dynamics, step, block.kicks.each_ref().map(|kicks| f64::from(kicks[i])));
             let [h, y] = particle.rapidities();
@@ -71,7 +71,8 @@ impl Particle {
     /// One of the schedule's steps. A diffusivity that depends on the state is frozen for a stage, whose moves in
     /// (h, y) then take the place of the kicks.
     fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
-        let (drift, (stage, second)) = (dynamics.tables.drift(), dynamics.stage(step));
+        let (drift, step) = (dynamics.tables.drift(), dynamics.schedule.step(step));
+        let stage = dynamics.stage(step.dt);
         if !dynamics.process().has_varying_noise() {
             let inward = |h: f64, y: f64| {
                 let speeds = drift.at(h.abs(), y).speeds;
@@ -82,7 +83,7 @@ impl Particle {
         }
         let [h, y] = self.rapidities();
         let (moves, earlier) =
-            stage.moves(drift.at(h, y), self.earlier.filter(|_| second), [h, y - drift.origin], kicks);
+            stage.moves(drift.at(h, y), self.earlier.filter(|_| step.is_second), [h, y - drift.origin], kicks);
         Self { earlier: Some(earlier), ..self.step(dynamics.scheme, |_, _| [0.0; 2], moves) }
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::drift::Drift;
 use super::dynamics::Dynamics;
+use super::local_rates::LocalRates;
 use super::stiffness::{Stiffness, front};
 use super::tables::Tables;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
@@ -16,88 +17,37 @@ use crate::physics::Channel;
 use crate::vector::{BLOCK, Scheme, Vector};
 
 const PARTICLES: u64 = 2 * BLOCK as u64;
-/// At each time so many particles may feel a larger rate than the one that counts. They are 0.2 % of all.
+/// At each time so many particles may meet a larger rate than the one that counts. They are 0.2 % of all.
 const OUTLIERS: usize = 4;
 const TIMES: [f64; 10] = [0.0, 1.0 / 256.0, 1.0 / 64.0, 1.0 / 16.0, 0.125, 0.25, 0.375, 0.5, 0.75, 1.0];
 /// The trial starts with the first number of steps, and is repeated with more until they are stable.
 const FEWEST_STEPS: usize = 32;
 const MOST_STEPS: usize = 1 << 14;
 
-/// What one particle feels of the drift b and the noise.
-#[derive(Default)]
-struct Feeling {
-    /// |b′|, summed over the coordinates.
-    curvature: f64,
-    /// The rate at which drift and noise change on its way: √(b′² + |b b″| + D |b‴|), and the like for the shapes.
-    rate: f64,
-    /// b²/D, summed over the coordinates.
-    slope: f64,
-    speed: f64,
-    /// Whether it is on a barrier, where an error decides which way it goes and is never forgotten.
-    is_repelled: bool,
-}
-
-fn feeling(tables: &Tables, [h, y]: [f64; 2], spacing: f64) -> Feeling {
-    let (process, typical) = (&tables.relaxation.process, tables.relaxation.survey.typical);
-    let diffusivities = [process.transport.transverse_diffusivity, process.transport.longitudinal_diffusivity];
-    let (mut feeling, mut across) = (Feeling::default(), [0.0; 2]);
-    for axis in usize::from(process.transport.is_instant())..2 {
-        let line = [-1.5, -0.5, 0.5, 1.5].map(|offset| match axis {
-            0 => tables.drift().at(h.max(1.5 * spacing) + offset * spacing, y),
-            _ => tables.drift().at(h, y + offset * spacing),
-        });
-        // The value and the first three derivatives, halfway between the middle two points.
-        let derivatives = |[a, b, c, d]: [f64; 4]| {
-            [
-                b.midpoint(c),
-                (c - b) / spacing,
-                (a - b - c + d) / (2.0 * spacing.powi(2)),
-                (d - a - 3.0 * (c - b)) / spacing.powi(3),
-            ]
-        };
-        let [speed, first, second, third] = derivatives(line.map(|local| local.speeds[axis]));
-        let local = diffusivities[axis] * line[1].shapes[axis].midpoint(line[2].shapes[axis]).max(0.0);
-        let roughness = |shape: usize| {
-            let [value, first, second, _] = derivatives(line.map(|local| local.shapes[shape]));
-            let size = typical.get(shape).map_or(1.0, |typical| value.abs() + 0.05 * typical + 1e-300);
-            (first / size).powi(2) + second.abs() / size
-        };
-        let noise = local * (0..3).map(roughness).sum::<f64>();
-        feeling.curvature += first.abs();
-        feeling.rate += (first * first + (speed * second).abs() + local * third.abs() + noise * noise).sqrt();
-        feeling.slope += if local > 0.0 { speed * speed / local } else { 0.0 };
-        feeling.speed = feeling.speed.max(speed.abs());
-        feeling.is_repelled |= first < -0.1 * feeling.rate;
-        across[axis] = derivatives(line.map(|local| local.speeds[1 - axis]))[1];
-    }
-    let coupling = (across[0] * across[1]).abs().sqrt();
-    Feeling { curvature: feeling.curvature + coupling, rate: feeling.rate + coupling, ..feeling }
-}
-
 /// The largest value of all but the outliers.
-fn nearly_largest(feelings: &[Feeling], value: impl Fn(&Feeling) -> f64) -> f64 {
-    let mut values: Vec<f64> = feelings.iter().map(value).collect();
+fn nearly_largest(rates: &[LocalRates], value: impl Fn(&LocalRates) -> f64) -> f64 {
+    let mut values: Vec<f64> = rates.iter().map(value).collect();
     *values.select_nth_unstable_by(OUTLIERS, |a, b| b.total_cmp(a)).1
 }
 
-/// The particles' feelings at each of some times.
-fn trial(dynamics: &Dynamics, times: &[f64], spacing: f64) -> Vec<Vec<Feeling>> {
+/// The rates at the particles, at each of some times.
+fn trial(dynamics: &Dynamics, times: &[f64], spacing: f64) -> Vec<Vec<LocalRates>> {
     // The plan must not depend on the seed.
     let key =
         Key { seed: 0, purpose: Purpose::Pilot, channel: Channel { source: 0, species: 0 }, replica: 0, block: 0 };
-    let mut feelings: Vec<Vec<Feeling>> = times.iter().map(|_| Vec::new()).collect();
+    let mut rates: Vec<Vec<LocalRates>> = times.iter().map(|_| Vec::new()).collect();
     let mut block = Block::new();
     for (key, len) in Block::split(key, PARTICLES) {
         dynamics.start(&mut block, key, len, Sampling::Independent);
         let mut done = 0;
-        for (&time, feelings) in times.iter().zip(&mut feelings) {
+        for (&time, rates) in times.iter().zip(&mut rates) {
             let until = dynamics.schedule.steps_until(time);
             dynamics.advance(&mut block, std::mem::replace(&mut done, until)..until);
             let places = block.h.iter().zip(&block.y[..len]);
-            feelings.extend(places.map(|(&h, &y)| feeling(&dynamics.tables, [h.into(), y.into()], spacing)));
+            rates.extend(places.map(|(&h, &y)| LocalRates::new(&dynamics.tables, [h.into(), y.into()], spacing)));
         }
     }
-    feelings
+    rates
 }
 
 pub fn stiffness(tables: &Arc<Tables>, vector: Vector) -> Stiffness {
@@ -118,14 +68,14 @@ pub fn stiffness(tables: &Arc<Tables>, vector: Vector) -> Stiffness {
     let mut steps = FEWEST_STEPS;
     loop {
         let (mut found, mut unstable) = (at_start, 0.0_f64);
-        let feelings = trial(&dynamics(Schedule::new(steps, found.initial, 0.0)), &TIMES, spacing);
-        for (time, feelings) in TIMES.into_iter().zip(&feelings) {
+        let rates = trial(&dynamics(Schedule::new(steps, found.initial, 0.0)), &TIMES, spacing);
+        for (time, rates) in TIMES.into_iter().zip(&rates) {
             // A schedule's early steps are shorter by 2√δ. An early error in a well is also forgotten.
-            let shortness = |own: &Feeling| (2.0 * time.max(own.rate.recip().min(1.0 / 256.0)).sqrt()).min(1.0);
-            let weight = |own: &Feeling| if own.is_repelled { shortness(own) } else { (2.0 * time).min(1.0) };
-            found.settled = found.settled.max(nearly_largest(feelings, |own| weight(own) * own.rate));
-            found.front = found.front.max(nearly_largest(feelings, |own| front(own.curvature, own.slope)));
-            let speed = nearly_largest(feelings, |own| (2.0 * time.sqrt()).min(1.0) * own.speed);
+            let shortness = |own: &LocalRates| (2.0 * time.max(own.rate.recip().min(1.0 / 256.0)).sqrt()).min(1.0);
+            let weight = |own: &LocalRates| if own.is_repelled { shortness(own) } else { (2.0 * time).min(1.0) };
+            found.settled = found.settled.max(nearly_largest(rates, |own| weight(own) * own.rate));
+            found.front = found.front.max(nearly_largest(rates, |own| front(own.curvature, own.slope)));
+            let speed = nearly_largest(rates, |own| (2.0 * time.sqrt()).min(1.0) * own.speed);
             found.fewest_steps = found.fewest_steps.max(speed / Drift::LONGEST);
             unstable = unstable.max(found.settled).max(found.fewest_steps);
         }

@@ -9,7 +9,7 @@ use crate::physics::{Equilibrium, Relaxation};
 use crate::vector::Vector;
 
 /// The rate that keeps a step from leaping over a feature of the shapes that is too narrow to be probed.
-fn rate_of_narrow_shapes(Relaxation { process, survey, .. }: &Relaxation) -> f64 {
+pub(super) fn rate_of_narrow_shapes(Relaxation { process, survey, .. }: &Relaxation) -> f64 {
     let transport = process.transport;
     let transverse = if transport.is_instant() { 0.0 } else { transport.transverse_diffusivity };
     let typical = (survey.typical[0] * transverse).max(survey.typical[1] * transport.longitudinal_diffusivity);

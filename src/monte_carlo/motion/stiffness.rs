@@ -45,12 +45,15 @@ impl Stiffness {
         (self.rate(scheme) / steps as f64).powf(scheme.weak_order()).max(1.0 - steps as f64 / self.fewest_steps)
     }
 
-    /// The steps that keep the bias below a tolerance. They come from a ladder of multiples of 4, so that a small
-    /// change of a parameter seldom changes them.
+    /// The steps that keep the bias below a tolerance.
+    pub fn least_steps(self, scheme: Scheme, tolerance: f64) -> f64 {
+        (self.rate(scheme) / tolerance.powf(scheme.weak_order().recip())).max(2.0 * self.fewest_steps)
+    }
+
+    /// At least those steps. They come from a ladder of multiples of 4, so that a small change of a parameter seldom
+    /// changes them.
     pub fn steps_for(self, scheme: Scheme, tolerance: f64) -> usize {
-        let needed = (self.rate(scheme) / tolerance.powf(scheme.weak_order().recip()))
-            .max(2.0 * self.fewest_steps)
-            .clamp(16.0, 1e15);
+        let needed = self.least_steps(scheme, tolerance).clamp(16.0, 1e15);
         let rung = (needed.log2().floor() - 2.0).exp2();
         ((needed / rung).ceil() * rung) as usize
     }

@@ -1,18 +1,18 @@
 //! A block of particles, and the noise that drives them.
 
-use super::schedule::Schedule;
+use super::schedule::{LEGS, Schedule, Step};
 use super::sobol::Points;
 use super::stream::{Draw, Key};
 use crate::vector::double::widely;
 use crate::vector::{BLOCK, Column, Generator, Memory, NORMAL, Pull, STRIDE, Scratch, Vector};
 
-/// The longitudinal noise is pinned at the ends of this many legs.
-const LEGS: usize = 8;
-
 /// How the particles of a replica are drawn. In every case one that is picked at random is a sample of the process.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sampling {
     Independent,
+    /// Independent particles at finite D_T, whose kicks have only the first seven moments of a Gaussian. That is quicker,
+    /// and a sum of many kicks cannot tell.
+    NearlyNormal,
     /// The start and the longitudinal noise summed over each leg come from quasi-random points, one for each of
     /// the replica's particles. Within a leg the noise is a Brownian bridge.
     QuasiRandom {
@@ -39,11 +39,10 @@ pub struct Block {
     pub(in crate::monte_carlo) scratch: Scratch,
     /// Only noise that depends on the state needs it.
     pub(in crate::monte_carlo) memory: Option<Box<Memory>>,
-}
-
-/// The step with which a leg begins.
-fn leg_start(leg: usize, schedule: &Schedule) -> usize {
-    leg * schedule.steps() / LEGS
+    /// Room for the particles that share a stride.
+    pub(in crate::monte_carlo) group: Option<Box<Self>>,
+    /// The steps that its lanes have taken, all together.
+    pub(in crate::monte_carlo) work: u64,
 }
 
 impl Block {
@@ -60,6 +59,8 @@ impl Block {
             bits: Column::default(),
             scratch: Scratch::default(),
             memory: None,
+            group: None,
+            work: 0,
         })
     }
 
@@ -87,10 +88,37 @@ impl Block {
         }
     }
 
-    pub(in crate::monte_carlo) fn copy_places(&mut self, other: &Self) {
-        self.resize(other.len);
-        self.h[..self.lanes].copy_from_slice(&other.h[..other.lanes]);
-        self.y[..self.lanes].copy_from_slice(&other.y[..other.lanes]);
+    /// Takes the places of another block's particles, so many times over.
+    pub(in crate::monte_carlo) fn repeat_places(&mut self, other: &Self, times: usize) {
+        self.resize(times * other.len);
+        for (own, places) in [(&mut self.h, &other.h), (&mut self.y, &other.y)] {
+            own[..self.len].chunks_mut(other.len).for_each(|copy| copy.copy_from_slice(&places[..other.len]));
+        }
+    }
+
+    /// Has `advance` move some of the lanes, which it gets as a block of their own. They keep the noise of their `leg`.
+    pub(in crate::monte_carlo) fn with_lanes(&mut self, lanes: &[u16], leg: usize, advance: impl FnOnce(&mut Self)) {
+        if lanes.len() == self.len {
+            return advance(self);
+        }
+        let mut group = self.group.take().unwrap_or_else(Self::new);
+        let columns = if matches!(self.sampling, Sampling::QuasiRandom { .. }) { 3 } else { 2 };
+        (group.sampling, group.generator, group.work) = (self.sampling, self.generator.clone(), self.work);
+        group.resize(lanes.len());
+        for (own, all) in group.columns(leg).into_iter().zip(self.columns(leg)).take(columns) {
+            own.iter_mut().zip(lanes).for_each(|(own, &lane)| *own = all[usize::from(lane) % BLOCK]);
+        }
+        advance(&mut group);
+        for (own, all) in group.columns(leg).into_iter().zip(self.columns(leg)).take(columns) {
+            own.iter().zip(lanes).for_each(|(own, &lane)| all[usize::from(lane) % BLOCK] = *own);
+        }
+        (self.generator, self.work) = (group.generator.clone(), group.work);
+        self.group = Some(group);
+    }
+
+    /// All that a particle needs within a leg.
+    fn columns(&mut self, leg: usize) -> [&mut Column; 3] {
+        [&mut self.h, &mut self.y, &mut self.legs[leg]]
     }
 
     /// Draws a normal deviate for each lane.
@@ -110,7 +138,7 @@ impl Block {
         diffusivity: f64,
     ) {
         let count = self.lanes;
-        let span = |first, end| schedule.span(leg_start(first, schedule), leg_start(end, schedule));
+        let span = |first, end| schedule.span(schedule.leg_start(first), schedule.leg_start(end));
         for width in (0..LEGS.ilog2()).rev().map(|level| 1 << level) {
             for middle in (width..LEGS).step_by(2 * width).rev() {
                 let (early, late) = (span(middle - width, middle), span(middle, middle + width));
@@ -131,42 +159,37 @@ impl Block {
         }
     }
 
-    /// Fills the other two kicks. Only independent particles need noise of their own. It must be Gaussian: the frame
-    /// turns with the particle, so nothing would smooth any other shape near h = 0.
-    pub(in crate::monte_carlo) fn kick_transversely(&mut self, vector: Vector, deviation: f32) {
-        let [_, along, across] = self.kicks.each_mut().map(|kicks| &mut kicks[..self.lanes]);
-        if self.sampling == Sampling::Independent {
-            vector.normals(&mut self.generator, deviation, along);
-            vector.normals(&mut self.generator, deviation, across);
-        } else {
-            vector.turned_normals(&mut self.generator, deviation, [along, across]);
-        }
-    }
-
-    /// Fills `kicks[0]` for one step.
-    pub(in crate::monte_carlo) fn kick_longitudinally(
-        &mut self,
-        vector: Vector,
-        schedule: &Schedule,
-        step: usize,
-        diffusivity: f64,
-    ) {
-        let (dt, kicks) = (schedule.span(step, step + 1), &mut self.kicks[0][..self.lanes]);
-        if self.sampling == Sampling::Independent {
-            return vector.normals(&mut self.generator, (2.0 * diffusivity * dt).sqrt() as f32, kicks);
-        }
-        let leg = (LEGS * (step + 1) - 1) / schedule.steps();
-        let share = if self.sampling == Sampling::Copies {
-            0.0
-        } else {
-            dt / schedule.span(step, leg_start(leg + 1, schedule))
-        };
-        let deviation = (2.0 * diffusivity * dt * (1.0 - share)).sqrt() as f32;
-        let pull = Pull { remaining: &mut self.legs[leg][..self.lanes], share: share as f32 };
-        if share == 1.0 {
-            kicks.copy_from_slice(pull.remaining);
-        } else {
-            vector.bridge(&mut self.generator, deviation, pull, kicks);
+    /// Fills the kicks of one step. The `diffusivities` are D_T, which the instant limit lacks, and D_L.
+    pub(in crate::monte_carlo) fn kick(&mut self, vector: Vector, step: Step, diffusivities: (Option<f64>, f64)) {
+        let deviation = |diffusivity: f64| (2.0 * diffusivity * step.dt).sqrt() as f32;
+        let (transverse, longitudinal) = (diffusivities.0.map(deviation), diffusivities.1);
+        let [axial, along, across] = self.kicks.each_mut().map(|kicks| &mut kicks[..self.lanes]);
+        let generator = &mut self.generator;
+        match (self.sampling, transverse) {
+            (Sampling::NearlyNormal, Some(transverse)) => {
+                vector.nearly_normals(generator, [transverse, deviation(longitudinal)], [axial, along, across]);
+            }
+            (Sampling::Independent | Sampling::NearlyNormal, _) => {
+                vector.normals(generator, deviation(longitudinal), axial);
+                if let Some(transverse) = transverse {
+                    vector.normals(generator, transverse, along);
+                    vector.normals(generator, transverse, across);
+                }
+            }
+            (Sampling::QuasiRandom { .. } | Sampling::Copies, _) => {
+                let share = if self.sampling == Sampling::Copies { 0.0 } else { step.share };
+                let pull = Pull { remaining: &mut self.legs[step.leg][..self.lanes], share: share as f32 };
+                if share == 1.0 {
+                    axial.copy_from_slice(pull.remaining);
+                } else {
+                    vector.bridge(generator, deviation(longitudinal * (1.0 - share)), pull, axial);
+                }
+                // Transverse noise must be the same in every direction: the frame turns with the particle, so nothing
+                // would smooth any other shape near h = 0.
+                if let Some(transverse) = transverse {
+                    vector.turned_normals(generator, transverse, [along, across]);
+                }
+            }
         }
     }
 }

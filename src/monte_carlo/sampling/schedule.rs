@@ -1,6 +1,21 @@
 //! When the steps are taken.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+/// A schedule has this many legs. Quasi-random noise is pinned at their ends, and strides are chosen anew there.
+pub const LEGS: usize = 8;
+
+/// One step, or one stage of a step.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Step {
+    pub dt: f64,
+    /// Whether it is the second of two stages.
+    pub is_second: bool,
+    pub leg: usize,
+    /// Its part of the time that remains of its leg.
+    pub share: f64,
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Schedule {
@@ -53,6 +68,38 @@ impl Schedule {
     /// The time that a range of steps takes.
     pub fn span(&self, first: usize, end: usize) -> f64 {
         self.times[end] - self.times[first]
+    }
+
+    /// The step with which a leg begins.
+    pub fn leg_start(&self, leg: usize) -> usize {
+        leg * (self.steps() / self.stages) / LEGS * self.stages
+    }
+
+    fn between(&self, [from, to]: [f64; 2], leg: usize, is_second: bool) -> Step {
+        Step { dt: to - from, is_second, leg, share: (to - from) / (self.times[self.leg_start(leg + 1)] - from) }
+    }
+
+    pub fn step(&self, step: usize) -> Step {
+        let leg = (LEGS * (step / self.stages + 1) - 1) / (self.steps() / self.stages);
+        self.between([self.times[step], self.times[step + 1]], leg, step % self.stages == 1)
+    }
+
+    /// The legs that some steps touch, each with its part of them.
+    pub fn by_leg(&self, steps: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let part =
+            move |leg: usize| (leg, self.leg_start(leg).max(steps.start)..self.leg_start(leg + 1).min(steps.end));
+        (0..LEGS).map(part).filter(|(_, steps)| !steps.is_empty())
+    }
+
+    /// Some steps of one leg, merged into so many steps of the scheme.
+    pub fn merged(&self, leg: usize, steps: Range<usize>, count: usize) -> impl Iterator<Item = Step> {
+        let time = move |index: usize| self.times[steps.start + index * steps.len() / count];
+        (0..count).flat_map(move |index| {
+            let (from, to) = (time(index), time(index + 1));
+            let middle = if self.stages == 2 { from.midpoint(to) } else { to };
+            let stages = [([from, middle], false), ([middle, to], true)].into_iter().take(self.stages);
+            stages.map(move |(ends, is_second)| self.between(ends, leg, is_second))
+        })
     }
 
     /// The number of steps that end at or before δ, and with a whole step of the scheme.

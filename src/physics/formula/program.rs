@@ -46,6 +46,11 @@ impl Formula {
         self.root().parity == Parity::Even
     }
 
+    /// Whether it depends on h, and on y.
+    pub fn variables(&self) -> [bool; 2] {
+        [self.root().uses_h, self.root().uses_y]
+    }
+
     /// Its value, if that does not depend on the state.
     pub fn constant(&self) -> Option<f64> {
         if let Operation::Number(number) = self.root().operation { Some(number.plain()) } else { None }
@@ -120,7 +125,14 @@ pub struct Rows {
 }
 
 impl Rows {
-    fn wide(&self, h: f64, range: Range<usize>, ln_density: impl Fn(usize) -> Vec<f64>) -> Vec<Wide> {
+    /// A function `of` the formula's value, at a range of the rapidities.
+    fn row(
+        &self,
+        h: f64,
+        range: Range<usize>,
+        ln_density: impl Fn(usize) -> Vec<f64>,
+        of: fn(Wide) -> f64,
+    ) -> Vec<f64> {
         let nodes = &self.formula.0;
         let fixed = |index: usize| &self.fixed[index][if nodes[index].uses_y { range.clone() } else { 0..1 }];
         let mut moving: Vec<Vec<Wide>> = Vec::with_capacity(nodes.len());
@@ -137,16 +149,16 @@ impl Rows {
         }
         let root = self.formula.root();
         let values = if root.uses_h { moving.pop().unwrap_or_default() } else { fixed(nodes.len() - 1).to_vec() };
-        if root.uses_y { values } else { vec![values[0]; range.len()] }
+        if root.uses_y { values.into_iter().map(of).collect() } else { vec![of(values[0]); range.len()] }
     }
 
     /// The values at a range of the rapidities, of a formula without densities.
     pub fn values(&self, h: f64, range: Range<usize>) -> Vec<f64> {
-        self.wide(h, range, |_| Vec::new()).into_iter().map(Wide::plain).collect()
+        self.row(h, range, |_| Vec::new(), Wide::plain)
     }
 
     /// The logarithms of the values. `ln_density` gives those of a built-in density at the same places.
     pub fn ln_values(&self, h: f64, range: Range<usize>, ln_density: impl Fn(usize) -> Vec<f64>) -> Vec<f64> {
-        self.wide(h, range, ln_density).into_iter().map(Wide::ln).collect()
+        self.row(h, range, ln_density, Wide::ln)
     }
 }

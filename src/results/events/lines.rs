@@ -18,7 +18,7 @@ impl Lines {
 
     /// With every digit: a forward particle is on its mass shell only then.
     pub fn reals(&mut self, numbers: impl IntoIterator<Item = f64>) -> &mut Self {
-        numbers.into_iter().fold(self, |lines, number| lines.field(ryu::Buffer::new().format(number)))
+        numbers.into_iter().fold(self, |lines, number| lines.field(zmij::Buffer::new().format(number)))
     }
 
     /// Ends the line in place of its last separator.

@@ -10,8 +10,8 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::table::{self, Heading};
-use crate::monte_carlo::events::{Event, Hadron};
+use super::table::{Hadrons, Heading};
+use crate::monte_carlo::events::Event;
 use crate::results::schema::column;
 
 /// A row group ends with the event that takes it past this many rows.
@@ -30,9 +30,8 @@ fn schema(heading: &Heading) -> String {
 
 pub struct ParquetWriter<W: Write + Send> {
     file: SerializedFileWriter<W>,
-    heading: Heading,
-    /// Each hadron, with the number and the weight of its event.
-    rows: Vec<(u64, Option<f64>, Hadron)>,
+    /// The rows of the next group.
+    rows: Hadrons,
 }
 
 /// The error of the disk or the pipe, where that is the cause.
@@ -43,53 +42,57 @@ fn cause(error: ParquetError) -> io::Error {
     }
 }
 
-fn column<T: DataType, W: Write + Send>(
+/// Writes a group's next column, from one slice of values after another.
+fn column<'a, T: DataType, W: Write + Send>(
     group: &mut SerializedRowGroupWriter<W>,
-    values: impl Iterator<Item = T::T>,
+    slices: impl IntoIterator<Item = &'a [T::T]>,
 ) -> Result<(), ParquetError> {
     let mut column = group.next_column()?.ok_or_else(|| ParquetError::General("a column is missing".to_owned()))?;
-    column.typed::<T>().write_batch(&values.collect::<Vec<_>>(), None, None)?;
+    slices.into_iter().try_for_each(|values| column.typed::<T>().write_batch(values, None, None).map(drop))?;
     column.close()
 }
 
 impl<W: Write + Send> ParquetWriter<W> {
     pub fn new(out: W, heading: Heading) -> io::Result<Self> {
-        // Random numbers gain nothing from a dictionary.
-        let properties = column::EVENTS
-            .into_iter()
-            .skip_while(|&name| name != column::ENERGY)
-            .fold(WriterProperties::builder().set_compression(Compression::SNAPPY), |builder, name| {
-                builder.set_column_dictionary_enabled(name.into(), false)
-            });
+        // Random numbers gain nothing from a dictionary, or from compression.
+        let properties = column::EVENTS.into_iter().skip_while(|&name| name != column::ENERGY).fold(
+            WriterProperties::builder().set_compression(Compression::SNAPPY),
+            |builder, name| {
+                let builder = builder.set_column_dictionary_enabled(name.into(), false);
+                builder.set_column_compression(name.into(), Compression::UNCOMPRESSED)
+            },
+        );
         let schema = Arc::new(parse_message_type(&schema(&heading)).map_err(cause)?);
         let file = SerializedFileWriter::new(out, schema, Arc::new(properties.build())).map_err(cause)?;
-        Ok(Self { file, heading, rows: Vec::new() })
+        Ok(Self { file, rows: Hadrons::new(heading) })
     }
 
     pub fn add(&mut self, event: &Event) -> io::Result<()> {
-        self.rows.extend(event.hadrons.iter().map(|hadron| (event.number, event.weight, *hadron)));
-        if self.rows.len() >= GROUP_ROWS { self.write_group().map_err(cause) } else { Ok(()) }
+        self.rows.add(event);
+        if self.rows.count() >= GROUP_ROWS { self.write_group().map_err(cause) } else { Ok(()) }
     }
 
     fn write_group(&mut self) -> Result<(), ParquetError> {
-        let (mut group, hadrons) = (self.file.next_row_group()?, self.rows.iter().map(|row| &row.2));
-        column::<Int64Type, W>(&mut group, self.rows.iter().map(|row| row.0 as i64))?;
-        for (index, names) in self.heading.names.iter().enumerate() {
-            let names: Vec<ByteArray> = names.iter().map(|name| name.as_str().into()).collect();
-            let cells = hadrons.clone().map(|hadron| names[self.heading.indices(hadron)[index]].clone());
-            column::<ByteArrayType, W>(&mut group, cells)?;
+        /// A name comes in long runs, which are written from one list of so many copies.
+        const RUN: usize = 1024;
+        let (mut group, Hadrons { heading, names, integers: [events, small @ ..], reals }) =
+            (self.file.next_row_group()?, &self.rows);
+        column::<Int64Type, W>(&mut group, [&events[..]])?;
+        for (words, indices) in heading.names.iter().zip(names) {
+            let copies: Vec<Vec<ByteArray>> = words.iter().map(|word| vec![word.as_str().into(); RUN]).collect();
+            let runs = indices.chunk_by(PartialEq::eq).flat_map(|run| run.chunks(RUN));
+            column::<ByteArrayType, W>(&mut group, runs.map(|run| &copies[run[0] as usize][..run.len()]))?;
         }
-        column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.pdg))?;
-        column::<Int32Type, W>(&mut group, hadrons.clone().map(|hadron| hadron.charge))?;
-        for index in 0..self.heading.real_columns() {
-            column::<DoubleType, W>(&mut group, self.rows.iter().map(|row| table::reals(&row.2, row.1)[index]))?;
+        for values in small {
+            column::<Int32Type, W>(&mut group, [&values.iter().map(|&value| value as i32).collect::<Vec<_>>()[..]])?;
         }
+        reals.iter().try_for_each(|values| column::<DoubleType, W>(&mut group, [&values[..]]))?;
         self.rows.clear();
         group.close().map(drop)
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        if !self.rows.is_empty() {
+        if self.rows.count() > 0 {
             self.write_group().map_err(cause)?;
         }
         self.file.close().map(drop).map_err(cause)

@@ -30,13 +30,13 @@ impl Heading {
     }
 
     /// The places of a hadron's source and species among the `names`.
-    pub fn indices(&self, hadron: &Hadron) -> [usize; 2] {
+    fn indices(&self, hadron: &Hadron) -> [usize; 2] {
         let of_remnant = || self.names.each_ref().map(|names| names.len() - 1);
         hadron.channel.map_or_else(of_remnant, |channel| [channel.source, channel.species])
     }
 
     /// How many of a hadron's [`reals`] are columns.
-    pub fn real_columns(&self) -> usize {
+    fn real_columns(&self) -> usize {
         self.columns.len() - LEADING
     }
 
@@ -55,24 +55,34 @@ impl Heading {
 }
 
 /// The columns from `mass` on, and the event's weight.
-pub fn reals(hadron: &Hadron, weight: Option<f64>) -> [f64; 9] {
+fn reals(hadron: &Hadron, weight: Option<f64>) -> [f64; 9] {
     let Hadron { mass, energy, px, py, pz, pt, eta, y, .. } = *hadron;
     [mass, energy, px, py, pz, pt, eta, y, weight.unwrap_or(1.0)]
 }
 
 /// The table in memory.
 pub struct Hadrons {
-    heading: Heading,
-    names: [Vec<u32>; 2],
+    pub(super) heading: Heading,
+    pub(super) names: [Vec<u32>; 2],
     /// The event, the PDG code and the charge.
-    integers: [Vec<i64>; 3],
-    reals: Vec<Vec<f64>>,
+    pub(super) integers: [Vec<i64>; 3],
+    pub(super) reals: Vec<Vec<f64>>,
 }
 
 impl Hadrons {
     pub fn new(heading: Heading) -> Self {
         let reals = vec![Vec::new(); heading.real_columns()];
         Self { heading, names: Default::default(), integers: Default::default(), reals }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.names[0].len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.names.iter_mut().for_each(Vec::clear);
+        self.integers.iter_mut().for_each(Vec::clear);
+        self.reals.iter_mut().for_each(Vec::clear);
     }
 
     /// Makes room for `expected` rows in all, unless `needed` fit already. A push that finds no memory would abort.
@@ -90,13 +100,19 @@ impl Hadrons {
     }
 
     pub fn add(&mut self, event: &Event) {
-        fn push<T, const N: usize>(columns: &mut [Vec<T>], row: [T; N]) {
-            columns.iter_mut().zip(row).for_each(|(column, cell)| column.push(cell));
+        /// So many rows stay in the cache while they are turned into columns.
+        const BATCH: usize = 128;
+        fn extend<T: Copy, const N: usize>(columns: &mut [Vec<T>], rows: impl Iterator<Item = [T; N]>) {
+            let rows: Vec<[T; N]> = rows.collect();
+            (0..N).zip(columns).for_each(|(index, column)| column.extend(rows.iter().map(|row| row[index])));
         }
-        for hadron in &event.hadrons {
-            push(&mut self.names, self.heading.indices(hadron).map(|index| index as u32));
-            push(&mut self.integers, [event.number as i64, hadron.pdg.into(), hadron.charge.into()]);
-            push(&mut self.reals, reals(hadron, event.weight));
+        for hadrons in event.hadrons.chunks(BATCH).map(<[_]>::iter) {
+            extend(&mut self.names, hadrons.clone().map(|own| self.heading.indices(own).map(|index| index as u32)));
+            extend(
+                &mut self.integers,
+                hadrons.clone().map(|own| [event.number as i64, own.pdg.into(), own.charge.into()]),
+            );
+            extend(&mut self.reals, hadrons.map(|own| reals(own, event.weight)));
         }
     }
 

@@ -5,7 +5,7 @@ use crate::physics::{Channel, Model};
 /// To so many significant digits, in the shortest text that says the same.
 pub fn digits(number: f64, count: usize) -> String {
     let rounded: f64 = format!("{number:.*e}", count - 1).parse().unwrap_or(number);
-    if rounded == 0.0 { "0".to_owned() } else { ryu::Buffer::new().format(rounded).to_owned() }
+    if rounded == 0.0 { "0".to_owned() } else { zmij::Buffer::new().format(rounded).to_owned() }
 }
 
 /// Far more digits than the noise leaves, and few enough that the order of a sum does not show.

@@ -63,7 +63,7 @@ impl<'a> PathRows<'a> {
         let has_place = self.duration.is_some() && !self.is_instant(channel);
         let blanks = if self.duration.is_some() && !has_place && self.has_transverse_position() { ",," } else { "" };
         let weight = if self.histories.is_weighted { format!(",{}", error(path.weight)) } else { String::new() };
-        let (mut text, mut digits) = (String::with_capacity(128 * path.states.len()), ryu::Buffer::new());
+        let (mut text, mut digits) = (String::with_capacity(128 * path.states.len()), zmij::Buffer::new());
         for ((time, delta), state) in self.histories.watch.times.iter().zip(&self.deltas).zip(&path.states) {
             text.extend([&*start, delta]);
             let mut add =

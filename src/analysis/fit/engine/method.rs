@@ -41,13 +41,21 @@ pub enum Method {
 }
 
 impl Method {
-    /// A `surrogate` is a grid of that resolution.
-    pub fn new(config: &Config, model: &Model, cache: &Cache, surrogate: Option<f64>) -> Result<Self> {
+    /// The method of the configuration's engine, unless `surrogate` gives the meshes of one.
+    pub fn new(
+        config: &Config,
+        model: &Model,
+        cache: &Cache,
+        surrogate: Option<impl Fn(&Relaxation, f64) -> Mesh>,
+    ) -> Result<Self> {
         if !uses_grid(config) && surrogate.is_none() {
             return smooth_plan(config, model, cache).map(Self::MonteCarlo);
         }
-        let resolution = surrogate.unwrap_or(config.real(keys::RESOLUTION));
-        Ok(Self::Grid(cache.relaxations(model)?.into_iter().map(|own| (Mesh::new(&own, resolution), own)).collect()))
+        let resolution = config.real(keys::RESOLUTION);
+        let mesh = |own: &Relaxation| {
+            surrogate.as_ref().map_or_else(|| Mesh::new(own, resolution), |mesh| mesh(own, resolution))
+        };
+        Ok(Self::Grid(cache.relaxations(model)?.into_iter().map(|own| (mesh(&own), own)).collect()))
     }
 
     /// The steps or the cells of each process.
@@ -82,7 +90,7 @@ impl Method {
         match self {
             Self::Grid(meshes) => {
                 let (held, made_for) = &meshes[index];
-                let mesh = Mesh::new(&relaxation, 1.0).divided_like(*held);
+                let mesh = held.over(&relaxation);
                 Ok(vec![Solution::new(relaxation, mesh, 1.0, monitor)?.probabilities_like(made_for, binning).value])
             }
             Self::MonteCarlo(plan) => {

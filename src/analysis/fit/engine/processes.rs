@@ -47,35 +47,30 @@ impl Processes {
         self.known().clear();
     }
 
-    /// The model in every bin, from each replica.
+    /// The model in every bin, from each replica. A process that no bin sees is not computed.
     pub fn spectra(&self, model: &Model, monitor: &Monitor) -> Result<Vec<Vec<f64>>> {
         let (processes, shift) = (model.processes(), model.laboratory_centre());
         let binning = &*self.binning.centred_like(model);
         let is_current = |known: &Known| known.shift == shift && known.process == *processes[known.index];
         let find = |index: usize| self.known().iter().find(|known| known.index == index && is_current(known)).cloned();
-        let found: Vec<Option<Known>> = (0..processes.len()).map(find).collect();
-        let missing: Vec<&Process> =
-            processes.iter().zip(&found).filter(|pair| pair.1.is_none()).map(|pair| *pair.0).collect();
+        let seen = binning.seen_processes(model).into_iter().enumerate().filter(|own| own.1);
+        let found: Vec<(usize, Option<Known>)> = seen.map(|(index, _)| (index, find(index))).collect();
+        let missing: Vec<&Process> = found.iter().filter(|own| own.1.is_none()).map(|own| processes[own.0]).collect();
         self.cache.prepare(&missing);
         self.computed.fetch_add(missing.len(), Ordering::Relaxed);
-        let fetch = |(index, found): (usize, Option<Known>)| {
-            let process = processes[index];
-            found.map_or_else(
-                || {
-                    let replicas =
-                        self.method.compute(model, index, self.cache.relaxation(process)?, binning, monitor)?;
-                    Ok(Known { index, shift, process: process.clone(), replicas: Arc::new(replicas) })
-                },
-                Ok,
-            )
+        let compute = |index: usize| {
+            let relaxation = self.cache.relaxation(processes[index])?;
+            let replicas = Arc::new(self.method.compute(model, index, relaxation, binning, monitor)?);
+            Ok(Known { index, shift, process: processes[index].clone(), replicas })
         };
-        let current: Vec<Known> =
-            found.into_par_iter().enumerate().with_max_len(1).map(fetch).collect::<Result<_>>()?;
+        let fetch = |(index, found): (usize, Option<Known>)| found.map_or_else(|| compute(index), Ok);
+        let current: Vec<Known> = found.into_par_iter().with_max_len(1).map(fetch).collect::<Result<_>>()?;
         let spectrum = |replica: usize| {
-            let parts = binning.parts(model, |channel| Some(&current[model.process_index(channel)?].replicas[replica]));
+            let of = |process: Option<usize>| current.iter().find(|known| Some(known.index) == process);
+            let parts = binning.parts(model, |channel| Some(&of(model.process_index(channel))?.replicas[replica]));
             parts.chunks(model.channels().len()).map(|parts| parts.iter().sum()).collect()
         };
-        let spectra = (0..current[0].replicas.len()).map(spectrum).collect();
+        let spectra = (0..current.first().map_or(1, |known| known.replicas.len())).map(spectrum).collect();
         let mut known = self.known();
         known.retain(|known| !is_current(known));
         known.splice(..0, current);

@@ -40,7 +40,8 @@ fn common_method(members: &[Config], savings: &Savings, cache: &Cache, guidance:
     for config in members {
         let model = fitted(config.model()?, savings)?;
         if seen.iter().all(|other| other.processes() != model.processes()) {
-            let surrogate = guidance.applies(config, &model).then(|| guidance.resolution(config));
+            let surrogate =
+                guidance.applies(config, &model).then_some(|own: &_, resolution| guidance.mesh(own, resolution));
             methods.push(Method::new(config, &model, cache, surrogate)?);
             seen.push(model);
         }

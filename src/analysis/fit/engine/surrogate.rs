@@ -8,8 +8,9 @@ use rayon::prelude::*;
 
 use super::method::{for_a_fit, smooth_plan, uses_grid};
 use crate::config::{Config, keys};
+use crate::grid::Mesh;
 use crate::monte_carlo::{Plan, Settings, Simulation, Techniques};
-use crate::physics::{Cache, Model};
+use crate::physics::{Cache, Model, Relaxation};
 use crate::progress::Monitor;
 use crate::spectrum::Bin;
 use crate::{Result, grid};
@@ -31,10 +32,12 @@ impl Guidance {
             || model.processes().iter().any(|process| process.has_varying_noise() && !process.transport.is_instant())
     }
 
-    /// The surrogate's resolution. Below one half the slopes of a steep tail are too poor for a fit's errors.
-    pub(super) fn resolution(self, config: &Config) -> f64 {
-        let full = config.real(keys::RESOLUTION);
-        if self == Self::Roughly { (0.35 * full).max(0.25) } else { (full / 2.0).max(full.min(0.5)) }
+    /// The surrogate's mesh. Below half the resolution, only close meshes give slopes that are good enough for a fit's
+    /// errors. `Chi2` is never corrected anew, so it keeps the finer one.
+    pub(super) fn mesh(self, relaxation: &Relaxation, resolution: f64) -> Mesh {
+        let usual = Mesh::new(relaxation, (resolution / 2.0).max(resolution.min(0.5)));
+        let is_rough = self == Self::Roughly || (self == Self::Freely && usual.is_swept);
+        if is_rough { Mesh::new(relaxation, (0.35 * resolution).max(resolution.min(0.35))) } else { usual }
     }
 
     /// The parts in each replica that `solve` or `simulate` would give, with the fit's own random numbers.
@@ -59,7 +62,8 @@ impl Guidance {
             let particles = plan.settings.particles.unwrap_or(plan.layout.particles() * if needs_more { 8 } else { 1 });
             for_a_fit(plan, model, particles)?
         };
-        let simulation = Simulation::new(model, plan, bins);
+        let mut simulation = Simulation::new(model, plan, bins);
+        simulation.allocate(&(0..bins.len()).collect::<Vec<_>>(), monitor)?;
         let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }

@@ -3,8 +3,8 @@
 //! A walker's level follows its chance of ending there: it rises by one for each factor of 3. So the walkers keep their
 //! number, and gather where the selected particles pass.
 
-use super::MEMORY;
 use super::chances::Chances;
+use super::ladder::MEMORY;
 use super::replica::Replica;
 use super::start::{Stratum, WeightedStart};
 use super::walker::{FACTOR, Walker};

@@ -9,14 +9,18 @@
 mod backward;
 mod chances;
 mod conditioned;
-mod ending;
+mod endings;
+mod ladder;
 mod replica;
+mod selected;
 mod start;
 mod walker;
 
 pub use self::conditioned::Conditioned;
+use self::endings::Endings;
+use self::ladder::{Ladder, MEMORY};
 use self::start::{Stratum, WeightedStart};
-use self::walker::{Walker, advance, check, follow, level, load, originals, weight};
+use self::walker::{Walker, advance, check, follow, level, originals, weight};
 use super::counter::Counts;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
@@ -24,15 +28,10 @@ use crate::monte_carlo::sampling::stream::{Key, Purpose};
 use crate::physics::kinematics::transverse_rapidity;
 use crate::vector::{BLOCK, Vector};
 
-const MOST_LEVELS: usize = 18;
 /// No threshold lies above this pT, in GeV.
 const HIGHEST_PT: f64 = 50.0;
-/// H forgets its past within this much D_T·δ, so splitting earlier would gain nothing.
-const MEMORY: f64 = 1.25;
-const CHECKS: f64 = 28.0;
-/// After the last check every particle runs so many times more. That stretch is short, and yet parts them into
-/// different narrow bins.
-const ENDINGS: usize = 16;
+/// So many particles place the thresholds.
+const PILOT_PARTICLES: usize = 4 * BLOCK;
 
 #[derive(Debug)]
 pub struct Splitting {
@@ -40,33 +39,9 @@ pub struct Splitting {
     checks: Vec<(usize, Vec<f32>)>,
     /// From the first check on, every particle runs so many times.
     repeats: usize,
+    endings: Endings,
     /// With it, the first check is at the start.
     tail: Option<WeightedStart>,
-}
-
-/// The fraction of the particles above each threshold. A level thins them by more than it multiplies, which bounds
-/// the number of copies. A weighted start gets more of them, for the sake of narrow bins all along its tail.
-fn fractions(dynamics: &Dynamics) -> Vec<f64> {
-    let (first, thinning, levels) =
-        if dynamics.process().has_varying_noise() { (6.0, 3.3, MOST_LEVELS) } else { (24.0, 3.6_f64, 13) };
-    (0..levels).map(|level| 1.0 / first / thinning.powi(level as i32)).collect()
-}
-
-/// The steps before which checks are made: closely while H still remembers them at the end, and where the start
-/// may be remembered too, twelve times before that.
-fn check_steps(dynamics: &Dynamics, diffusivity: f64) -> Vec<usize> {
-    let varies = dynamics.process().has_varying_noise();
-    let interval = (MEMORY / CHECKS / diffusivity).min(if varies { 1.0 / CHECKS } else { f64::INFINITY });
-    let early = (0..12)
-        .map(|check| f64::from(check) / 12.0)
-        .filter(|&time| varies && (time == 0.0 || time < 1.0 - (CHECKS + 1.0) * interval));
-    let late = (1..=CHECKS as u32).rev().map(|check| 1.0 - f64::from(check) * interval).filter(|&time| time >= 0.0);
-    // Where D_T varies, it may be far below its typical value, and the endings need longer to part.
-    let late = late.filter(|&time| !varies || time <= 1.0 - (2.0 * interval).min(1.0 / CHECKS));
-    let late = late.chain((0.05..=1.0).contains(&interval).then_some(0.95));
-    let mut steps: Vec<usize> = early.chain(late).map(|time| dynamics.schedule.steps_until(time)).collect();
-    steps.dedup();
-    steps
 }
 
 /// The quantiles of h at which the levels begin, as far as the particles show them.
@@ -110,7 +85,8 @@ impl Splitting {
     pub fn new(dynamics: &Dynamics, key: Key) -> Option<Self> {
         let diffusivity =
             dynamics.process().transport.transverse_diffusivity * dynamics.tables.relaxation.survey.typical[0];
-        let (steps, fractions) = (check_steps(dynamics, diffusivity), fractions(dynamics));
+        let ladder = Ladder::of(dynamics);
+        let (steps, fractions) = (ladder.check_steps(dynamics, diffusivity), ladder.fractions());
         let first = *steps.first()?;
         let mut tail = dynamics.process().has_varying_noise().then(|| WeightedStart::new(dynamics));
         tail.iter_mut().for_each(|tail| tail.set_strata(tail_strata(&fractions)));
@@ -122,7 +98,7 @@ impl Splitting {
             tail.iter().flat_map(|tail| fractions.iter().map(|&fraction| tail.above(fraction))).collect();
         let mut copies = Vec::new();
         let copied = repeats.min(8);
-        let particles = 8 * BLOCK / copied * copied;
+        let particles = PILOT_PARTICLES / copied * copied;
         for (key, len) in Block::split(key, (particles / copied) as u64) {
             dynamics.start(&mut block, key, len, Sampling::Independent);
             dynamics.advance(&mut block, 0..first);
@@ -152,17 +128,19 @@ impl Splitting {
                 thresholds.truncate(levels);
             }
         }
-        Some(Self { checks, repeats, tail })
+        let (last, thresholds) = checks.last()?;
+        Some(Self { endings: Endings::new(dynamics, ladder.endings, *last, thresholds), checks, repeats, tail })
     }
 
-    /// Of a particle that ends at this h.
+    /// The weight of a particle that ends at this h.
     pub fn weight_at(&self, h: f64) -> f64 {
-        weight(level(h as f32, &self.checks[self.checks.len() - 1].1)) / (self.repeats * ENDINGS) as f64
+        let level = level(h as f32, &self.checks[self.checks.len() - 1].1);
+        weight(level) / (self.repeats * self.endings.at_level(level)) as f64
     }
 
     /// Copies stay near each other, and so reach a bin together.
     pub fn brood(&self) -> f64 {
-        3.0 * ((self.repeats * ENDINGS) as f64).sqrt()
+        3.0 * ((self.repeats * self.endings.at_level(0)) as f64).sqrt()
     }
 
     /// Takes a block from its start to δ = 1, and counts it and its copies.
@@ -183,15 +161,6 @@ impl Splitting {
             advance(dynamics, &mut copies, spare, steps);
         }
         copies.append(&mut originals);
-        let share = ((self.repeats * ENDINGS) as f64).recip();
-        for copies in copies.chunks(BLOCK) {
-            let weights: Vec<f64> = copies.iter().map(|copy| share * weight(copy.level)).collect();
-            load(copies, block);
-            for _ in 0..ENDINGS {
-                spare.copy_places(block);
-                dynamics.advance(spare, self.checks[self.checks.len() - 1].0..dynamics.schedule.steps());
-                counts.add(dynamics.vector, [&spare.h, &spare.y], spare.len, |lane| weights[lane]);
-            }
-        }
+        self.endings.run(dynamics, &copies, (self.repeats as f64).recip(), [block, spare], counts);
     }
 }

@@ -10,7 +10,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::ending::selected;
+use super::selected::selected;
 use super::start::WeightedStart;
 use super::walker::{Walker, climb, load, weight};
 use crate::monte_carlo::motion::dynamics::Dynamics;

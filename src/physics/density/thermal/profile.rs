@@ -14,16 +14,21 @@ pub struct Profile {
     pub ln_tail: Vec<f64>,
 }
 
+/// The order of the rule that suits a gentle k.
+const ORDER: usize = 4;
+
 /// An axis, and for the cell after each node the rule that suits a gentle k.
 pub struct Cells {
     axis: Stretched,
-    rules: Vec<Vec<(Stencil, f64)>>,
+    rules: Vec<[(Stencil, f64); ORDER]>,
 }
 
 impl Cells {
     pub fn new(axis: Stretched) -> Self {
-        let rule =
-            |node| gauss(4, axis.at(node), axis.at(node + 1)).map(|(x, weight)| (axis.stencil(x), weight)).collect();
+        let rule = |node| {
+            let points: Vec<(f64, f64)> = gauss(ORDER, axis.at(node), axis.at(node + 1)).collect();
+            std::array::from_fn(|index| (axis.stencil(points[index].0), points[index].1))
+        };
         Self { axis, rules: (0..axis.nodes).map(rule).collect() }
     }
 }
@@ -33,6 +38,18 @@ impl Profile {
     pub fn integrate(&Cells { axis, ref rules }: &Cells, ln_k: &[f64]) -> Self {
         let mut ln_tail = vec![0.0; axis.nodes];
         let mut outer = f64::NEG_INFINITY;
+        // The terms of the gentle rules, relative to k at their nodes, are found all at once.
+        let of_node =
+            |(rule, ln_near): (&[(Stencil, f64); ORDER], &f64)| rule.map(|(at, _)| (at.apply(ln_k) - ln_near).min(1.0));
+        let mut terms: Vec<[f64; ORDER]> = rules.iter().zip(ln_k).map(of_node).collect();
+        widely(
+            #[inline(always)]
+            || {
+                for term in terms.as_flattened_mut() {
+                    *term = exp(*term);
+                }
+            },
+        );
         for node in (0..axis.nodes).rev() {
             let (near, far) = (axis.at(node), axis.at(node + 1));
             let fall = ln_k[node] - ln_k.get(node + 1).copied().unwrap_or_else(|| axis.value(ln_k, far));
@@ -44,7 +61,7 @@ impl Profile {
                 ln_k[node] + ((far - near) / fall).ln()
             } else {
                 let sum: f64 = if fall < 2.0 {
-                    rules[node].iter().map(|(at, w)| w * (at.apply(ln_k) - ln_k[node]).min(1.0).exp()).sum()
+                    rules[node].iter().zip(terms[node]).map(|((_, weight), term)| weight * term).sum()
                 } else {
                     rule(reach.min(far - near), 6 + (fall / 2.0).min(8.0) as usize).map(term).sum()
                 };

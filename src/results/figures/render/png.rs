@@ -53,7 +53,10 @@ fn encode(pixmap: Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
     // Dropping the opacity in place spares the system a second picture's pages.
     let mut colours = pixmap.take();
     let pixels = colours.len() / 4;
-    (0..pixels).for_each(|pixel| colours.copy_within(4 * pixel..4 * pixel + 4, 3 * pixel));
+    for pixel in 0..pixels {
+        let own = colours.as_chunks::<4>().0[pixel];
+        colours[3 * pixel..][..4].copy_from_slice(&own);
+    }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&colours[..3 * pixels])?;
     writer.finish().map(|()| bytes)

@@ -19,6 +19,5 @@ def seconds_per_call(preset: str, calls: int) -> float:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", rdm_mc.RunWarning)
-    for preset, calls, target in [("pbpb2760", 101, 0.02), ("friction2760", 11, 0.3)]:
-        seconds = seconds_per_call(preset, calls)
-        print(f"{preset:<14}{seconds:.4f} s   target ≤ {target:<6}{'met' if seconds <= target else 'MISSED'}")
+    for preset, calls in [("pbpb2760", 101), ("friction2760", 21), ("hadrons2760", 11)]:
+        print(f"{preset:<14}{seconds_per_call(preset, calls):.4f} s")

@@ -10,9 +10,11 @@ mod random_formulas;
 use std::process::ExitCode;
 
 use rand::{RngExt, SeedableRng};
-use rdm_mc::internal::monte_carlo::{Plan, Settings};
+use rdm_mc::internal::Monitor;
+use rdm_mc::internal::monte_carlo::{Plan, Settings, Simulation};
 use rdm_mc::internal::physics::{Cache, Shapes};
-use rdm_mc::{Config, simulate, solve};
+use rdm_mc::internal::spectrum::Table;
+use rdm_mc::{Config, solve};
 
 const CASES: u64 = 40;
 const FORMULAS: u64 = 60;
@@ -61,27 +63,34 @@ fn random_config(case: u64, finite: bool) -> (Config, String) {
     (config, format!("{source} {text}"))
 }
 
-/// Beyond 3.5 errors, which noise seldom exceeds.
-fn largest_bias(config: &Config) -> rdm_mc::Result<f64> {
-    let (grid, particles) = (solve(config)?, simulate(config)?);
-    let largest = |(particles, grid): (rdm_mc::internal::spectrum::Table, rdm_mc::internal::spectrum::Table)| {
-        let peak = grid.iter().map(|row| row.1.value).fold(0.0, f64::max);
-        let rows = particles.iter().zip(&grid).map(|(a, b)| (&a.1, &b.1)).filter(|(_, b)| b.value > 0.01 * peak);
-        rows.map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value).fold(0.0, f64::max)
+/// The largest relative bias beyond 3.5 errors, which noise seldom exceeds.
+fn largest_bias(config: &Config, plan: Plan) -> rdm_mc::Result<f64> {
+    let grid = solve(config)?;
+    let bulk = |table: Table| {
+        let peak = table.iter().map(|row| row.1.value).fold(0.0, f64::max);
+        table.into_iter().filter(move |row| row.1.value > 0.01 * peak)
     };
-    Ok(largest((particles.dndeta, grid.dndeta)).max(largest((particles.pt_eta, grid.pt_eta))))
+    let (bins, grid): (Vec<_>, Vec<_>) = bulk(grid.dndeta).chain(bulk(grid.pt_eta)).unzip();
+    let particles = Simulation::new(&config.model()?, plan, &bins).spectrum(&Monitor::default())?;
+    let biases =
+        particles.iter().zip(grid).map(|(a, b)| ((a.value - b.value).abs() - 3.5 * a.error - b.error) / b.value);
+    Ok(biases.fold(0.0, f64::max))
 }
 
-/// The largest bias that is found, over what is stated, with steps for which that is about 2 %.
-fn ratio(mut config: Config) -> rdm_mc::Result<(f64, usize)> {
+/// The largest bias that is found, over what is stated, with steps for which that is about 2 %. The particles keep the
+/// strides of the usual steps. Also the steps, and the part of them that the strides leave.
+fn ratio(config: &Config) -> rdm_mc::Result<(f64, usize, f64)> {
     let model = config.model()?;
-    let plan = |steps| Plan::new(&model, Settings { steps, ..config.settings() }, &Cache::default());
-    let usual = plan(None)?;
+    let plan =
+        |steps, particles| Plan::new(&model, Settings { steps, particles, ..config.settings() }, &Cache::default());
+    let usual = plan(None, None)?;
     let steps = ((usual.steps() as f64 * (usual.numerics[0].step_bias / 0.02).sqrt()) as usize).max(16);
-    let stated = plan(Some(steps))?.step_bias(&model);
-    config.set("run.steps", steps)?;
-    config.set("run.particles", (if model.is_instant() { 1e9 } else { 3e8 } / steps as f64).min(1e7).round())?;
-    Ok((largest_bias(&config)? / stated, steps))
+    let particles = (if model.is_instant() { 1e9 } else { 1e8 } / steps as f64).min(1e7) as u64;
+    let mut coarse = plan(Some(steps), Some(particles))?;
+    coarse.numerics.iter_mut().zip(&usual.numerics).for_each(|(own, usual)| own.strides.clone_from(&usual.strides));
+    let (stated, work) =
+        (coarse.step_bias(&model), usual.numerics[0].strides.as_ref().map_or(1.0, |own| own.mean_work));
+    Ok((largest_bias(config, coarse)? / stated, steps, work))
 }
 
 fn main() -> ExitCode {
@@ -102,9 +111,9 @@ fn main() -> ExitCode {
             } else {
                 random_config(case, is_finite)
             };
-            match ratio(config) {
-                Ok((ratio, steps)) => {
-                    println!("{ratio:5.2}  {steps:5} steps  {text}");
+            match ratio(&config) {
+                Ok((ratio, steps, work)) => {
+                    println!("{ratio:5.2}  {steps:5} steps × {work:.2}  {text}");
                     worst = worst.max(ratio);
                 }
                 Err(error) => println!("    –  {text}: {error}"),

@@ -18,8 +18,9 @@ fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) 
     let (model, cache, mut seconds) = (config.model().unwrap(), Cache::default(), 0.0);
     let run = |seed: u32| {
         let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
-        let simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins);
+        let mut simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins);
         let begun = Instant::now();
+        simulation.allocate(&(0..bins.len()).collect::<Vec<_>>(), &Monitor::default()).unwrap();
         let spectrum = simulation.spectrum(&Monitor::default()).unwrap();
         seconds += begun.elapsed().as_secs_f64();
         spectrum
@@ -48,12 +49,13 @@ fn ladder(title: &str, config: &Config, is_wanted: fn(&Bin) -> bool, particles: 
 }
 
 fn main() {
-    let [conditional, mirror, quasi_random, allocation, splitting]: [Switch; 5] = [
+    let [conditional, mirror, quasi_random, allocation, splitting, strides]: [Switch; 6] = [
         ("conditional", |techniques| techniques.conditional = true),
         ("mirror", |techniques| techniques.mirror = true),
         ("quasi-random", |techniques| techniques.quasi_random = true),
         ("allocation", |techniques| techniques.allocation = true),
         ("splitting", |techniques| techniques.splitting = true),
+        ("strides", |techniques| techniques.strides = true),
     ];
     let fitted = |bin: &Bin| bin.pt.is_none_or(|pt| pt.high <= 2.0);
     let mut config = Config::preset("pbpb2760").unwrap();
@@ -77,4 +79,6 @@ fn main() {
         300_000,
         &switches,
     );
+    let switches = [mirror, quasi_random, splitting, strides, allocation];
+    ladder("Friction, pT < 2 GeV", &Config::preset("friction2760").unwrap(), fitted, 200_000, &switches);
 }

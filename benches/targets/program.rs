@@ -1,5 +1,6 @@
 //! A build of rdm-mc, and the measurements of its whole processes. CPU time and memory need Linux.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -11,37 +12,25 @@ pub struct Program {
     pub vector: &'static str,
 }
 
-/// Of the children that have ended.
+pub struct Merit {
+    /// 1 / (mean relative variance × CPU time) over the fitted points.
+    pub figure: f64,
+    pub seconds: f64,
+    pub largest_scatter: f64,
+}
+
+/// The CPU time of the children that have ended.
 fn cpu_seconds() -> f64 {
     let stat = std::fs::read_to_string("/proc/self/stat").unwrap();
     let fields = stat.rsplit(')').next().unwrap().split_whitespace();
     fields.skip(13).take(2).map(|ticks| ticks.parse::<f64>().unwrap() / 100.0).sum()
 }
 
-fn run(command: &mut Command) {
-    assert!(command.status().unwrap().success(), "{command:?}");
-}
-
 impl Program {
-    pub fn present() -> Self {
-        Self { binary: env!("CARGO_BIN_EXE_rdm-mc").into(), desk: tempfile::tempdir().unwrap(), vector: "" }
-    }
-
-    /// Built from the repository's history.
-    pub fn of_commit(commit: &str) -> Self {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(commit);
-        if !folder.exists() {
-            run(Command::new("git")
-                .args(["clone", "--quiet", "--no-checkout", env!("CARGO_MANIFEST_DIR")])
-                .arg(&folder));
-        }
-        run(Command::new("git").args(["checkout", "--quiet", "--force", commit]).current_dir(&folder));
-        // Cargo would otherwise take it for a member of the workspace that it lies in.
-        let manifest = folder.join("Cargo.toml");
-        std::fs::write(&manifest, std::fs::read_to_string(&manifest).unwrap() + "\n[workspace]\n").unwrap();
-        let build = ["build", "--quiet", "--release", "--locked", "--target-dir", "target"];
-        run(Command::new(env!("CARGO")).args(build).current_dir(&folder));
-        Self { binary: folder.join("target/release/rdm-mc"), ..Self::present() }
+    pub fn new(binary: impl AsRef<Path>) -> Self {
+        let binary =
+            binary.as_ref().canonicalize().unwrap_or_else(|_| panic!("{} is not there", binary.as_ref().display()));
+        Self { binary, desk: tempfile::tempdir().unwrap(), vector: "" }
     }
 
     fn start(&self, arguments: &str, out: &str) -> Child {
@@ -87,36 +76,45 @@ impl Program {
         1e9 * (self.one_thread(options, 2e7, 16.0) - self.one_thread(options, 1e4, 16.0)) / 2e7 - 16.0 * step
     }
 
-    /// 1 / (mean relative variance × CPU time) over the fitted points, with the variance from the scatter between
-    /// seeds. Also the time, and the largest relative scatter.
-    pub fn figure_of_merit(&self, options: &str, seeds: u32) -> [f64; 3] {
+    /// The figure of merit of `simulate`, with variances from the scatter between seeds.
+    pub fn merit(&self, options: &str, seeds: u32) -> Merit {
         let run = |seed: u32| (self.cpu(&format!("simulate {options} --seed {seed}")), self.fitted_points());
-        let (times, runs): (Vec<f64>, Vec<Vec<f64>>) = (0..seeds).map(run).unzip();
+        let (times, runs): (Vec<f64>, Vec<Vec<[f64; 2]>>) = (0..seeds).map(run).unzip();
         let variance = |point: usize| {
-            let mean = runs.iter().map(|run| run[point]).sum::<f64>() / f64::from(seeds);
-            runs.iter().map(|run| (run[point] / mean - 1.0).powi(2)).sum::<f64>() / f64::from(seeds - 1)
+            let mean = runs.iter().map(|run| run[point][0]).sum::<f64>() / f64::from(seeds);
+            runs.iter().map(|run| (run[point][0] / mean - 1.0).powi(2)).sum::<f64>() / f64::from(seeds - 1)
         };
-        let (variances, time) =
-            ((0..148).map(variance).collect::<Vec<f64>>(), times.iter().sum::<f64>() / f64::from(seeds));
-        [148.0 / (variances.iter().sum::<f64>() * time), time, variances.iter().copied().fold(0.0, f64::max).sqrt()]
+        let variances: Vec<f64> = (0..runs[0].len()).map(variance).collect();
+        let seconds = times.iter().sum::<f64>() / f64::from(seeds);
+        let largest_scatter = variances.iter().copied().fold(0.0, f64::max).sqrt();
+        Merit { figure: variances.len() as f64 / (variances.iter().sum::<f64>() * seconds), seconds, largest_scatter }
     }
 
-    /// Some columns of the last run's comparison with a data set.
-    fn columns<const N: usize>(&self, data: &str, names: [&str; N]) -> Vec<[f64; N]> {
-        let mut reader = csv::Reader::from_path(self.desk.path().join(format!("0/compare/{data}.csv"))).unwrap();
-        let rows = reader.deserialize::<std::collections::HashMap<String, f64>>().map(Result::unwrap);
-        rows.map(|row| names.map(|name| row[name])).collect()
+    /// Some columns of the last run's comparisons with all its data sets.
+    fn columns<const N: usize>(&self, names: [&str; N]) -> Vec<[f64; N]> {
+        let files = std::fs::read_dir(self.desk.path().join("0/compare")).unwrap();
+        let mut paths: Vec<PathBuf> = files.map(|file| file.unwrap().path()).collect();
+        paths.sort();
+        let reader = |path| csv::ReaderBuilder::new().comment(Some(b'#')).from_path(path).unwrap();
+        let rows = paths.iter().flat_map(|path| reader(path).into_deserialize::<HashMap<String, String>>());
+        let number = |row: &HashMap<String, String>, name: &str| row.get(name)?.parse().ok();
+        rows.map(Result::unwrap).map(|row| names.map(|name| number(&row, name).unwrap_or(f64::NAN))).collect()
     }
 
-    fn fitted_points(&self) -> Vec<f64> {
-        let rows = ["alice_pbpb2760_dndeta", "alice_pbpb2760_pt", "atlas_pbpb2760_pt_eta"]
-            .map(|data| self.columns(data, ["used", "model"]));
-        rows.concat().iter().filter(|[used, _]| *used == 1.0).map(|[_, model]| *model).collect()
+    /// The value and the error of each point in the last run's χ².
+    pub fn fitted_points(&self) -> Vec<[f64; 2]> {
+        let rows = self.columns(["used", "model", "model_error"]).into_iter();
+        rows.filter(|[used, ..]| *used == 1.0).map(|[_, model, error]| [model, error]).collect()
     }
 
-    /// The largest relative error of the last run in ALICE's bins up to a pT, in per cent.
+    /// The largest relative error of the last run's fitted points, in per cent.
+    pub fn largest_error(&self) -> f64 {
+        100.0 * self.fitted_points().iter().map(|[model, error]| error / model).fold(0.0, f64::max)
+    }
+
+    /// The same for all measured bins up to a pT.
     pub fn tail_error(&self, pt: f64) -> f64 {
-        let rows = self.columns("alice_pbpb2760_pt", ["pt_high", "model", "model_error"]);
+        let rows = self.columns(["pt_high", "model", "model_error"]);
         100.0 * rows.iter().filter(|row| row[0] <= pt).map(|[_, model, error]| error / model).fold(0.0, f64::max)
     }
 

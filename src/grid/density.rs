@@ -1,5 +1,7 @@
 //! A channel's density on one mesh, and its evolution.
 
+use std::ops::Range;
+
 use super::flux::hopping;
 use super::lines::{Layout, Lines, WIDE};
 use super::marginal;
@@ -178,22 +180,30 @@ impl Density {
         }
     }
 
-    /// f at one h and every centre in y. In the instant limit, ∫ f dh whatever h is.
-    pub fn row(&self, h: f64) -> Vec<f64> {
+    /// For each row, what turns the probability of a cell into f/h.
+    pub(super) fn row_factors(&self) -> Vec<f64> {
         let mesh = self.mesh;
+        (0..mesh.h_cells)
+            .map(|cell| (mesh.y_width() * if mesh.is_instant() { 1.0 } else { mesh.ring(cell) }).recip())
+            .collect()
+    }
+
+    /// Adds f at one h to some `columns` of a row. In the instant limit that is ∫ f dh, whatever h is.
+    pub(super) fn add_row(&self, h: f64, factors: &[f64], columns: Range<usize>, row: &mut [f64]) {
+        let (mesh, row) = (self.mesh, &mut row[columns.clone()]);
+        let mut add = |cell: usize, factor: f64| {
+            let masses = &self.mass[cell * mesh.y_cells + columns.start..];
+            row.iter_mut().zip(masses).for_each(|(f, mass)| *f += factor * factors[cell] * mass);
+        };
         if mesh.is_instant() {
-            return self.mass.iter().map(|mass| mass / mesh.y_width()).collect();
+            return add(0, 1.0);
         }
-        let mut row = vec![0.0; mesh.y_cells];
-        if h < mesh.h_max() {
-            // f/h is what stays smooth and finite at h = 0.
-            let (first, weights) = lagrange::<4>(mesh.h_index(h), mesh.h_cells);
-            for (cell, weight) in (first..).zip(weights) {
-                let factor = weight * h / (mesh.ring(cell) * mesh.y_width());
-                row.iter_mut().zip(&self.mass[cell * mesh.y_cells..]).for_each(|(f, mass)| *f += factor * mass);
-            }
+        // f/h is what stays smooth and finite at h = 0.
+        let index = mesh.h_index(h);
+        if index < mesh.h_cells as f64 - 0.5 {
+            let (first, weights) = lagrange::<4>(index, mesh.h_cells);
+            (first..).zip(weights).for_each(|(cell, weight)| add(cell, weight * h));
         }
-        row
     }
 
     /// ⟨g(H, Y)⟩. In the instant limit, g must not depend on h.

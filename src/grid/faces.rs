@@ -5,7 +5,7 @@
 //! upstream centre: so it is then of first order. Here a parabola through three such averages is taken to the face.
 //! That is of third order at any drift. It conserves probability, and vanishes in equilibrium as they do.
 
-use super::sweep::Cell;
+use super::sweep::{Cell, normal};
 use crate::vector::double::{exp, ln, widely};
 
 /// No diffusivity counts as smaller.
@@ -109,8 +109,7 @@ impl<const N: usize> Tracks<N> {
             let dip = bend * (0.25 - mean * mean - variance);
             let mean = (mean + bend * (skew + 2.0 * mean * variance)).clamp(-0.5, 0.5);
             let conductance = (area + mean * widening) * norm * if dip > 0.0 { 1.0 + dip } else { exp(dip) };
-            // A rate that no particle takes is 0, which keeps slow subnormal numbers away.
-            let uphill = if fall > 1e-100 { fall } else { 0.0 };
+            let uphill = normal(fall);
             average.rates[0][i] = conductance * here[i] * per_volume[0] * if rise > 0.0 { uphill } else { 1.0 };
             average.rates[1][i] = -conductance * next[i] * per_volume[1] * if rise > 0.0 { 1.0 } else { uphill };
             (average.mean[i], average.variance[i]) = (mean, variance);
@@ -129,8 +128,8 @@ impl<const N: usize> Tracks<N> {
                     let next = self.average(cell + 2);
                     let ahead = if cell + 1 < faces { flux([&own, &after, &next]) } else { [[0.0; N]; 4] };
                     for i in 0..N {
-                        (rates[0][i], rates[1][i]) = (here[1][i] - ahead[0][i], behind[i] - here[2][i]);
-                        (rates[2][i], rates[3][i]) = (ahead[0][i], -here[3][i]);
+                        (rates[0][i], rates[1][i]) = (normal(here[1][i] - ahead[0][i]), normal(behind[i] - here[2][i]));
+                        (rates[2][i], rates[3][i]) = (normal(ahead[0][i]), normal(-here[3][i]));
                     }
                     (own, after, behind, here) = (after, next, here[3], ahead);
                 }

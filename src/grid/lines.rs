@@ -2,7 +2,7 @@
 //!
 //! `N` lines are stepped side by side, and such a strip stays in the cache for a whole step.
 
-use super::sweep::{Cell, Strip, Sweep};
+use super::sweep::{Cell, Strip, Sweep, normal};
 use crate::vector::double::{from_columns, to_columns, widely};
 
 /// Enough lines to keep the processor busy while each waits for its pivot.
@@ -82,10 +82,6 @@ impl<const N: usize, const K: usize> Lines<N, K> {
         let mut rates = Cell::zeros(layout.lines.div_ceil(N) * layout.cells);
         for (strip, cells) in rates.chunks_mut(layout.cells).enumerate() {
             fill(strip * N, cells);
-            for rate in cells.iter_mut().flat_map(|Cell(rates)| rates.as_flattened_mut()) {
-                // A rate that no particle takes is 0, which keeps slow subnormal numbers away.
-                *rate = if rate.abs() > 1e-100 { *rate } else { 0.0 };
-            }
         }
         Self { rates, sweep: Sweep::new(layout.cells), buffers: [Buffer::new(layout), Buffer::new(layout)] }
     }
@@ -95,7 +91,7 @@ impl<const N: usize, const K: usize> Lines<N, K> {
         Self::by_strip(layout, |first, cells| {
             for (lane, index) in (first..layout.lines).take(N).enumerate() {
                 for (Cell(cell), own) in cells.iter_mut().zip(line(index)) {
-                    (0..K).for_each(|k| cell[k][lane] = own[k]);
+                    (0..K).for_each(|k| cell[k][lane] = normal(own[k]));
                 }
             }
         })

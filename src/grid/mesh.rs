@@ -202,7 +202,7 @@ impl Mesh {
     /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its steps grow faster. Other processes would
     /// lose accuracy by either.
     fn tuned(counts: [f64; 3]) -> [usize; 3] {
-        const FACTORS: [f64; 3] = [1.6, 1.75, 0.8];
+        const FACTORS: [f64; 3] = [1.6, 1.7, 0.75];
         std::array::from_fn(|axis| count(FACTORS[axis] * counts[axis] - 1.0).next_multiple_of(2))
     }
 

@@ -69,6 +69,8 @@ pub struct Lattice {
     extrapolation: Extrapolation,
     /// For each node above y = 0, and each mesh, what interpolates it and what interpolates its mirror image.
     stencils: Vec<[[Stencil; 2]; 3]>,
+    /// For each mesh, its [`Density::row_factors`].
+    factors: [Vec<f64>; 3],
 }
 
 impl Lattice {
@@ -85,6 +87,7 @@ impl Lattice {
         Self {
             spacing,
             extrapolation: Extrapolation::new(middle),
+            factors: levels.each_ref().map(Density::row_factors),
             stencils: (0..(high.max(-low) / spacing).round() as usize).map(stencils).collect(),
         }
     }
@@ -120,7 +123,16 @@ impl Lattice {
 
     /// With f at one h, at some nodes and their mirror images. In the instant limit, with ∫ f dh.
     pub fn fill(&self, levels: &[Density; 3], h: f64, nodes: Range<usize>, row: &mut Row) {
-        let (middle, cells) = (self.half() + PADDING, levels.each_ref().map(|level| level.row(h)));
+        /// A stencil reaches fewer cells than this beyond its node.
+        const MARGIN: f64 = 7.0;
+        let (middle, reach) = (self.half() + PADDING, nodes.end as f64 * self.spacing);
+        let cells: [Vec<f64>; 3] = from_fn(|level| {
+            let mesh = levels[level].mesh;
+            let column = |y: f64, margin: f64| ((mesh.y_index(y) + margin) as usize).min(mesh.y_cells);
+            let mut cells = vec![0.0; mesh.y_cells];
+            levels[level].add_row(h, &self.factors[level], column(-reach, -MARGIN)..column(reach, MARGIN), &mut cells);
+            cells
+        });
         row.0.resize(2 * middle, [0.0; 4]);
         for node in nodes {
             let (mut forward, mut backward) = ([0.0; 3], [0.0; 3]);
@@ -171,6 +183,7 @@ mod tests {
         let lattice = Lattice {
             spacing: 0.25,
             extrapolation: Extrapolation([[0.0; 3]; 2]),
+            factors: Default::default(),
             stencils: vec![Default::default(); 12],
         };
         let row = Row(lattice.rapidities().map(|y| [1.0, y, y.powi(4), (y - 1.0).powi(5)]).collect());

@@ -10,6 +10,12 @@ pub const DAMPING_STEPS: usize = 2;
 /// Added to every cell in an elimination, to keep slow subnormal numbers away.
 pub const FLOOR: f64 = 1e-150;
 
+/// A rate that no particle takes is made 0, for the same reason.
+#[inline(always)]
+pub fn normal(rate: f64) -> f64 {
+    if rate.abs() > 1e-100 { rate } else { 0.0 }
+}
+
 /// `K` numbers for one cell of each line, which straddle no line of the cache.
 #[derive(Debug, Clone, Copy)]
 #[repr(align(64))]

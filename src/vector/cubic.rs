@@ -29,7 +29,8 @@ impl Cells {
     #[inline(always)]
     pub fn locate<S: Simd>(self, x: f32x16<S>) -> (u32x16<S>, f32x16<S>) {
         let index = x.mul_add(self.scale, self.offset).max(0.0).min(self.last);
-        (index.to_int::<i32x16<S>>().bitcast(), index - index.floor())
+        let cell = index.to_int::<i32x16<S>>();
+        (cell.bitcast(), index - cell.to_float::<f32x16<S>>())
     }
 
     /// The same in plain `f64`.

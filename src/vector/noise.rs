@@ -141,6 +141,7 @@ impl Vector {
             *generator = running.stop();
         });
         dispatch!(self.level, simd => {
+            let (of_number, of_length) = (of_number, of_length);
             for ((axial, along), across) in lanes_mut(axial).iter_mut().zip(lanes_mut(along)).zip(lanes_mut(across)) {
                 let bits: u32x16<_> = load(simd, axial).bitcast();
                 let length = nearly_normal(first_bits(bits << 11, 11), of_length);

@@ -1,7 +1,7 @@
 //! Pairs of functions of (h, |y|), each a tilted plane in every cell. One load fetches a pair, and a cell's pairs lie
 //! together in the cache.
 
-use super::{Column, Vector, lanes, lanes_mut, load};
+use super::{BLOCK, Column, LANES, Vector, lanes, lanes_mut, load};
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16, u32x16};
 
@@ -78,7 +78,8 @@ impl Vector {
                 (lanes_mut(&mut out[0][0])[i], lanes_mut(&mut out[0][1])[i]) = (*s, *t);
                 row * y_cells + column
             });
-            for i in 0..h.len() {
+            let out: &mut [[Column; 2]; PAIRS] = &mut out.as_chunks_mut().0[0];
+            for i in 0..h.len().min(BLOCK / LANES) {
                 let (s, t) = (load(simd, &lanes(&out[0][0])[i]), load(simd, &lanes(&out[0][1])[i]));
                 for ([first, second], [a, a_rises, b, b_rises]) in out.iter_mut().zip(lookup.gather(simd, i)) {
                     (lanes_mut(first)[i], lanes_mut(second)[i]) = (*tilted(a, a_rises, s, t), *tilted(b, b_rises, s, t));

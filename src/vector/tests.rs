@@ -43,12 +43,25 @@ fn assert_close(fast: f32, plain: f64, tolerance: f64, vector: Vector) {
     assert!((f64::from(fast) - plain).abs() <= tolerance, "{}: {fast} against {plain}", vector.name);
 }
 
+fn polynomial(coefficients: [f32; 3], u: f64) -> f64 {
+    coefficients.into_iter().zip([1, 5, 9]).map(|(c, power)| f64::from(c) * u.powi(power)).sum()
+}
+
 #[test]
 fn a_bridges_noise_has_seven_normal_moments() {
-    let [a, b, c] = noise::NEARLY_NORMAL.map(f64::from);
     for (power, normal) in [(2, 1.0), (4, 3.0), (6, 15.0)] {
-        let terms = gauss(32, 0.0, 1.0).map(|(u, weight)| weight * (a * u + b * u.powi(5) + c * u.powi(9)).powi(power));
+        let terms = gauss(32, 0.0, 1.0).map(|(u, weight)| weight * polynomial(noise::NEARLY_NORMAL, u).powi(power));
         assert!((terms.sum::<f64>() / normal - 1.0).abs() < 1e-6, "{power}");
+    }
+}
+
+#[test]
+fn coarse_noise_has_the_moments_of_a_normal_number_and_of_a_normal_vectors_length() {
+    for (coefficients, moments) in noise::COARSELY_NORMAL.into_iter().zip([[1.0, 3.0, 15.0], [2.0, 8.0, 48.0]]) {
+        for (power, normal) in [2, 4, 6].into_iter().zip(moments) {
+            let terms = (0..1024).map(|i| polynomial(coefficients, (f64::from(i) + 0.5) / 1024.0).powi(power));
+            assert!((terms.sum::<f64>() / 1024.0 / normal - 1.0).abs() < 2e-6, "{power}");
+        }
     }
 }
 
@@ -99,15 +112,31 @@ proptest! {
     fn a_bridge_takes_its_share_and_noise_from_those_streams(
         states in states(), deviation in 0.01_f32..3.0, share in 0.0_f32..1.0, way in column(-2.0..2.0),
     ) {
-        let (bits, [a, b, c]) = (plain_bits(states, 1), noise::NEARLY_NORMAL.map(f64::from));
+        let bits = plain_bits(states, 1);
         for vector in Vector::available() {
             let (mut remaining, mut steps) = (way.clone(), [0.0; LEN]);
             vector.bridge(&mut Generator::new(states), deviation, Pull { remaining: &mut remaining[..LEN], share }, &mut steps);
             for i in 0..LEN {
                 let u = f64::from(bits[i % LANES].rotate_left(8 * (i / STRIDE) as u32) as i32) / 2.0_f64.powi(31);
-                let noise = (a * u + b * u.powi(5) + c * u.powi(9)) * if i % STRIDE < LANES { 1.0 } else { -1.0 };
+                let noise = polynomial(noise::NEARLY_NORMAL, u) * if i % STRIDE < LANES { 1.0 } else { -1.0 };
                 assert_close(steps[i], f64::from(way[i] * share) + f64::from(deviation) * noise, 2e-5, vector);
                 assert_close(remaining[i], f64::from(way[i] - steps[i]), 0.0, vector);
+            }
+        }
+    }
+
+    #[test]
+    fn each_particle_makes_its_three_kicks_from_separate_bits_of_one_word(states in states()) {
+        for vector in Vector::available() {
+            let mut kicks = [[0.0; LEN]; 3];
+            vector.nearly_normals(&mut Generator::new(states), [0.5, 2.0], kicks.each_mut().map(|own| &mut own[..]));
+            for (i, word) in plain_bits(states, LEN / LANES).into_iter().enumerate() {
+                let uniform = |skipped: u32, bits: u32| (f64::from((word << skipped) as i32 >> (32 - bits)) + 0.5) / f64::from(1 << (bits - 1));
+                let [axial, length] = [0, 1].map(|k| polynomial(noise::COARSELY_NORMAL[k], uniform(11 * k as u32, 11)));
+                let (sin, cos) = (std::f64::consts::FRAC_PI_2 * uniform(22, 10)).sin_cos();
+                for (own, plain) in kicks.iter().zip([2.0 * axial, 0.5 * length * cos, 0.5 * length * sin]) {
+                    assert_close(own[i], plain, 1e-5, vector);
+                }
             }
         }
     }

@@ -8,7 +8,7 @@ use super::cubic::Places;
 use super::math::flip;
 use super::stage::{FURTHEST, Local, Stage};
 use super::step::{Pace, length};
-use super::{Column, Cubic, LANES, Plane, Vector, lanes, lanes_mut, load};
+use super::{BLOCK, Column, Cubic, LANES, Plane, Vector, lanes, lanes_mut, load};
 
 /// The coefficients of the instant limit, against |y|.
 #[derive(Debug, Clone)]
@@ -120,24 +120,35 @@ impl Vector {
         kicks: &mut [Column; 3],
         memory: &mut Memory,
     ) {
-        let Memory { pairs, earlier, places } = memory;
         let evaluate = if field.is_correlated() { Self::evaluate::<3> } else { Self::evaluate::<2> };
-        evaluate(self, &field.0, [h, y], places, pairs);
-        let [speeds, shapes, cross] = pairs;
-        let pace = Pace::from(stage);
-        let (ratio, deviations) = (stage.ratio() as f32, stage.deviations.map(|x| x as f32));
-        let (count, [axial, along, across]) = (lanes(h).len(), kicks);
+        evaluate(self, &field.0, [h, y], &mut memory.places, &mut memory.pairs);
+        let take = if second { Self::take_stage::<true> } else { Self::take_stage::<false> };
+        take(self, stage, field, [h, y], kicks, memory);
+    }
+
+    /// Moves the particles by the coefficients in `memory`.
+    fn take_stage<const SECOND: bool>(
+        self,
+        stage: Stage,
+        field: &Field,
+        [h, y]: [&mut [f32]; 2],
+        [axial, along, across]: &mut [Column; 3],
+        Memory { pairs: [speeds, shapes, cross], earlier, .. }: &mut Memory,
+    ) {
+        let (pace, ratio, deviations) = (Pace::from(stage), stage.ratio() as f32, stage.deviations.map(|x| x as f32));
+        let count = lanes(h).len();
         // The shapes turn into their roots, and the kick in y into its noise.
         dispatch!(self.level, simd => {
+            let (count, is_correlated) = (count.min(BLOCK / LANES), field.is_correlated());
             for i in 0..count {
                 let (t, l) = (at(simd, &shapes[0], i), at(simd, &shapes[1], i));
-                let t = (t + t - recall(second, &mut earlier.shapes[0], i, t)).max(0.0);
-                let l = (l + l - recall(second, &mut earlier.shapes[1], i, l)).max(0.0);
+                let t = (t + t - recall(SECOND, &mut earlier.shapes[0], i, t)).max(0.0);
+                let l = (l + l - recall(SECOND, &mut earlier.shapes[1], i, l)).max(0.0);
                 let (root_t, root_l) = (t.sqrt(), l.sqrt());
-                let noise = if field.is_correlated() {
+                let noise = if is_correlated {
                     let c = flip(at(simd, &cross[0], i), load(simd, &lanes(y)[i]).bitcast());
-                    let (before, inverse) = (recall(second, &mut earlier.shapes[2], i, c), f32x16::splat(simd, 1.0) / root_t.max(1e-10));
-                    let shared = if second {
+                    let (before, inverse) = (recall(SECOND, &mut earlier.shapes[2], i, c), f32x16::splat(simd, 1.0) / root_t.max(1e-10));
+                    let shared = if SECOND {
                         [(c + c - before * at(simd, &earlier.turn[0], i)) * inverse, before * at(simd, &earlier.turn[1], i) * inverse]
                     } else {
                         [c * inverse, f32x16::splat(simd, 0.0)]
@@ -153,20 +164,22 @@ impl Vector {
             }
         });
         dispatch!(self.level, simd => {
-            for (i, (h_out, y_out)) in lanes_mut(h).iter_mut().zip(lanes_mut(y)).enumerate() {
+            // Copies stay in registers, where what the closure borrows would be loaded again after every store.
+            let (pace, deviations) = (pace, deviations);
+            for (i, (h_out, y_out)) in (0..BLOCK / LANES).zip(lanes_mut(h).iter_mut().zip(lanes_mut(y))) {
                 let (h, y, root_t) = (load(simd, h_out), load(simd, y_out), at(simd, &shapes[0], i));
                 let inward = [tamed(pace.drift(at(simd, &speeds[0], i)), h), tamed(pace.drift(at(simd, &speeds[1], i)), y)];
-                let before = [recall(second, &mut earlier.inward[0], i, inward[0]), recall(second, &mut earlier.inward[1], i, inward[1])];
+                let before = [recall(SECOND, &mut earlier.inward[0], i, inward[0]), recall(SECOND, &mut earlier.inward[1], i, inward[1])];
                 let mut vector = [root_t.mul_add(at(simd, along, i), h - inward[0]), root_t * at(simd, across, i)];
                 let mut y = y + at(simd, axial, i) - inward[1];
-                if second {
+                if SECOND {
                     let (cos, sin) = (at(simd, &earlier.turn[0], i), at(simd, &earlier.turn[1], i));
                     vector[0] -= limited(inward[0] - before[0] * cos, inward[0], root_t, deviations[0]);
                     vector[1] -= limited(before[0] * sin, inward[0], root_t, deviations[0]);
                     y -= limited(inward[1] - before[1], inward[1], at(simd, &shapes[1], i), deviations[1]);
                 }
                 let h = length(vector[0], vector[1]);
-                if !second {
+                if !SECOND {
                     let inverse = f32x16::splat(simd, 1.0) / h;
                     (lanes_mut(&mut earlier.turn[0])[i], lanes_mut(&mut earlier.turn[1])[i]) = (*(vector[0] * inverse), *(vector[1] * inverse));
                 }

@@ -31,6 +31,7 @@ mod smoothness;
 mod sources;
 mod spectra;
 mod starts;
+mod strides;
 mod time;
 mod validation;
 mod whole_events;

@@ -37,8 +37,8 @@ pub struct Generator {
     pub plan: Plan,
     options: Options,
     balance: Option<Balance>,
-    /// By species.
-    charges: Vec<i32>,
+    /// For each species, the code and the charge of its antiparticle and of its particle.
+    kinds: Vec<[(i32, i32); 2]>,
     /// By process.
     dynamics: Vec<Dynamics>,
 }
@@ -47,8 +47,9 @@ impl Generator {
     pub fn new(model: &Model, plan: Plan, options: Options) -> Self {
         let plan = Plan { purpose: Purpose::Events, ..plan };
         let (dynamics, balance) = (plan.all_dynamics(), options.conserved.map(|_| Balance::new(model)));
-        let charges = model.species.iter().map(Species::charge).collect();
-        Self { model: model.clone(), plan, options, balance, charges, dynamics }
+        let kinds = |own: &Species| [(own.antiparticle(), -own.charge()), (own.pdg, own.charge())];
+        let kinds = model.species.iter().map(kinds).collect();
+        Self { model: model.clone(), plan, options, balance, kinds, dynamics }
     }
 
     /// The name of the random numbers that belong to a whole source, and to no block of it.
@@ -69,13 +70,9 @@ impl Generator {
 
     /// Gives a hadron at (h, y) in the laboratory its azimuth and its code. A K⁰ is seen as K⁰_S or K⁰_L.
     fn dress(&self, channel: Channel, is_particle: bool, [h, y]: [f64; 2], random: &mut impl Rng) -> Hadron {
-        let species = &self.model.species[channel.species];
-        let (mass, charge) = (species.mass, self.charges[channel.species] * if is_particle { 1 } else { -1 });
-        let pdg = match species.pdg {
-            code if code.abs() == K0 => [K0_SHORT, K0_LONG][usize::from(random.random::<bool>())],
-            code if is_particle => code,
-            _ => species.antiparticle(),
-        };
+        let mass = self.model.species[channel.species].mass;
+        let (code, charge) = self.kinds[channel.species][usize::from(is_particle)];
+        let pdg = if code.abs() == K0 { [K0_SHORT, K0_LONG][usize::from(random.random::<bool>())] } else { code };
         let momentum @ Momentum { pt, pl: pz, energy } = Momentum::new(mass, h, y);
         let [cos, sin] = random.sample::<[f64; 2], _>(UnitCircle);
         let (px, py, eta) = (pt * cos, pt * sin, momentum.pseudorapidity());

@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::drift::Table;
-use super::strides::{Groups, Strides};
+use super::groups::Groups;
+use super::strides::Strides;
 use super::tables::Tables;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
 use crate::monte_carlo::sampling::conditional::Conditional;

@@ -3,6 +3,7 @@
 mod coefficients;
 pub mod drift;
 pub mod dynamics;
+mod groups;
 mod local_rates;
 pub mod momentum;
 pub mod paths;

@@ -1,65 +1,25 @@
 //! Longer steps for the particles that can take them.
 //!
 //! A schedule suits the stiffest place that particles visit, which is often the edge of the flow, where few of them are.
-//! A particle's stride is the number of the schedule's steps that it takes as one. It follows from the stiffness of the
+//! A particle's stride is the length of its steps over that of the schedule's. It follows from the stiffness of the
 //! places that the particle can reach before its stride is chosen again.
 
 use super::drift::Drift;
+use super::groups::Groups;
 use super::local_rates::LocalRates;
 use super::step_rule::rate_of_narrow_shapes;
 use super::stiffness::{Stiffness, front};
 use super::tables::Tables;
 use crate::monte_carlo::sampling::block::Block;
 use crate::monte_carlo::sampling::schedule::LEGS;
+use crate::physics::Relaxation;
+use crate::physics::quadrature::ln_sum;
 use crate::vector::double::widely;
 use crate::vector::{BLOCK, Scheme};
 
-/// The strides that a particle may have.
-const STRIDES: [usize; 6] = [1, 2, 3, 4, 6, 8];
-/// No stride leaves a particle fewer steps than this.
+/// No stride is longer than this, or leaves a particle fewer steps than that.
+const LONGEST: f64 = 8.0;
 const FEWEST_STEPS: usize = 32;
-
-/// The lanes of a block, sorted by the number of steps that they take.
-#[derive(Debug, Clone)]
-pub struct Groups {
-    steps: [usize; Strides::COUNT],
-    sizes: [usize; Strides::COUNT],
-    /// A group that has every lane of its block need not list them.
-    lanes: [[u16; BLOCK]; Strides::COUNT],
-}
-
-impl Default for Groups {
-    fn default() -> Self {
-        Self { steps: Default::default(), sizes: Default::default(), lanes: [[0; BLOCK]; Strides::COUNT] }
-    }
-}
-
-impl Groups {
-    /// The steps and the lanes of each group that has any.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &[u16])> {
-        let filled = (0..Strides::COUNT).filter(|&group| self.sizes[group] > 0);
-        filled.map(|group| (self.steps[group], &self.lanes[group][..self.sizes[group]]))
-    }
-
-    /// Lists the lanes by the group that each has.
-    fn fill(&mut self, groups: &[u8]) {
-        /// The sizes wait in one word, since counters in memory would each wait for their last change.
-        const BITS: usize = BLOCK.ilog2() as usize;
-        if let Some(&first) =
-            groups.first().filter(|&&first| groups.iter().fold(true, |all, &own| all & (own == first)))
-        {
-            self.sizes = std::array::from_fn(|group| if group == usize::from(first) { groups.len() } else { 0 });
-            return;
-        }
-        let mut sizes = 0_u64;
-        for (lane, &group) in groups.iter().enumerate() {
-            let shift = BITS * usize::from(group);
-            self.lanes[usize::from(group)][(sizes >> shift) as usize % BLOCK] = lane as u16;
-            sizes += 1 << shift;
-        }
-        self.sizes = std::array::from_fn(|group| (sizes >> (BITS * group)) as usize % BLOCK);
-    }
-}
 
 /// A stride for each square cell in h and in the distance from the drift's origin.
 #[derive(Debug)]
@@ -67,7 +27,9 @@ pub struct Strides {
     origin: f32,
     cells_per_unit: f32,
     counts: [usize; 2],
-    /// Indices into [`STRIDES`], in one row along y for each h.
+    /// The strides, which rise from 1.
+    strides: [f64; Self::COUNT],
+    /// Indices into those, in one row along y for each h.
     cells: Vec<u8>,
     /// The part of the schedule's steps that a particle takes, as a rough mean.
     pub mean_work: f64,
@@ -112,8 +74,44 @@ fn spread(demands: &[Demand], counts: [usize; 2], width: f64, axis: usize) -> Ve
     demands.iter().enumerate().map(raised).collect()
 }
 
+/// The part of its time that a particle spends in each cell, if that is as long near its start as near the equilibrium.
+fn occupation(relaxation: &Relaxation, heights: impl Iterator<Item = f64> + Clone, rapidities: &[f64]) -> Vec<f64> {
+    let (start, equilibrium) = (relaxation.start.rows(rapidities), relaxation.equilibrium.columns(rapidities));
+    let started: Vec<f64> = heights.clone().flat_map(|h| start.at(h)).collect();
+    let ln_settled: Vec<f64> = heights.flat_map(|h| equilibrium.at(h)).map(|ln_f| ln_f.max(f64::MIN)).collect();
+    let ln_norm = ln_sum(ln_settled.iter().copied());
+    let norm = started.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    let weights: Vec<f64> = started.iter().zip(ln_settled).map(|(f, ln_f)| f / norm + (ln_f - ln_norm).exp()).collect();
+    let total: f64 = weights.iter().sum();
+    weights.into_iter().map(|weight| weight / total).collect()
+}
+
+/// The index of the longest of some rising strides that is `allowed`.
+fn rung(strides: &[f64], allowed: f64) -> usize {
+    strides.partition_point(|&stride| stride <= allowed * (1.0 + 1e-9)).max(1) - 1
+}
+
+/// The few strides that save most work, where each cell has a weight and a longest stride that is `allowed`. From a fine
+/// ladder, the rung that saves least is taken out, again and again.
+fn best_strides(allowed: &[f64], weights: &[f64]) -> [f64; Strides::COUNT] {
+    const RUNGS: i32 = 36;
+    let longest = allowed.iter().copied().fold(1.0, f64::max).min(LONGEST);
+    let mut strides: Vec<f64> = (0..=RUNGS).map(|rung| longest.powf(f64::from(rung) / f64::from(RUNGS))).collect();
+    let mut loads = vec![0.0; strides.len()];
+    allowed.iter().zip(weights).for_each(|(&own, weight)| loads[rung(&strides, own)] += weight);
+    // The longest stays, for the copies in the tail: they are many, though they weigh little.
+    while strides.len() > Strides::COUNT {
+        let saving = |rung: usize| loads[rung] * (strides[rung - 1].recip() - strides[rung].recip());
+        let least = (1..strides.len() - 1).min_by(|&a, &b| saving(a).total_cmp(&saving(b))).unwrap_or(1);
+        strides.remove(least);
+        loads[least - 1] += loads.remove(least);
+    }
+    std::array::from_fn(|rung| strides[rung])
+}
+
 impl Strides {
-    pub const COUNT: usize = STRIDES.len();
+    /// A process has so many different strides.
+    pub const COUNT: usize = Groups::MOST;
 
     /// Each stride keeps the bias that the `stiffness` of the whole process has with its `needed` steps. There are none
     /// where they would save little.
@@ -145,23 +143,14 @@ impl Strides {
         };
         let demands: Vec<Demand> = (0..counts[0] * counts[1]).map(demand).collect();
         let demands = spread(&spread(&demands, counts, width, 0), counts, width, 1);
-        let longest = |own: &Demand| STRIDES.iter().rposition(|&stride| stride as f64 * own.steps <= needed as f64);
-        let cells: Vec<u8> = demands.iter().map(|own| longest(own).unwrap_or(0) as u8).collect();
-
-        // A particle spends about as long near its start as near the equilibrium.
-        let rapidities: Vec<f64> = (0..counts[1]).map(|column| table.origin + centre(column)).collect();
-        let (started, settled) = (relaxation.start.rows(&rapidities), relaxation.equilibrium.columns(&rapidities));
-        let heights = (0..counts[0]).map(centre);
-        let ln_settled: Vec<f64> = heights.clone().flat_map(|h| settled.at(h)).collect();
-        let ln_peak = ln_settled.iter().copied().fold(f64::MIN, f64::max);
-        let mean = |weights: Vec<f64>| {
-            let work = weights.iter().zip(&cells).map(|(weight, &cell)| weight / STRIDES[usize::from(cell)] as f64);
-            (work.sum::<f64>() / weights.iter().sum::<f64>()).min(1.0)
-        };
-        let mean_work = mean(heights.flat_map(|h| started.at(h)).collect())
-            .midpoint(mean(ln_settled.into_iter().map(|ln_f| (ln_f - ln_peak).exp()).collect()));
+        let allowed: Vec<f64> = demands.iter().map(|own| needed as f64 / own.steps).collect();
+        let [heights, distances] = counts.map(|count| (0..count).map(centre));
+        let weights = occupation(relaxation, heights, &distances.map(|y| table.origin + y).collect::<Vec<_>>());
+        let strides = best_strides(&allowed, &weights);
+        let cells: Vec<u8> = allowed.iter().map(|&own| rung(&strides, own) as u8).collect();
+        let mean_work = weights.iter().zip(&cells).map(|(weight, &cell)| weight / strides[usize::from(cell)]).sum();
         let (origin, cells_per_unit) = (table.origin as f32, width.recip() as f32);
-        (mean_work < WORTHWHILE).then_some(Self { origin, cells_per_unit, counts, cells, mean_work })
+        (mean_work < WORTHWHILE).then_some(Self { origin, cells_per_unit, counts, strides, cells, mean_work })
     }
 
     #[inline(always)]
@@ -184,7 +173,7 @@ impl Strides {
 
     /// Sorts the particles of a block that are to take so many of the schedule's steps.
     pub(super) fn sort(&self, block: &Block, steps: usize, groups: &mut Groups) {
-        groups.steps = STRIDES.map(|stride| steps.div_ceil(stride));
+        groups.steps = self.strides.map(|stride| (steps as f64 / stride - 1e-9).ceil() as usize);
         // Strides that come to the same number of steps share a group.
         let group_of = groups.steps.map(|own| groups.steps.iter().position(|&first| first == own).unwrap_or(0) as u8);
         let (mut cells, mut own) = ([0; BLOCK], [0; BLOCK]);

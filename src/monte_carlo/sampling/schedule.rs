@@ -75,13 +75,15 @@ impl Schedule {
         leg * (self.steps() / self.stages) / LEGS * self.stages
     }
 
-    fn between(&self, [from, to]: [f64; 2], leg: usize, is_second: bool) -> Step {
-        Step { dt: to - from, is_second, leg, share: (to - from) / (self.times[self.leg_start(leg + 1)] - from) }
+    /// What makes the steps of a leg from their ends.
+    fn in_leg(&self, leg: usize) -> impl Fn([f64; 2], bool) -> Step + Copy {
+        let end = self.times[self.leg_start(leg + 1)];
+        move |[from, to], is_second| Step { dt: to - from, is_second, leg, share: (to - from) / (end - from) }
     }
 
     pub fn step(&self, step: usize) -> Step {
         let leg = (LEGS * (step / self.stages + 1) - 1) / (self.steps() / self.stages);
-        self.between([self.times[step], self.times[step + 1]], leg, step % self.stages == 1)
+        self.in_leg(leg)([self.times[step], self.times[step + 1]], step % self.stages == 1)
     }
 
     /// The legs that some steps touch, each with its part of them.
@@ -91,19 +93,50 @@ impl Schedule {
         (0..LEGS).map(part).filter(|(_, steps)| !steps.is_empty())
     }
 
-    /// Some steps of one leg, merged into so many steps of the scheme.
+    /// Some steps of one leg, merged into so many steps of the scheme. Steps that grow still do.
     pub fn merged(&self, leg: usize, steps: Range<usize>, count: usize) -> impl Iterator<Item = Step> {
-        let time = move |index: usize| self.times[steps.start + index * steps.len() / count];
-        (0..count).flat_map(move |index| {
-            let (from, to) = (time(index), time(index + 1));
-            let middle = if self.stages == 2 { from.midpoint(to) } else { to };
-            let stages = [([from, middle], false), ([middle, to], true)].into_iter().take(self.stages);
-            stages.map(move |(ends, is_second)| self.between(ends, leg, is_second))
+        let (times, step) = (&self.times[steps.start..=steps.end], self.in_leg(leg));
+        let time = move |index: usize| {
+            let place = (index * steps.len()) as f64 / count as f64;
+            let below = place as usize;
+            times
+                .get(below + 1)
+                .map_or(times[below], |next| times[below] + (place - below as f64) * (next - times[below]))
+        };
+        let mut ends = [times[0]; 2];
+        (0..count * self.stages).map(move |stage| {
+            let is_second = self.stages == 2 && stage % 2 == 1;
+            if !is_second {
+                ends = [ends[1], time(if self.stages == 2 { stage / 2 } else { stage } + 1)];
+            }
+            let middle = if self.stages == 2 { ends[0].midpoint(ends[1]) } else { ends[1] };
+            step(if is_second { [middle, ends[1]] } else { [ends[0], middle] }, is_second)
         })
     }
 
     /// The number of steps that end at or before δ, and with a whole step of the scheme.
     pub fn steps_until(&self, delta: f64) -> usize {
         self.times.partition_point(|&time| time <= delta + 1e-12).saturating_sub(1) / self.stages * self.stages
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merged_steps_fill_their_leg_and_use_up_its_noise() {
+        for schedule in [Schedule::new(20, 0.0, 1.0), Schedule::new(100, 1e4, 1.0).in_stages()] {
+            for (leg, steps) in schedule.by_leg(0..schedule.steps()) {
+                let whole = steps.len() / schedule.stages;
+                assert!(schedule.merged(leg, steps.clone(), whole).eq(steps.clone().map(|step| schedule.step(step))));
+                for count in 1..whole {
+                    let merged: Vec<Step> = schedule.merged(leg, steps.clone(), count).collect();
+                    let time: f64 = merged.iter().map(|step| step.dt).sum();
+                    assert!((time - schedule.span(steps.start, steps.end)).abs() < 1e-15);
+                    assert_eq!((merged.len(), merged[merged.len() - 1].share), (count * schedule.stages, 1.0));
+                }
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use parquet::basic::Compression;
 use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type};
 use parquet::errors::ParquetError;
-use parquet::file::properties::WriterProperties;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
@@ -54,14 +54,15 @@ fn column<'a, T: DataType, W: Write + Send>(
 
 impl<W: Write + Send> ParquetWriter<W> {
     pub fn new(out: W, heading: Heading) -> io::Result<Self> {
-        // Random numbers gain nothing from a dictionary, or from compression.
-        let properties = column::EVENTS.into_iter().skip_while(|&name| name != column::ENERGY).fold(
-            WriterProperties::builder().set_compression(Compression::SNAPPY),
-            |builder, name| {
-                let builder = builder.set_column_dictionary_enabled(name.into(), false);
-                builder.set_column_compression(name.into(), Compression::UNCOMPRESSED)
-            },
-        );
+        let mut properties = WriterProperties::builder().set_compression(Compression::SNAPPY);
+        // Only the numbers of the events let a reader skip a part of the file, so only they have their extremes recorded.
+        properties = properties.set_statistics_enabled(EnabledStatistics::None);
+        properties = properties.set_column_statistics_enabled(column::EVENT.into(), EnabledStatistics::Page);
+        for name in column::EVENTS.into_iter().skip_while(|&name| name != column::ENERGY) {
+            // Random numbers gain nothing from a dictionary, or from compression.
+            properties = properties.set_column_dictionary_enabled(name.into(), false);
+            properties = properties.set_column_compression(name.into(), Compression::UNCOMPRESSED);
+        }
         let schema = Arc::new(parse_message_type(&schema(&heading)).map_err(cause)?);
         let file = SerializedFileWriter::new(out, schema, Arc::new(properties.build())).map_err(cause)?;
         Ok(Self { file, rows: Hadrons::new(heading) })

@@ -45,7 +45,7 @@ pub fn read(files: &Files, sources: &[String]) -> Result<Vec<History>> {
             add_cells(table, variable, sources, &mut histories)?;
         }
     }
-    if let Some(table) = Table::open(files, file::PATHS)? {
+    if let Some(table) = Table::open_some(files, file::PATHS, first_paths())? {
         add_paths(table, sources, &mut histories)?;
     }
     histories.retain(|history| match &history.cells[..] {
@@ -64,6 +64,24 @@ fn add_cells(table: Table, variable: Variable, sources: &[String], histories: &m
         histories[line.choice(source, sources)?].cells.push(cell);
         Ok(())
     })
+}
+
+/// Tells the lines that may belong to a bundle, in a file that begins its lines with the id and the source.
+fn first_paths() -> impl FnMut(&[u8]) -> bool {
+    let heading = format!("{},{},", column::ID, column::SOURCE);
+    let (mut is_in_order, mut id, mut source, mut paths) = (false, Vec::new(), Vec::new(), 0);
+    move |line| {
+        let mut cells = line.splitn(3, |&byte| byte == b',');
+        let (true, Some(own_id), Some(own_source)) = (is_in_order, cells.next(), cells.next()) else {
+            is_in_order |= line.starts_with(heading.as_bytes());
+            return true;
+        };
+        if own_id != id {
+            paths = if own_source == source { paths + 1 } else { 1 };
+            (id, source) = (own_id.to_vec(), own_source.to_vec());
+        }
+        paths <= BUNDLE
+    }
 }
 
 /// Keeps the first paths of each source, so that memory does not grow with the file.

@@ -1,7 +1,7 @@
 //! A CSV file, read one line at a time, whose errors name the file and the line.
 
 use std::borrow::Borrow;
-use std::io::Read;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
@@ -24,6 +24,37 @@ fn unreadable(path: &Path, error: &csv::Error) -> Error {
     damaged(path, error.position().map_or(1, csv::Position::line), cause)
 }
 
+/// A file in which the lines that are not wanted are empty.
+struct Thinned<R, F> {
+    file: BufReader<R>,
+    is_wanted: F,
+    /// The text that waits to be read, and how much of it has been.
+    text: Vec<u8>,
+    done: usize,
+}
+
+impl<R: Read, F: FnMut(&[u8]) -> bool> Read for Thinned<R, F> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.done == self.text.len() {
+            self.text.clear();
+            self.done = 0;
+        }
+        while self.text.len() < out.len() {
+            let start = self.text.len();
+            if self.file.read_until(b'\n', &mut self.text)? == 0 {
+                break;
+            }
+            if !(self.is_wanted)(&self.text[start..]) {
+                self.text.truncate(start);
+                self.text.push(b'\n');
+            }
+        }
+        let count = (&self.text[self.done..]).read(out)?;
+        self.done += count;
+        Ok(count)
+    }
+}
+
 pub struct Table<'a> {
     path: PathBuf,
     reader: csv::Reader<Box<dyn Read + 'a>>,
@@ -33,7 +64,18 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn open(files: &'a Files, name: &str) -> Result<Option<Self>> {
-        let (Some(file), path) = (files.open(name)?, files.path(name)) else { return Ok(None) };
+        Self::of(files.open(name)?, files.path(name))
+    }
+
+    /// Reads only the lines that `is_wanted` says so of. The others are passed over quickly, but still count.
+    pub fn open_some(files: &'a Files, name: &str, is_wanted: impl FnMut(&[u8]) -> bool + 'a) -> Result<Option<Self>> {
+        let thinned =
+            |file| Box::new(Thinned { file: BufReader::new(file), is_wanted, text: Vec::new(), done: 0 }) as _;
+        Self::of(files.open(name)?.map(thinned), files.path(name))
+    }
+
+    fn of(file: Option<Box<dyn Read + 'a>>, path: PathBuf) -> Result<Option<Self>> {
+        let Some(file) = file else { return Ok(None) };
         let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(file);
         let header = reader.headers().map_err(|error| unreadable(&path, &error))?.clone();
         let header_line = reader.position().line().saturating_sub(1).max(1);

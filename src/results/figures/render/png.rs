@@ -48,14 +48,17 @@ fn encode(pixmap: Pixmap) -> std::result::Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, pixmap.width(), pixmap.height());
     encoder.set_color(png::ColorType::Rgb);
-    encoder.set_deflate_compression(png::DeflateCompression::Level(2));
+    encoder.set_deflate_compression(png::DeflateCompression::Level(1));
     encoder.set_filter(png::Filter::NoFilter);
     // Dropping the opacity in place spares the system a second picture's pages.
     let mut colours = pixmap.take();
     let pixels = colours.len() / 4;
-    for pixel in 0..pixels {
-        let own = colours.as_chunks::<4>().0[pixel];
-        colours[3 * pixel..][..4].copy_from_slice(&own);
+    for pair in 0..pixels / 2 {
+        let both = u64::from_le_bytes(colours.as_chunks().0[pair]);
+        colours[6 * pair..][..8].copy_from_slice(&((both & 0xff_ffff) | (both >> 32 << 24)).to_le_bytes());
+    }
+    if pixels % 2 == 1 {
+        colours.copy_within(4 * (pixels - 1).., 3 * (pixels - 1));
     }
     let mut writer = encoder.write_header()?;
     writer.write_image_data(&colours[..3 * pixels])?;

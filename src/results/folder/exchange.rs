@@ -39,9 +39,9 @@ fn transfer(name: &str, from: &Path, to: &Path) -> io::Result<()> {
     match fs::rename(&source, &target) {
         // A subfolder may be a link to another disk. The copy gets its name only when it is whole.
         Err(error) if error.kind() == ErrorKind::CrossesDevices => {
-            let copy = tempfile::NamedTempFile::new_in(target.parent().unwrap_or(to))?;
-            fs::copy(&source, &copy)?;
-            copy.persist(&target)?;
+            let copy = target.with_file_name(format!(".copy-{}", std::process::id()));
+            let copied = fs::copy(&source, &copy).and_then(|_| fs::rename(&copy, &target));
+            copied.inspect_err(|_| _ = fs::remove_file(&copy))?;
             fs::remove_file(&source).inspect_err(|_| _ = fs::remove_file(&target))
         }
         moved => moved,

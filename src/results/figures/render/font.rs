@@ -2,8 +2,12 @@
 
 use std::sync::LazyLock;
 
+use skrifa::charmap::Charmap;
+use skrifa::instance::{LocationRef, Size};
+use skrifa::metrics::GlyphMetrics;
+use skrifa::outline::{OutlineGlyphCollection, OutlinePen};
+use skrifa::{FontRef, GlyphId, MetadataProvider};
 use tiny_skia::{Path, PathBuilder, Transform};
-use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
 use super::markup::{self, Level};
 
@@ -12,8 +16,20 @@ pub fn files() -> [&'static [u8]; 2] {
     [dejavu::sans::regular(), dejavu::sans::oblique()]
 }
 
-static FACES: LazyLock<[Face<'static>; 2]> =
-    LazyLock::new(|| files().map(|bytes| Face::parse(bytes, 0).expect("the fonts that are compiled in are valid")));
+/// The tables of one font that labels need.
+struct Face {
+    letters: Charmap<'static>,
+    metrics: GlyphMetrics<'static>,
+    outlines: OutlineGlyphCollection<'static>,
+}
+
+static FACES: LazyLock<[Face; 2]> = LazyLock::new(|| {
+    files().map(|bytes| {
+        let font = FontRef::new(bytes).expect("the fonts that are compiled in are valid");
+        let metrics = font.glyph_metrics(Size::unscaled(), LocationRef::default());
+        Face { letters: font.charmap(), metrics, outlines: font.outline_glyphs() }
+    })
+});
 
 /// Font units in one font size.
 pub const EM: f32 = 2048.0;
@@ -32,28 +48,28 @@ pub struct Glyph {
 impl Glyph {
     /// An empty box stands for a letter that the font lacks.
     fn new(letter: char, italic: bool) -> Self {
-        Self { italic, id: FACES[usize::from(italic)].glyph_index(letter).unwrap_or_default(), letter: Some(letter) }
+        Self { italic, id: FACES[usize::from(italic)].letters.map(letter).unwrap_or_default(), letter: Some(letter) }
     }
 
-    fn face(self) -> &'static Face<'static> {
+    fn face(self) -> &'static Face {
         &FACES[usize::from(self.italic)]
     }
 
     pub fn advance(self) -> f32 {
-        self.face().glyph_hor_advance(self.id).map_or(0.0, f32::from)
+        self.face().metrics.advance_width(self.id).unwrap_or_default()
     }
 
     /// In font units, with y upwards. A space has none.
     pub fn outline(self) -> Option<Path> {
         let mut tracer = Tracer(PathBuilder::new());
-        self.face().outline_glyph(self.id, &mut tracer)?;
+        self.face().outlines.get(self.id)?.draw(Size::unscaled(), &mut tracer).ok()?;
         tracer.0.finish()
     }
 }
 
 struct Tracer(PathBuilder);
 
-impl OutlineBuilder for Tracer {
+impl OutlinePen for Tracer {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to(x, y);
     }

@@ -48,7 +48,7 @@ fn draw_text(surface: &mut Surface, setting: &Setting, place: Transform) {
             let from = text.len();
             text.extend(glyph.letter);
             KrillaGlyph::new(
-                GlyphId::new(glyph.id.0.into()),
+                GlyphId::new(glyph.id.to_u32()),
                 glyph.advance() / EM,
                 0.0,
                 0.0,

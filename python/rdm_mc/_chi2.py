@@ -130,4 +130,4 @@ def restore(texts: tuple[tuple[str, str], ...], share: tuple[str, ...], threads:
     with warnings.catch_warnings():
         # They were given when it was first made.
         warnings.simplefilter("ignore", RunWarning)
-        return Chi2(configs, share=share, threads=threads)
+        return Chi2(tuple(configs), share=share, threads=threads)

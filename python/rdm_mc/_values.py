@@ -102,7 +102,7 @@ def mesh_table(table: Any) -> Any:
         if len(table) != 3:
             raise Error(f"the tuple has {len(table)} items; give (h, y, density), or a dict of columns")
         table = dict(zip(("h", "y", "density"), table))
-    values = table.get("density", table.get("model")) if isinstance(table, Mapping) else None
+    values: Any = table.get("density", table.get("model")) if isinstance(table, Mapping) else None
     if np.ndim(plain(values)) < 2:
         return table
     shape, columns = np.shape(values), {name: np.asanyarray(column) for name, column in table.items()}

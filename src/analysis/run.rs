@@ -64,7 +64,9 @@ fn used_rows(config: &Config) -> impl Iterator<Item = usize> {
     let is_used = config.data().iter().flat_map(|data| {
         let rows = Used::new(data, config.real(keys::THRESHOLD)).rows;
         let mut is_used = vec![rows.is_empty(); data.set.points.len()];
-        rows.iter().for_each(|row| is_used[row.0] = true);
+        for (row, _) in rows {
+            is_used[row] = true;
+        }
         is_used
     });
     is_used.enumerate().filter_map(|(row, is_used)| is_used.then_some(row))

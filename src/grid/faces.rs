@@ -63,19 +63,19 @@ fn cumulants(rise: f64, fall: f64) -> [f64; 4] {
 /// The factors of the flux across a face on the cell before it, the two beside it, and the one after.
 #[inline(always)]
 fn flux<const N: usize>([before, own, after]: [&Average<N>; 3]) -> [[f64; N]; 4] {
-    let mut factors = [[0.0; N]; 4];
+    let [mut first, mut second, mut third, mut fourth] = [[0.0; N]; 4];
     for i in 0..N {
         let span = 2.0 + after.mean[i] - before.mean[i];
         let slope = -own.mean[i] / if span > 1.0 { span } else { 1.0 };
         // The 1/24 makes the difference of two faces the derivative at the centre between them.
         let bend = (own.mean[i] * own.mean[i] - own.variance[i]) / 2.0 - 1.0 / 24.0;
         let weights = [bend - slope, 1.0 - 2.0 * bend, bend + slope];
-        factors[0][i] = weights[0] * before.rates[0][i];
-        factors[1][i] = weights[0] * before.rates[1][i] + weights[1] * own.rates[0][i];
-        factors[2][i] = weights[1] * own.rates[1][i] + weights[2] * after.rates[0][i];
-        factors[3][i] = weights[2] * after.rates[1][i];
+        first[i] = weights[0] * before.rates[0][i];
+        second[i] = weights[0] * before.rates[1][i] + weights[1] * own.rates[0][i];
+        third[i] = weights[1] * own.rates[1][i] + weights[2] * after.rates[0][i];
+        fourth[i] = weights[2] * after.rates[1][i];
     }
-    factors
+    [first, second, third, fourth]
 }
 
 impl<const N: usize> Tracks<N> {

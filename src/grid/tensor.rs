@@ -55,8 +55,8 @@ impl Lattice {
         let room = || Vec::with_capacity(h.len() * columns);
         let (mut potential, mut tensor) = (room(), [room(), room(), Vec::new()]);
         for &h in &h {
-            let (ln_h, mut row) = (h.ln(), densities.at(h));
-            row.iter_mut().for_each(|ln_density| *ln_density = ln_h - *ln_density);
+            let ln_h = h.ln();
+            let row: Vec<f64> = densities.at(h).into_iter().map(|ln_density| ln_h - ln_density).collect();
             append(&mut potential, &row, 1.0);
             let parts = tensor.iter_mut().zip(tensors(h)).zip([1.0, 1.0, -1.0]);
             parts.take(2 + usize::from(is_correlated)).for_each(|((all, row), sign)| append(all, &row, sign));

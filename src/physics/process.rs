@@ -47,9 +47,9 @@ impl Process {
     pub fn tensor_rows<'a>(&'a self, rapidities: &'a [f64]) -> impl Fn(f64) -> [Vec<f64>; 3] {
         let (shapes, is_correlated) = (self.shapes.rows(rapidities), self.shapes.are_given()[2]);
         move |h| {
-            let [mut hh, mut yy, mut hy] = shapes(h);
-            hh.iter_mut().for_each(|t| *t *= self.transport.transverse_diffusivity);
-            yy.iter_mut().for_each(|l| *l *= self.transport.longitudinal_diffusivity);
+            let [t, l, mut hy] = shapes(h);
+            let hh: Vec<f64> = t.into_iter().map(|t| t * self.transport.transverse_diffusivity).collect();
+            let yy: Vec<f64> = l.into_iter().map(|l| l * self.transport.longitudinal_diffusivity).collect();
             hy.truncate(if is_correlated { rapidities.len() } else { 0 });
             hy.iter_mut().zip(hh.iter().zip(&yy)).for_each(|(rho, (hh, yy))| *rho *= (hh * yy).sqrt());
             [hh, yy, hy]

@@ -61,7 +61,9 @@ impl Histories {
                     self.watch.positions,
                 )),
             };
-            selected.iter().for_each(|paths| camera.add(paths, &mut traced.snapshots));
+            if let Some(paths) = &selected {
+                camera.add(paths, &mut traced.snapshots);
+            }
             traced.paths.extend(selected);
             traced.places.extend(lanes.into_iter().map(|lane| traced.particles + lane));
             traced.particles += len;

@@ -11,6 +11,10 @@ use rand_xoshiro::SplitMix64;
 use crate::error::{Error, Result};
 use crate::inference::residuals::{Parameter, Residuals, if_possible};
 
+/// A function that is called between pieces of work, with the fraction that is done. It may store the memo, and may end
+/// the work with an error.
+pub type Pause<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
+
 /// Lists of numbers, each under the hash of what it was computed from. An empty one stands for a point without a model.
 #[derive(Debug, Default)]
 pub struct Memo(Mutex<BTreeMap<u64, Vec<f64>>>);

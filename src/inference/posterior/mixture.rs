@@ -44,7 +44,7 @@ impl Component {
 
 /// What a mixture says of a point.
 pub struct Density {
-    pub ln_density: f64,
+    pub logarithm: f64,
     /// The mode of the component that is densest there.
     pub mode: usize,
     /// Each component's share of the density.
@@ -81,11 +81,11 @@ impl Mixture {
     pub fn at(&self, x: &[f64]) -> Density {
         let logarithms = DVector::from_iterator(self.0.len(), self.0.iter().map(|component| component.ln_density(x)));
         let (densest, largest) = logarithms.argmax();
-        let mut shares: Vec<f64> =
+        let shares: Vec<f64> =
             self.0.iter().zip(&logarithms).map(|(own, ln)| own.weight * (ln - largest).exp()).collect();
         let sum: f64 = shares.iter().sum();
-        shares.iter_mut().for_each(|share| *share /= sum);
-        Density { ln_density: largest + sum.ln(), mode: self.0[densest].mode, shares }
+        let shares = shares.into_iter().map(|share| share / sum).collect();
+        Density { logarithm: largest + sum.ln(), mode: self.0[densest].mode, shares }
     }
 
     /// One step of expectation–maximisation toward some weighted points. A component that few of them belong to moves

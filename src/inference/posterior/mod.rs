@@ -22,11 +22,8 @@ mod space;
 #[cfg(test)]
 mod tests;
 
-pub use memo::{Memo, Remembered};
+pub use memo::{Memo, Pause, Remembered};
 pub use modes::{Mode, polished, search};
 pub use sampler::Sampler;
 pub use samples::{Regression, Samples, regress};
 pub use space::{Prior, Space};
-
-/// Is called between pieces of work with the fraction that is done, and may end the work with an error.
-pub type Pause<'a> = &'a mut dyn FnMut(f64) -> crate::error::Result<()>;

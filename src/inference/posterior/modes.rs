@@ -6,9 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::Pause;
 use super::ellipse::Ellipse;
-use super::memo::Remembered;
+use super::memo::{Pause, Remembered};
 use super::space::Space;
 use crate::error::{Error, Result};
 use crate::inference::linearised::Linearised;

@@ -99,7 +99,7 @@ impl<'a> Proposal<'a> {
         };
         let judged = |x: Vec<f64>| {
             let (point, density) = (space.point(&x)?, self.mixture.at(&x));
-            let terms = [density.ln_density + (1.0 - FROM_PRIOR).ln(), space.ln_prior(&point) + FROM_PRIOR.ln()];
+            let terms = [density.logarithm + (1.0 - FROM_PRIOR).ln(), space.ln_prior(&point) + FROM_PRIOR.ln()];
             let ln_drawn = terms[0].max(terms[1]) + (-(terms[0] - terms[1]).abs()).exp().ln_1p();
             let ln_base = space.ln_measure(&point) - ln_drawn;
             let (chi2, is_unknown) = self.emulators[density.mode].chi2(&x);

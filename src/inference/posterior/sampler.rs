@@ -4,9 +4,8 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::Pause;
 use super::emulator::Lesson;
-use super::memo::Remembered;
+use super::memo::{Pause, Remembered};
 use super::modes::Mode;
 use super::proposal::{Proposal, Sieve};
 use super::samples::{Sample, Samples};

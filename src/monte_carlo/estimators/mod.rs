@@ -32,7 +32,7 @@ pub struct Grains {
 #[derive(Debug)]
 enum Method {
     Conditional(Response),
-    Counting(Counter, Option<Splitting>),
+    Counting(Counter, Option<Box<Splitting>>),
 }
 
 #[derive(Debug)]
@@ -53,7 +53,7 @@ impl Estimator {
             dynamics.prepare();
             let blur = techniques.smooth.then(|| (dynamics.tables.relaxation.equilibrium.widths()[0] / 6.0).min(0.05));
             let splits = techniques.splitting && !dynamics.is_instant();
-            let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten();
+            let splitting = splits.then(|| Splitting::new(&dynamics, key)).flatten().map(Box::new);
             Method::Counting(Counter::new(binning, dynamics.process().setting.mass, blur), splitting)
         };
         let even = techniques.mirror && dynamics.process().is_even;

@@ -31,9 +31,8 @@ impl Groups {
     pub fn fill(&mut self, groups: &[u8]) {
         /// The sizes wait in one word, since counters in memory would each wait for their last change.
         const BITS: usize = BLOCK.ilog2() as usize;
-        if let Some(&first) =
-            groups.first().filter(|&&first| groups.iter().fold(true, |all, &own| all & (own == first)))
-        {
+        let first = groups.first().copied().unwrap_or_default();
+        if groups.iter().fold(0, |differences, own| differences | (own ^ first)) == 0 {
             self.sizes = std::array::from_fn(|group| if group == usize::from(first) { groups.len() } else { 0 });
             return;
         }

@@ -4,6 +4,7 @@
 //! spectrum's peak. The constants in that rate are upper envelopes, fitted to the grid solver at random parameters
 //! and random formulas; `benches/step_bias.rs` checks them.
 
+use crate::physics::Relaxation;
 use crate::vector::Scheme;
 
 /// The rates, per unit δ, at which the drift changes along a particle's way.
@@ -30,6 +31,14 @@ pub const LEFT: f64 = 3.0;
 pub fn front(curvature: f64, slope: f64) -> f64 {
     let left = (LEFT / curvature).min(1.0);
     left * curvature * (left * left * slope).powf(0.25)
+}
+
+/// The rate that keeps a step from leaping over a feature of the shapes that is too narrow to be probed.
+pub(super) fn rate_of_narrow_shapes(Relaxation { process, survey, .. }: &Relaxation) -> f64 {
+    let transport = process.transport;
+    let transverse = if transport.is_instant() { 0.0 } else { transport.transverse_diffusivity };
+    let typical = (survey.typical[0] * transverse).max(survey.typical[1] * transport.longitudinal_diffusivity);
+    if survey.length < 0.1 { 0.1 * typical / survey.length.max(1.0 / 64.0).powi(2) } else { 0.0 }
 }
 
 impl Stiffness {

@@ -7,8 +7,7 @@
 use super::drift::Drift;
 use super::groups::Groups;
 use super::local_rates::LocalRates;
-use super::step_rule::rate_of_narrow_shapes;
-use super::stiffness::{Stiffness, front};
+use super::stiffness::{Stiffness, front, rate_of_narrow_shapes};
 use super::tables::Tables;
 use crate::monte_carlo::sampling::block::Block;
 use crate::monte_carlo::sampling::schedule::LEGS;
@@ -28,7 +27,7 @@ pub struct Strides {
     cells_per_unit: f32,
     counts: [usize; 2],
     /// The strides, which rise from 1.
-    strides: [f64; Self::COUNT],
+    lengths: [f64; Self::COUNT],
     /// Indices into those, in one row along y for each h.
     cells: Vec<u8>,
     /// The part of the schedule's steps that a particle takes, as a rough mean.
@@ -150,7 +149,7 @@ impl Strides {
         let cells: Vec<u8> = allowed.iter().map(|&own| rung(&strides, own) as u8).collect();
         let mean_work = weights.iter().zip(&cells).map(|(weight, &cell)| weight / strides[usize::from(cell)]).sum();
         let (origin, cells_per_unit) = (table.origin as f32, width.recip() as f32);
-        (mean_work < WORTHWHILE).then_some(Self { origin, cells_per_unit, counts, strides, cells, mean_work })
+        (mean_work < WORTHWHILE).then_some(Self { origin, cells_per_unit, counts, lengths: strides, cells, mean_work })
     }
 
     #[inline(always)]
@@ -173,7 +172,7 @@ impl Strides {
 
     /// Sorts the particles of a block that are to take so many of the schedule's steps.
     pub(super) fn sort(&self, block: &Block, steps: usize, groups: &mut Groups) {
-        groups.steps = self.strides.map(|stride| (steps as f64 / stride - 1e-9).ceil() as usize);
+        groups.steps = self.lengths.map(|stride| (steps as f64 / stride - 1e-9).ceil() as usize);
         // Strides that come to the same number of steps share a group.
         let group_of = groups.steps.map(|own| groups.steps.iter().position(|&first| first == own).unwrap_or(0) as u8);
         let (mut cells, mut own) = ([0; BLOCK], [0; BLOCK]);

@@ -46,15 +46,14 @@ impl Method {
         config: &Config,
         model: &Model,
         cache: &Cache,
-        surrogate: Option<impl Fn(&Relaxation, f64) -> Mesh>,
+        surrogate: Option<impl Fn(&Relaxation, f64) -> Mesh + Copy>,
     ) -> Result<Self> {
         if !uses_grid(config) && surrogate.is_none() {
             return smooth_plan(config, model, cache).map(Self::MonteCarlo);
         }
         let resolution = config.real(keys::RESOLUTION);
-        let mesh = |own: &Relaxation| {
-            surrogate.as_ref().map_or_else(|| Mesh::new(own, resolution), |mesh| mesh(own, resolution))
-        };
+        let mesh =
+            |own: &Relaxation| surrogate.map_or_else(|| Mesh::new(own, resolution), |mesh| mesh(own, resolution));
         Ok(Self::Grid(cache.relaxations(model)?.into_iter().map(|own| (mesh(&own), own)).collect()))
     }
 

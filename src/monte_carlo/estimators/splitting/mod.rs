@@ -74,9 +74,8 @@ fn tail_copies(
     thresholds: &[f32],
     spare: &mut Block,
 ) -> Vec<Walker> {
-    let mut copies = tail.draw(vector, key, len as f64, spare);
-    copies.iter_mut().for_each(|copy| copy.level = level(copy.h, thresholds).max(copy.floor));
-    copies
+    let placed = |copy: Walker| Walker { level: level(copy.h, thresholds).max(copy.floor), ..copy };
+    tail.draw(vector, key, len as f64, spare).into_iter().map(placed).collect()
 }
 
 impl Splitting {
@@ -89,7 +88,9 @@ impl Splitting {
         let (steps, fractions) = (ladder.check_steps(dynamics, diffusivity), ladder.fractions());
         let first = *steps.first()?;
         let mut tail = dynamics.process().has_varying_noise().then(|| WeightedStart::new(dynamics));
-        tail.iter_mut().for_each(|tail| tail.set_strata(tail_strata(&fractions)));
+        if let Some(tail) = &mut tail {
+            tail.set_strata(tail_strata(&fractions));
+        }
         // At large D_T the way from the first check is short, and its repeats cost about half as much as the way to it.
         let repeats = if tail.is_some() { 1 } else { (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize };
 

@@ -40,7 +40,9 @@ fn histogram(samples: &Samples, axes: &[(usize, [f64; 2])], cells: usize) -> Vec
             let place = (values[index] - low) / (high - low);
             (0.0..=1.0).contains(&place).then(|| before * cells + ((place * cells as f64) as usize).min(cells - 1))
         });
-        cell.into_iter().for_each(|cell| weights[cell] += weight);
+        if let Some(cell) = cell {
+            weights[cell] += weight;
+        }
     }
     weights
 }

@@ -58,7 +58,7 @@ impl Warning {
         Self { kind, text: text.into() }
     }
 
-    /// The same warning, with the name of a joint fit's part in front.
+    /// Puts the name of a joint fit's part in front of the warning.
     pub fn within(self, name: &str) -> Self {
         Self { text: format!("{name}: {}", self.text), ..self }
     }

@@ -29,7 +29,7 @@ pub struct Run {
     replicas: Range<u64>,
     /// The sections of the tally.
     contents: Contents,
-    /// It holds the replicas that are done, which are the shard's first ones.
+    /// The tally holds the replicas that are done, which are the shard's first ones.
     tally: Tally,
     /// How many replicas the run will have before it looks at its precision again, or ends.
     pub goal: u64,

@@ -32,7 +32,7 @@ pub struct Spectra {
     pub comparisons: Vec<Comparison>,
     /// What limits the accuracy, if anything does.
     pub warnings: Vec<String>,
-    /// The same warnings, with their kinds.
+    /// The warnings with their kinds.
     #[doc(hidden)]
     pub causes: Vec<Warning>,
 }

@@ -18,7 +18,7 @@ pub struct Sums {
     pub mean_pt_error: Option<f64>,
     pub energy_fraction: Option<f64>,
     pub energy_fraction_error: Option<f64>,
-    /// The same energy, as a share of the participants'.
+    /// The hadrons' energy, as a share of the participants'.
     pub participant_energy_fraction: Option<f64>,
     pub participant_energy_fraction_error: Option<f64>,
 }

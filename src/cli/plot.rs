@@ -44,7 +44,7 @@ pub struct Plot {
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true, value_parser = range)]
     x_range: Option<[f64; 2]>,
 
-    /// The same for the upper panel's vertical axis
+    /// The range of the upper panel's vertical axis
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true, value_parser = range)]
     y_range: Option<[f64; 2]>,
 

@@ -32,7 +32,7 @@ struct Cli {
 enum Command {
     /// Monte Carlo spectra, and their χ² against data
     Simulate(simulate::Simulate),
-    /// The same from the Fokker–Planck equation on a grid
+    /// Spectra from the Fokker–Planck equation on a grid
     Solve(solve::Solve),
     /// Test the grid, or anyone's solution, against particles
     Validate(validate::Validate),

@@ -36,11 +36,11 @@ pub struct Trajectories {
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]
     end_y: Option<String>,
 
-    /// The same in η
+    /// Select the particles that end in this range in η
     #[arg(long, value_name = "LOW:HIGH", allow_hyphen_values = true)]
     end_eta: Option<String>,
 
-    /// The same in pT, in GeV
+    /// Select the particles that end in this range in pT, in GeV
     #[arg(long, value_name = "LOW:HIGH")]
     end_pt: Option<String>,
 

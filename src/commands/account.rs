@@ -74,7 +74,7 @@ pub fn chi2_lines(spectra: &Spectra) -> Vec<String> {
     columns(&rows)
 }
 
-/// The same, and how precise the model is. Where it `is_fitted`, its numerical errors are called so.
+/// The lines of χ², and how precise the model is. Where it `is_fitted`, its numerical errors are called so.
 pub fn comparison_lines(spectra: &Spectra, effort: Effort, is_fitted: bool) -> Vec<String> {
     let mut lines = chi2_lines(spectra);
     let centre = spectra.dndeta.iter().find(|(bin, _)| (bin.rapidity.low..bin.rapidity.high).contains(&0.0));

@@ -34,7 +34,7 @@ pub enum Existing {
     Replace,
     /// For `simulate`, `events` and `posterior`: go on from its checkpoint, which must be one of the same configuration.
     Resume,
-    /// The same, but with the checkpoint's configuration in place of the one that is given.
+    /// Resume, but with the checkpoint's configuration in place of the one that is given.
     Adopt,
 }
 
@@ -57,7 +57,7 @@ pub struct Options {
     pub save_now: Arc<AtomicBool>,
     /// For `merge`: go on although shards are missing.
     pub allow_missing: bool,
-    /// It is told the progress and the warnings, and may cancel.
+    /// The hook is told the progress and the warnings, and may cancel.
     pub hook: Option<Hook>,
 }
 

@@ -151,7 +151,7 @@ pub fn posterior(config: &Config, options: &Options) -> Result<Outcome> {
     posterior_jointly(&Parts::one(config), &[], options)
 }
 
-/// The same for the parameters of a [joint fit](super::fit_jointly).
+/// Samples the [posterior] of the parameters of a [joint fit](super::fit_jointly).
 pub fn posterior_jointly(parts: &Parts, shared: &[String], options: &Options) -> Result<Outcome> {
     if options.shard.is_some() {
         return Err(Error::new("a posterior has no shards", "leave that option out"));

@@ -16,7 +16,7 @@ pub fn predict(config: &Config, sqrt_s_nn: impl Display, data: Vec<Data>, option
     predict_for(config, &Target { sqrt_s_nn: Some(sqrt_s_nn.to_string()), ..Target::default() }, data, options)
 }
 
-/// The same for another energy, another class, or both.
+/// Predicts for another energy, another class, or both.
 pub fn predict_for(old: &Config, target: &Target, data: Vec<Data>, options: &Options) -> Result<Outcome> {
     let mut config = target.applied_to(old)?;
     config.set_data(data);

@@ -24,7 +24,7 @@ pub fn plans(config: &Config, own: &[&str]) -> Plans {
     Plans { reads: config.files(), writes, ..Plans::default() }
 }
 
-/// The same, with the tables of spectra.
+/// The plans of a command that writes the tables of spectra too.
 pub fn spectra_plans(config: &Config, own: &[&str]) -> Plans {
     let mut plans = plans(config, own);
     plans.writes.extend(tables::spectra_files(config));

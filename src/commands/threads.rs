@@ -13,7 +13,7 @@ struct Cores {
     shared: u64,
 }
 
-/// Of a list such as `0-3,8`.
+/// The number of cores in a list such as `0-3,8`.
 fn cores_in(list: &str) -> Option<u64> {
     let length = |range: &str| {
         let (first, last) = range.split_once('-').unwrap_or((range, range));

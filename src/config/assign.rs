@@ -102,7 +102,7 @@ impl Config {
         Ok(())
     }
 
-    /// It creates the parameter if need be.
+    /// Sets a parameter, and creates it if need be.
     fn assign_parameter(&mut self, name: &str, value: &Value) -> Result<()> {
         if !value::is_identifier(name) {
             let remedy = "start with a letter from a to z, and go on with those, digits and _";

@@ -38,7 +38,7 @@ impl Config {
         edges.windows(2).map(|pair| Interval::new(pair[0], pair[1])).collect()
     }
 
-    /// Those of dN/dη, of d²N/dpT dη and of dN/dy. Automatic ones move with the laboratory, by whole bins.
+    /// The bins of dN/dη, of d²N/dpT dη and of dN/dy. Automatic ones move with the laboratory, by whole bins.
     pub fn bins(&self) -> Result<[Vec<Bin>; 3]> {
         let reach = beam_rapidity(self.number(keys::SQRT_S_NN.name)?).round();
         let shift = self.number(keys::RAPIDITY_SHIFT.name)?;

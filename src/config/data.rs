@@ -57,7 +57,7 @@ pub struct Data {
     pub is_mirrored: bool,
     /// What the user said of that.
     pub(super) mirrored: Option<bool>,
-    /// Of unequal nuclei, if that is known.
+    /// For unequal nuclei, this says whether the heavier one goes to +η, if that is known.
     pub(super) forward_is_heavier: Option<bool>,
     pub(super) notices: Vec<String>,
     /// The files that it was read from.

@@ -196,7 +196,7 @@ impl Config {
         }
     }
 
-    /// Those of the ties whose two keys have the same value.
+    /// The ties whose two keys have the same value.
     pub fn holding_ties(&self) -> Result<Vec<(String, String)>> {
         let holds = |(follower, leader): &(String, String)| self.number(follower) == self.number(leader);
         Ok(self.ties()?.into_iter().filter(holds).collect())

@@ -144,8 +144,8 @@ keys! {
     DURATION "trajectories.duration" = "off", Real(or(&["off"], real(1e-6, 1e6))), "Δt in fm/c, which adds positions";
     BARRIER "trajectories.barrier" = "0", Real(real(-100.0, 100.0)), "The rapidity whose first passage is timed";
     END_Y "trajectories.end_y" = "all", Window, "Select particles that end in this range in y";
-    END_ETA "trajectories.end_eta" = "all", Window, "The same in η";
-    END_PT "trajectories.end_pt" = "all", Window, "The same in pT, in GeV";
+    END_ETA "trajectories.end_eta" = "all", Window, "Select particles that end in this range in η";
+    END_PT "trajectories.end_pt" = "all", Window, "Select particles that end in this range in pT, in GeV";
     WEIGHTS "trajectories.weights" = "auto", Choice(&["auto", "always", "never"]), "Whether a selection gets weighted paths; `auto` takes them where it is rare";
     EFFECTIVE_PATHS "trajectories.effective" = "5000", Count(real(10.0, 2e5)), "The effective number of paths that a selection should have";
     SPACE "trajectories.space" = "rapidity", Choice(&["rapidity", "momentum"]), "The form of the SDE that is integrated";

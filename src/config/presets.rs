@@ -33,7 +33,7 @@ pub struct Builtin {
     pub name: &'static str,
     pub label: &'static str,
     pub sqrt_s_nn: f64,
-    /// Of unequal nuclei: whether the heavier goes to +η.
+    /// For unequal nuclei, this says whether the heavier one goes to +η.
     pub forward_is_heavier: Option<bool>,
     pub text: &'static str,
 }

@@ -17,7 +17,7 @@ use crate::vector::double::widely;
 
 const STEPS: usize = 8;
 
-/// Of 1 − τA for several τ: the rates inward and outward over the pivot, and the inverse pivot.
+/// The factors of 1 − τA for several τ: the rates inward and outward over the pivot, and the inverse pivot.
 type Factors = [[f64; STEPS]; 3];
 
 /// Returns the sums of the columns at the middle. Nothing is subtracted, so no rate is too large.

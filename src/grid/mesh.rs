@@ -23,7 +23,7 @@ pub struct Mesh {
     /// Cells in h are equal in u, where h = stretch · sinh(u / stretch), so that a long tail costs few of them.
     stretch: f64,
     u_max: f64,
-    /// It is 1 in the instant limit.
+    /// The instant limit has one cell in h.
     pub h_cells: usize,
     pub steps: usize,
     /// Whether a steep force carries particles a long way from their start, with little noise.
@@ -211,7 +211,7 @@ impl Mesh {
         if self.is_swept { [2, 3, 4] } else { [1, 2, 4] }
     }
 
-    /// Those three meshes, of which this is the first.
+    /// The three meshes that a solution is extrapolated from. This one is the first.
     pub fn levels(self) -> [Self; 3] {
         let ratios = self.ratios();
         ratios.map(|ratio| {
@@ -235,8 +235,8 @@ impl Mesh {
         Self { steps, ..self }
     }
 
-    /// The same cells and steps over the domain of another relaxation, so that a solution changes smoothly with its
-    /// parameters.
+    /// Stretches the mesh over the domain of another relaxation. It keeps its cells and steps, so that a solution changes
+    /// smoothly with its parameters.
     pub fn over(self, relaxation: &Relaxation) -> Self {
         let Relaxation { process, start, .. } = relaxation;
         let rapidities = relaxation.rapidity_range(FALL);

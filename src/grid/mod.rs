@@ -2,7 +2,7 @@
 //!
 //! ∂f/∂δ = ∂_i [D_ij (f ∂_jΦ + ∂_j f)], where i and j are h and y.
 //!
-//! It shares the physics with the Monte Carlo and nothing else, so that each checks the other.
+//! The grid shares the densities and the bins with the Monte Carlo, but no scheme, so that each checks the other.
 
 mod density;
 mod faces;

@@ -101,7 +101,7 @@ impl Lattice {
         (node as f64 + 0.5) * self.spacing
     }
 
-    /// Of every place in a row.
+    /// The rapidity of every place in a row.
     pub fn rapidities(&self) -> impl Iterator<Item = f64> {
         let middle = self.half() + PADDING;
         (0..2 * middle).map(move |place| (place as f64 - middle as f64 + 0.5) * self.spacing)

@@ -66,8 +66,8 @@ impl Solution {
         self.probabilities_like(&self.relaxation, binning)
     }
 
-    /// The same, with the rule in h of another relaxation at finite D_T. A rule changes its nodes by jumps, which shows on
-    /// a coarse mesh, so a fit keeps that of its start.
+    /// The probabilities, with the nodes in h of another relaxation at finite D_T. Nodes move by jumps, which shows on a
+    /// coarse mesh, so a fit keeps those of its start.
     pub fn probabilities_like(&self, other: &Relaxation, binning: &Binning) -> Refined<Probabilities> {
         let Relaxation { process, start, equilibrium, .. } = &*self.relaxation;
         let mass = process.setting.mass;

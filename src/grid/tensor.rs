@@ -39,7 +39,7 @@ struct Lattice {
 }
 
 impl Lattice {
-    /// It covers the last `solved` cells in y.
+    /// The lattice covers the last `solved` cells in y.
     fn new(Relaxation { process, equilibrium, .. }: &Relaxation, mesh: Mesh, solved: usize) -> Self {
         let h: Vec<f64> = (0..=2 * mesh.h_cells).map(|i| mesh.h((i as f64 - 1.0) / 2.0).max(1e-9)).collect();
         let is_folded = equilibrium.is_thermal() || process.is_even;

@@ -85,7 +85,7 @@ pub enum Observable {
     Dndy,
     /// d²N/dpT dη or d²N/dpT dy.
     Pt,
-    /// The same divided by 2π pT.
+    /// A pT spectrum that is divided by 2π pT.
     InvariantPt,
 }
 

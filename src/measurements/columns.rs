@@ -42,7 +42,7 @@ impl Header {
         Self::with_names(text, &[])
     }
 
-    /// The same for a solution's table.
+    /// Finds the header of a solution's table.
     pub fn of_solution(text: &str) -> Option<Self> {
         Self::with_names(text, &OF_SOLUTIONS)
     }

@@ -268,7 +268,7 @@ impl Sheet {
 
     /// Tells of what a run would object to: the empty cells that keep the rows out of a fit, and impossible bins.
     pub fn note_gaps(&mut self) {
-        /// That of the LHC, in GeV.
+        /// The energy of the LHC, in GeV.
         const HIGHEST_ENERGY: f64 = 14_000.0;
         let measured = self.rows.iter().filter_map(|row| Some((row.axis, row.value.and(row.rapidity)?)));
         self.notices.extend(beyond_the_beam(measured, self.collision.sqrt_s_nn.unwrap_or(HIGHEST_ENERGY)));

@@ -41,7 +41,7 @@ pub struct Mesh {
     pub values: Vec<f64>,
 }
 
-/// It has either rows or meshes.
+/// A solution's table has either rows or meshes.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct SolutionTable {
     pub rows: Vec<SolutionRow>,

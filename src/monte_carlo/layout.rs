@@ -53,7 +53,7 @@ impl Layout {
         Ok(Self { shares: fractions[..used].iter().map(share).collect(), replicas, binomial })
     }
 
-    /// The same particles and replicas, divided by other fractions.
+    /// Divides the particles of this layout by other fractions, and keeps its replicas.
     pub fn with_fractions(&self, fractions: &[f64]) -> Result<Self> {
         Self::new(fractions, self.particles(), self.replicas, self.binomial)
     }

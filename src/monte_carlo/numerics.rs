@@ -40,7 +40,7 @@ pub struct Numerics {
     /// An estimate, on the safe side, of the relative bias that the steps leave in any bin above 1 % of the
     /// channel's peak.
     pub step_bias: f64,
-    /// The same for the tables and the lattice.
+    /// Such an estimate for the bias that the tables and the lattice leave.
     pub table_bias: f64,
     /// What the user should know of the start, the equilibrium and the shapes.
     pub warnings: Vec<Warning>,

@@ -56,7 +56,7 @@ impl Plan {
         self.cost_with(model, |numerics| numerics.strides.as_ref().map_or(1.0, |strides| strides.mean_work + OVERHEAD))
     }
 
-    /// The same if each process takes only a `part` of its steps.
+    /// The cost of a particle if each process takes only a `part` of its steps.
     fn cost_with(&self, model: &Model, part: impl Fn(&Numerics) -> f64) -> f64 {
         let cost = |(channel, fraction): (Channel, f64)| {
             let (numerics, process) = (&self.numerics[model.process_index(channel)?], model.process(channel));
@@ -181,7 +181,7 @@ impl Plan {
         self.dynamics_with(index, self.numerics[index].tables.clone())
     }
 
-    /// The same steps with other tables, as a fit has them.
+    /// A process's steps with other tables, as a fit has them.
     pub(super) fn dynamics_with(&self, index: usize, tables: Arc<Tables>) -> Dynamics {
         let Numerics { schedule, strides, .. } = &self.numerics[index];
         Dynamics::new(tables, schedule.clone(), self.settings.scheme, self.vector).with_strides(strides.clone())

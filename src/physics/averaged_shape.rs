@@ -3,7 +3,7 @@
 use super::interpolation::interpolate;
 use super::relaxation::Relaxation;
 
-/// It is tabulated against y, or against |y| for the thermal equilibrium.
+/// The average is tabulated against y, or against |y| for the thermal equilibrium.
 #[derive(Debug, Clone)]
 pub struct AveragedShape {
     is_folded: bool,

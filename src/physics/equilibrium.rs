@@ -42,7 +42,7 @@ impl Sides<'_> {
 const DIFFERENCE: f64 = 1e-3;
 
 impl Equilibrium {
-    /// It refuses an equilibrium that is not allowed.
+    /// Makes a process's equilibrium, and refuses one that is not allowed.
     pub fn new(process: &Process, start: &Start, fireballs: &Fireballs) -> Result<Self> {
         let bare = process.equilibrium.bare(&process.setting, fireballs);
         if let Some(flowing) = bare.as_deref().and_then(|bare| (bare as &dyn Any).downcast_ref::<Flowing>()) {

@@ -11,7 +11,7 @@ pub struct Source {
     pub name: String,
     /// Its section of the configuration, such as `central` or `source.stopped`.
     pub section: String,
-    /// It is −1 for a mirror image, which has y → −y and the nuclei exchanged, and otherwise 1.
+    /// The direction is −1 for a mirror image, which has y → −y and the nuclei exchanged. Otherwise it is 1.
     pub direction: f64,
     /// Whether all its hadrons are particles. Otherwise half of them are antiparticles.
     pub is_net: bool,
@@ -114,14 +114,14 @@ impl Model {
         &self.savings
     }
 
-    /// The same model, which saves only what other variants of it can save too.
+    /// Limits the model's savings to those that its variants have too.
     pub fn with_savings(mut self, savings: &Savings) -> Self {
         let processes = self.sources.iter_mut().flat_map(|source| &mut source.processes);
         processes.zip(&savings.is_even).for_each(|(process, is_even)| process.is_even &= is_even);
         Self { savings: savings.clone(), ..self }
     }
 
-    /// The same model with one hadron in each of some channels, so that their processes are computed.
+    /// Puts one hadron into each of some channels, so that their processes are computed.
     pub fn with_hadrons_in(mut self, channels: &[Channel]) -> Self {
         for channel in channels {
             self.sources[channel.source].hadrons[channel.species] = 1.0;
@@ -129,7 +129,7 @@ impl Model {
         Self { savings: Savings::common(&[&self]), ..self }
     }
 
-    /// The same model without the hadrons of any other channel.
+    /// Empties every channel but these.
     pub fn restricted_to(mut self, channels: &[Channel]) -> Self {
         for other in self.channels().into_iter().filter(|channel| !channels.contains(channel)) {
             self.sources[other.source].hadrons[other.species] = 0.0;

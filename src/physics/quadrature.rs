@@ -17,7 +17,7 @@ pub fn gauss(order: usize, a: f64, b: f64) -> impl Iterator<Item = (f64, f64)> +
     rule.iter().map(move |&(x, w)| (centre + half * x, half * w))
 }
 
-/// The same rule on each of as many equal panels as it takes for none to be wider than `width`.
+/// The `order`-point rule on each of as many equal panels as it takes for none to be wider than `width`.
 pub fn panels(order: usize, a: f64, b: f64, width: f64) -> impl Iterator<Item = (f64, f64)> + Clone {
     let count = ((b - a) / width).ceil().max(1.0);
     let edge = move |i: usize| a + (b - a) * i as f64 / count;

@@ -103,7 +103,7 @@ pub struct Reach {
 }
 
 impl Reach {
-    /// It refuses an equilibrium that lets particles run away.
+    /// Finds how far particles go, and refuses an equilibrium that lets them run away.
     pub fn new(process: &Process, start: &Start, equilibrium: &dyn Density) -> Result<Self> {
         let stays = |rarity: &Rarity, end: f64, fall: f64| rarity.range(fall).iter().all(|x| x.abs() < end);
         let mut reach = Self::within(process, start, equilibrium, EXTENTS[0]);

@@ -35,7 +35,7 @@ impl Cache {
         self.starts.get_or((process.start.clone(), setting), || Start::new(process, &self.fireballs).map(Arc::new))
     }
 
-    /// It refuses a start, an equilibrium or shapes that are not allowed.
+    /// Makes a process ready, and refuses a start, an equilibrium or shapes that are not allowed.
     pub fn relaxation(&self, process: &Process) -> Result<Arc<Relaxation>> {
         let start = self.start(process)?;
         let equilibrium = Equilibrium::new(process, &start, &self.fireballs)?;

@@ -37,7 +37,7 @@ pub struct Start {
 }
 
 impl Start {
-    /// It refuses a start that is not allowed.
+    /// Makes a process's start, and refuses one that is not allowed.
     pub fn new(process: &Process, fireballs: &Fireballs) -> Result<Self> {
         /// The rule in h is adapted at no more rapidities than this.
         const MOST_PROBES: usize = 160;
@@ -116,7 +116,7 @@ impl Start {
         }
     }
 
-    /// The same for very many rapidities. A colour-glass state is smooth enough to be interpolated from a table.
+    /// Gives ∫ f dh at very many rapidities. A colour-glass state is smooth enough to be interpolated from a table.
     pub fn many_marginals(&self, rapidities: &[f64]) -> Vec<f64> {
         const CELLS: usize = 1024;
         let (StartForm::ColourGlass(state), [low, high]) = (&self.form, self.support) else {

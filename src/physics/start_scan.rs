@@ -177,7 +177,7 @@ fn features(process: &Process, Lattice { heights, rapidities, rows, .. }: &Latti
 }
 
 impl Scan {
-    /// It refuses a start that is not allowed.
+    /// Scans a start, and refuses one that is not allowed.
     pub fn new(process: &Process, density: &dyn Density) -> Result<Self> {
         let (key, setting) = (process.key("initial"), &process.setting);
         let (highest, range) = search_area(process, density)?;

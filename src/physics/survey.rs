@@ -144,7 +144,7 @@ impl Survey {
     /// No engine follows a feature that is shorter than this.
     pub const FINEST: f64 = 2.0 * SPACING;
 
-    /// It refuses shapes that are not allowed.
+    /// Surveys a process's shapes, and refuses any that are not allowed.
     pub fn new(process: &Process, start: &Start, equilibrium: &Equilibrium, region: &Region) -> Result<Self> {
         let mut survey = Self::default();
         survey.weigh(process, start, equilibrium, region);

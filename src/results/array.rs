@@ -37,7 +37,7 @@ impl Array {
         entries.filter(|entry| entry.file_name().to_string_lossy().starts_with("shard-")).map(|entry| entry.path())
     }
 
-    /// That of the shards in a folder, if there are any.
+    /// The array of the shards in a folder, if there are any.
     pub fn recorded(folder: &Path) -> Option<Self> {
         Self::shard_folders(folder).next()?;
         serde_json::from_slice(&fs::read(folder.join(RECORD)).ok()?).ok()

@@ -13,7 +13,7 @@ pub const REMEDY: &str = "restore the file, or repeat the run from the folder's 
 
 #[derive(Debug, Clone, Default)]
 pub struct Files {
-    /// It has the files that are not in memory.
+    /// The folder has the files that are not in memory.
     pub folder: Option<PathBuf>,
     pub memory: BTreeMap<String, Vec<u8>>,
 }
@@ -37,7 +37,7 @@ impl Files {
         names
     }
 
-    /// Those of a result within this one.
+    /// The files of a result within this one.
     pub fn part(&self, name: &str) -> Self {
         let own = |(path, bytes): (&String, &Vec<u8>)| {
             Some((path.strip_prefix(name)?.strip_prefix('/')?.into(), bytes.clone()))

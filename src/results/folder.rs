@@ -79,7 +79,7 @@ impl Plans {
 pub struct Folder {
     pub path: PathBuf,
     claim: Claim,
-    /// Of the last run.
+    /// The manifest of the last run.
     manifest: Manifest,
     staged: Vec<String>,
     /// Whether this run made the folder, and so removes it if it comes to nothing.
@@ -134,7 +134,7 @@ fn foreign(path: &Path) -> Error {
     )
 }
 
-/// Those of the folder's own housekeeping, which may only be what a run left.
+/// Checks that the folder's housekeeping files are only what a run left.
 fn check_hidden(folder: &Path) -> Result<()> {
     let exists = |name: &str| folder.join(name).symlink_metadata().is_ok();
     let suspects = [

@@ -77,7 +77,7 @@ impl Manifest {
         self.0.insert(name.to_owned(), stamp(&folder.join(name)));
     }
 
-    /// Of the files within a subfolder, or of all for an empty prefix.
+    /// The manifest's text for the files within a subfolder, or for all if the prefix is empty.
     pub fn text(&self, prefix: &str) -> String {
         let line = |(name, stamp): (&String, &Option<String>)| {
             Some([name.strip_prefix(prefix)?].into_iter().chain(stamp.as_deref()).collect::<Vec<_>>().join("\t") + "\n")

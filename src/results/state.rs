@@ -62,7 +62,7 @@ impl PosteriorWork {
         self.parts.iter().map(|(name, text)| Ok((name.clone(), Config::from_toml(text, Path::new(""))?))).collect()
     }
 
-    /// It tells one input from another. The name of a single part does not count.
+    /// A number that tells one input from another. The name of a single part does not count.
     pub fn checksum(&self) -> u32 {
         let parts = self.parts.iter().flat_map(|(name, text)| [if self.parts.len() > 1 { name } else { "" }, text]);
         crc32fast::hash(parts.chain(self.shared.iter().map(String::as_str)).collect::<Vec<_>>().join("\n").as_bytes())

@@ -62,7 +62,7 @@ struct Placement {
 #[derive(Debug, Clone)]
 pub struct Binning {
     pub regions: Vec<Region>,
-    /// Of each region in rapidity.
+    /// The sinh of each region's edges in rapidity.
     sinh_edges: Vec<[f64; 2]>,
     placements: Vec<Placement>,
     /// A process's y = 0 in the laboratory, and in the nucleon–nucleon frame.
@@ -73,7 +73,8 @@ pub struct Binning {
 impl Binning {
     /// Half the width that a point gets in η or y, and relative to pT, in an engine that integrates densities.
     pub const DENSITY_POINT: f64 = 2e-4;
-    /// The same in an engine that counts particles. It shifts a spectrum ∝ pT⁻⁷ by 10⁻³, far less than the noise.
+    /// Half the width of a point in an engine that counts particles. It shifts a spectrum ∝ pT⁻⁷ by 10⁻³, far less than the
+    /// noise.
     pub const COUNTED_POINT: f64 = 1e-2;
 
     /// A species that the model lacks has no part in any channel.
@@ -105,7 +106,7 @@ impl Binning {
         }
     }
 
-    /// The same regions, for a model whose equilibrium may lie elsewhere.
+    /// Moves the regions to a model whose equilibrium may lie elsewhere.
     pub fn centred_like(&self, model: &Model) -> Cow<'_, Self> {
         match (model.laboratory_centre(), model.centre) {
             same if same == (self.shift, self.centre) => Cow::Borrowed(self),

@@ -33,7 +33,7 @@ impl Cells {
         (cell.bitcast(), index - cell.to_float::<f32x16<S>>())
     }
 
-    /// The same in plain `f64`.
+    /// Does the work of [`Self::locate`] in plain `f64`.
     pub fn locate_one(self, x: f64) -> (usize, f64) {
         let index = (x * f64::from(self.scale) + f64::from(self.offset)).clamp(0.0, f64::from(self.last));
         (index as usize, index.fract())

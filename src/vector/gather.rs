@@ -21,7 +21,7 @@ pub struct Lookup<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Lookup<'a, N> {
-    /// Of `index(vector)`, for as many vectors as there is room for. One past the end reads the last row.
+    /// Takes `index(vector)` for as many vectors as there is room for. An index past the end reads the last row.
     #[inline(always)]
     pub fn new<S: Simd>(
         table: &'a [[Entry; N]],

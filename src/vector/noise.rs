@@ -63,7 +63,7 @@ fn cartesian<S: Simd>(simd: S, [ln_u, angle]: &[[f32; LANES]; 2], deviation: f32
 /// order 2 needs five.
 pub(super) const NEARLY_NORMAL: [f32; 3] = [1.688_540_1, -2.136_58, 3.351_578_4];
 
-/// The same for a uniform number of 11 bits; and for the signed length of a normal vector in a plane.
+/// Two such polynomials of a uniform number of 11 bits. The second gives the signed length of a normal vector in a plane.
 pub(super) const COARSELY_NORMAL: [[f32; 3]; 2] =
     [[1.688_585_6, -2.136_892_4, 3.351_905_6], [2.858_842_6, -3.677_945_4, 4.196_242]];
 

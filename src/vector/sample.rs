@@ -88,7 +88,7 @@ impl Vector {
         });
     }
 
-    /// Of a distribution that is symmetric about 0, and tabulated for v ≥ 0.
+    /// Draws from a distribution that is symmetric about 0, and tabulated for v ≥ 0.
     pub fn symmetric_quantiles(self, quantile: &Cubic, bits: &[u32], out: &mut [f32]) {
         self.logits(bits, out);
         let mut room = Places::default();
@@ -101,7 +101,7 @@ impl Vector {
         });
     }
 
-    /// It spends the random bits.
+    /// Draws from a conditional distribution. The random bits are overwritten.
     pub fn conditional_quantiles(self, quantile: &QuantileRows, bits: &mut [u32], y: &[f32], out: &mut [f32]) {
         self.logits(bits, out);
         let &QuantileRows { centre, inverse_scale, even, rows, logits, ref pieces } = quantile;

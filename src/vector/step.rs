@@ -44,7 +44,7 @@ impl Pace {
         (speed * self.dt).min(self.longest).max(-self.longest)
     }
 
-    /// The same, without the cap unless it `IS_CAPPED`.
+    /// The drift of a vector, which has its cap only if it `IS_CAPPED`.
     #[inline(always)]
     fn drift_if<S: Simd, const IS_CAPPED: bool>(self, speed: f32x16<S>) -> f32x16<S> {
         if IS_CAPPED { self.drift(speed) } else { speed * self.dt }

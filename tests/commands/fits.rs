@@ -127,7 +127,7 @@ fn a_prediction_leads_with_its_band_and_exports_it() {
 #[test]
 #[ignore = "long fits"]
 fn the_manuals_joint_fit_describes_the_eight_classes_of_p_pb() {
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/asymmetry.md")).unwrap();
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/results.md")).unwrap();
     let command = manual.split_once("rdm-mc fit configs/ppb5020/").unwrap().1.split_once("```").unwrap().0;
     let (desk, program) = (Desk::new(), env!("CARGO_BIN_EXE_rdm-mc"));
     let line = format!("'{program}' fit '{}'/configs/ppb5020/{command}", env!("CARGO_MANIFEST_DIR"));

@@ -27,6 +27,7 @@ mod rare_paths;
 mod references;
 mod saving;
 mod schemes;
+mod shared_parts;
 mod smoothness;
 mod sources;
 mod spectra;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use rdm_mc::internal::grid::{Density, Mesh};
-use rdm_mc::internal::monte_carlo::{Block, Dynamics, Key, Plan, Sampling};
+use rdm_mc::internal::monte_carlo::{Block, Dynamics, Key, Plan, Sampling, Settings, Techniques};
 use rdm_mc::internal::physics::Cache;
 
 use crate::{PIONS, SIGMAS, TENSOR, assert_within, config, deviation, mean, reference_rows, relaxation, solved};
@@ -16,7 +16,7 @@ pub const REPLICAS: u64 = 32;
 pub fn processes(settings: &str) -> Vec<(Dynamics, Key)> {
     let (config, cache) = (config(settings), Cache::default());
     let model = config.model().unwrap();
-    let plan = Plan::new(&model, config.settings(), &cache).unwrap();
+    let plan = Plan::new(&model, Settings { techniques: Techniques::PLAIN, ..config.settings() }, &cache).unwrap();
     plan.all_dynamics().into_iter().zip(model.leaders().into_iter().map(|channel| plan.key(channel, 0))).collect()
 }
 

@@ -65,7 +65,7 @@ impl Problem {
         Self::with_variables(parts, shared)?.started()
     }
 
-    /// The same with the bounds of a posterior, in which every parameter must have a prior.
+    /// A problem with the bounds of a posterior, in which every parameter must have a prior.
     pub fn for_posterior(parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
         let mut problem = Self::with_variables(parts, shared)?;
         (0..problem.variables.len()).try_for_each(|index| problem.bound_for_posterior(index))?;
@@ -109,7 +109,7 @@ impl Problem {
         Ok(())
     }
 
-    /// It has no start yet.
+    /// Makes a problem that has no start yet.
     fn with_variables(mut parts: Vec<(String, Config)>, shared: &[String]) -> Result<Self> {
         let names: Vec<String> = parts.iter().map(|(name, _)| name.clone()).collect();
         let shared = share(&mut parts, &names.iter().map(String::as_str).collect::<Vec<_>>(), shared)?;

@@ -52,7 +52,7 @@ impl<'a> Weights<'a> {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Moments {
     sums: Sums,
-    /// The same sums with w² for w, from which the error follows.
+    /// The sums with w² in place of w, from which the error follows.
     squared: Sums,
 }
 

@@ -9,7 +9,7 @@ use crate::inference::posterior::{Memo, Pause, Regression, Samples, Space, regre
 use crate::progress::Monitor;
 use crate::{Error, Result, grid};
 
-/// It takes at least so many samples, and so many for each parameter.
+/// `solve` is run at so many samples at least, and at so many for each parameter.
 const FEWEST_POINTS: usize = 40;
 const POINTS_A_PARAMETER: usize = 4;
 /// The name of its evaluations in the memo.

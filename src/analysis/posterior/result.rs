@@ -49,7 +49,7 @@ pub struct Mode {
 #[derive(Debug, Clone)]
 pub struct Part {
     pub name: String,
-    /// It has the best point, and the covariance if the posterior has converged and one mode dominates it.
+    /// The configuration has the best point, and the covariance if the posterior has converged and one mode dominates it.
     pub config: Config,
     /// The mean and the standard deviation of its free parameters and derived numbers.
     pub numbers: Vec<Derived>,

@@ -74,7 +74,7 @@ pub struct Counts<F> {
 pub struct Chi2 {
     pub value: f64,
     pub degrees: usize,
-    /// That of a right solution. The tolerance makes it less than the degrees.
+    /// The mean χ² of a right solution. The tolerance makes it less than the degrees of freedom.
     pub mean: f64,
     /// What χ² would gain if every expected count were off by its own size: all one way; the first half one way and
     /// the second the other; each against its neighbours; and the largest alone.

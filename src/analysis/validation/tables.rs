@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 /// A χ² takes at most this many bins, since its cost grows as their cube. A longer table gets several.
 const MOST_BINS: usize = 400;
-/// Of overlapping pairs, and of bins times channels.
+/// A test may have so many overlapping pairs of bins, and so many bins times channels.
 const MOST_VALUES: usize = 4_000_000;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,7 +22,7 @@ pub struct Row {
     pub particles: f64,
     /// The error that the count would have if the claim were right, with that of the claim's mesh.
     pub expected_error: f64,
-    /// Of this bin alone, with the tolerance.
+    /// The p-value of this bin alone, with the tolerance.
     pub p_value: f64,
 }
 

@@ -37,7 +37,7 @@ pub fn counted_by(claims: &[Claim], mut model: Model) -> Result<Model> {
 }
 
 impl Trial {
-    /// It is one of so many `trials`, which share the particles. By default many trials have a few more together.
+    /// Plans one of so many `trials`, which share the particles. By default many trials have a few more together.
     pub fn new(config: &Config, model: Model, delta: f64, trials: usize, cache: &Cache) -> Result<Self> {
         let settings = Settings { techniques: Techniques::PLAIN, ..config.settings() };
         let mut plan = Plan::new(&model, Settings { particles: None, ..settings }, cache)?;

@@ -69,7 +69,7 @@ impl Memo {
 pub struct Remembered<'a, R> {
     pub problem: &'a R,
     pub memo: &'a Memo,
-    /// It changes whenever the problem is refined.
+    /// The version changes whenever the problem is refined, so that older evaluations are not taken for new ones.
     pub version: u64,
     /// The number of evaluations so far, remembered ones too.
     pub evaluations: &'a AtomicUsize,

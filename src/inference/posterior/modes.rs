@@ -149,7 +149,7 @@ pub fn search(
     }
 }
 
-/// The same modes of a problem that has been refined.
+/// Finds the modes again after the problem has been refined.
 pub fn polished(problem: &Remembered<impl Residuals>, space: &Space, modes: Vec<Mode>) -> Result<Vec<Mode>> {
     let (starts, mut polished) =
         (modes.into_iter().map(|mode| (mode.point, mode.starts)).collect::<Vec<_>>(), Vec::new());

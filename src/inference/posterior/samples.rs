@@ -7,7 +7,7 @@ use super::ellipse::moments;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Sample {
     pub point: Vec<f64>,
-    /// It is infinite where there is no model.
+    /// χ² is infinite where there is no model.
     pub chi2: f64,
     pub mode: usize,
     /// The logarithm of its weight is this, less χ²/2.

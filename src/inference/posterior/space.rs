@@ -113,7 +113,8 @@ impl Space {
         self.priors[index].quantile(u)
     }
 
-    /// The same, but even in its coordinate, so that every order of magnitude of a wide range has its share.
+    /// One parameter at the part `u` of its coordinate's range, so that every order of magnitude of a wide range has its
+    /// share.
     pub(super) fn spread(&self, index: usize, u: f64) -> f64 {
         let Prior { low, high, .. } = self.priors[index];
         let Some(knee) = self.knees[index] else { return self.quantile(index, u) };

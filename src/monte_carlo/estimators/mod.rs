@@ -82,7 +82,7 @@ impl Estimator {
         Ok(self.probabilities_and_work(key, particles, monitor)?.0)
     }
 
-    /// The same, and the steps that all its particles and copies took.
+    /// One replica's estimate, and the steps that all its particles and copies took.
     pub fn probabilities_and_work(&self, key: Key, particles: u64, monitor: &Monitor) -> Result<(Probabilities, f64)> {
         let (dynamics, mut block) = (&self.dynamics, Block::new());
         let sampling = if self.quasi_random { Sampling::QuasiRandom { particles } } else { Sampling::Independent };

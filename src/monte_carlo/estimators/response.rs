@@ -154,7 +154,7 @@ impl Response {
         Resolution { spacing, loss: ERROR * (spacing / narrowest).powi(4) + at_edges }
     }
 
-    /// It takes over the last steps of the dynamics.
+    /// The response takes over the last steps of the dynamics.
     pub fn new(dynamics: &mut Dynamics, spacing: f64, binning: &Binning) -> Self {
         let half = (dynamics.tables.relaxation.rapidity_limit(FALL) / spacing) as usize + 8;
         let (lattice, last_steps) = (Lattice { spacing, half }, LastSteps::split_off(dynamics, spacing, half));

@@ -63,7 +63,7 @@ pub struct Balance {
     means: Vec<Vec<f64>>,
     charges: Vec<Charges>,
     pivots: Vec<Pivot>,
-    /// It turns the charges that the pivots are to have into their net numbers.
+    /// This matrix turns the charges that the pivots are to have into their net numbers.
     inverse: Matrix3<f64>,
 }
 

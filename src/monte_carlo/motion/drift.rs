@@ -17,7 +17,7 @@ pub enum Table {
     Longitudinal(Box<Cubic>),
     /// D_T (∂Φ/∂h + 1/h) and D_L ∂Φ/∂y.
     Both(Plane),
-    /// The same two with a diffusivity that depends on the state, and so with its shapes.
+    /// With a diffusivity that depends on the state, the tables of both regimes hold its shapes too.
     VaryingLongitudinal(Box<Line>),
     VaryingBoth(Field),
 }

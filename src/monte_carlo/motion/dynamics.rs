@@ -24,12 +24,12 @@ pub struct Dynamics {
     pub vector: Vector,
     /// Without strides, every particle takes every step.
     pub strides: Option<Arc<Strides>>,
-    /// It depends on the schedule, and is made on first use.
+    /// This table depends on the schedule, and is made on first use.
     free_end: OnceLock<Option<FreeEnd>>,
 }
 
 impl Dynamics {
-    /// It makes the tables that every way of sampling needs.
+    /// Makes the tables that every way of sampling needs.
     pub fn new(tables: Arc<Tables>, schedule: Schedule, scheme: Scheme, vector: Vector) -> Self {
         _ = (tables.drift(), tables.initial_y());
         Self { tables, schedule, scheme, vector, strides: None, free_end: OnceLock::new() }

@@ -1,4 +1,4 @@
-//! The same process in momentum space, where the noise depends on the state.
+//! A process in momentum space, where the noise depends on the state.
 //!
 //! With J = ∂(pT, pL)/∂(h, y), the Stratonovich equation is d(pT, pL) = J · (dH, dY). Heun converges to it. Euler
 //! converges to the Itô reading of the same coefficients, which is another process.
@@ -40,7 +40,7 @@ pub fn advance_watched(
 #[derive(Debug, Clone, Copy)]
 struct Particle {
     mass: f64,
-    /// It may turn negative within a step.
+    /// pT may turn negative within a step.
     pt: f64,
     pl: f64,
     /// Left by the last stage, if the diffusivity depends on the state.

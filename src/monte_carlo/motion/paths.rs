@@ -33,7 +33,7 @@ pub struct Path {
     /// The largest |Y(δ) − Y(0)|.
     pub excursion: f32,
     pub azimuth: f32,
-    /// It is 1 for a plainly counted particle.
+    /// A plainly counted particle has the weight 1.
     pub weight: f64,
 }
 

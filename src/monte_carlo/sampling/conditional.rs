@@ -12,7 +12,7 @@ pub enum Conditional {
 }
 
 impl Conditional {
-    /// It spends the random bits.
+    /// Draws one value for each that is `given`. The random bits are overwritten.
     pub fn draw(&self, vector: Vector, bits: &mut [u32], given: &[f32], out: &mut [f32]) {
         match self {
             Self::Smooth(rows) => vector.conditional_quantiles(rows, bits, given, out),

@@ -9,7 +9,7 @@ use crate::vector::Generator;
 /// Which set of particles. Their numbers are part of every stored seed's meaning: only add to the end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
-    /// Those of `simulate`, which `trajectories` follows too.
+    /// The particles of `simulate`, which `trajectories` follows too.
     Spectra,
     Events,
     /// The trial run that places the thresholds for splitting.

@@ -25,7 +25,7 @@ impl Names {
         name
     }
 
-    /// The same with only the characters that are safe in any path.
+    /// Claims a name that has only the characters that are safe in any path.
     pub fn claim_safe(&mut self, wanted: &str) -> String {
         self.claim(&wanted.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_"))
     }

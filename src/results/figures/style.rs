@@ -6,13 +6,13 @@
 pub struct Style {
     /// The one figure to draw, such as `pt_log`. Ranges and scales need it.
     pub figure: Option<String>,
-    /// Of the horizontal axis. An infinite end stays as it is.
+    /// The range of the horizontal axis. An infinite end stays as it is.
     pub x_range: Option<[f64; 2]>,
-    /// Of the upper panel's vertical axis.
+    /// The range of the upper panel's vertical axis.
     pub y_range: Option<[f64; 2]>,
     /// Whether the horizontal axis is logarithmic, if that is not left to the figure.
     pub log_x: Option<bool>,
-    /// The same for the upper panel's vertical axis.
+    /// Whether the upper panel's vertical axis is logarithmic.
     pub log_y: Option<bool>,
     /// Show data / model in place of the pulls.
     pub ratio: bool,

@@ -24,7 +24,7 @@ pub struct PosteriorReport {
     /// The order of the covariance's rows and columns.
     pub keys: Vec<String>,
     pub covariance: Vec<Vec<Real>>,
-    /// It tells whether a run that is to be resumed is this one.
+    /// The checksum tells whether a run that is to be resumed is this one.
     pub input_checksum: u32,
 }
 

@@ -22,7 +22,8 @@ pub enum Guidance {
     Freely,
     /// Only at finite D_T with a diffusivity that depends on the state.
     WhereNeeded,
-    /// The same with a coarser grid. This is for a posterior, which measures that grid's error and corrects it.
+    /// Where it is needed, and with a coarser grid. This is for a posterior, which measures that grid's error and corrects
+    /// it.
     Roughly,
 }
 

@@ -22,7 +22,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// It holds the places where particles go, and the near edge of the selection.
+    /// The lattice holds the places where particles go, and the near edge of the selection.
     pub fn new(dynamics: &Dynamics, selection: &Selection) -> Self {
         const MARGIN: f64 = 1.5;
         const FARTHEST: f64 = 30.0;

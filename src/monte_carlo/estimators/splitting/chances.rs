@@ -1,6 +1,6 @@
 //! The chance u(h, y, δ) that a particle ends in a selection. Splitting follows it.
 //!
-//! It is rough. A wrong chance makes the splitting slower, but never biases it.
+//! The chance is only roughly known. A wrong one makes the splitting slower, but never biases it.
 
 use super::backward::{Backward, Lattice};
 use crate::Result;

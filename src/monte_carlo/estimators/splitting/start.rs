@@ -19,7 +19,7 @@ pub struct Stratum {
     pub above: [f64; 2],
     /// The random bits of Y given H.
     pub bits: [u32; 2],
-    /// It has the copies with these floors. The floor 0 is that of the particles themselves.
+    /// The stratum has the copies with these floors. The floor 0 is that of the particles themselves.
     pub floors: RangeInclusive<u8>,
 }
 
@@ -48,7 +48,7 @@ pub struct WeightedStart {
 }
 
 impl WeightedStart {
-    /// It has no strata yet.
+    /// Makes a start that has no strata yet.
     pub fn new(dynamics: &Dynamics) -> Self {
         let start = InitialTail::new(&dynamics.tables.relaxation, &dynamics.tables.initial_y().nodes);
         Self { start, strata: Vec::new(), sums: Vec::new() }

@@ -18,7 +18,7 @@ pub struct Walker<M = ()> {
     pub h: f32,
     pub y: f32,
     pub level: u8,
-    /// It is dropped below this level.
+    /// The walker is dropped below this level.
     pub floor: u8,
     pub memory: M,
 }

@@ -22,7 +22,7 @@ pub type Fireballs = Recent<(Thermal, f64), Arc<Fireball>>;
 pub struct Fireball {
     /// The scale in h on which k can change: 1/√κ for a cold source.
     pub thermal_width: f64,
-    /// The same in ξ. A fast surface narrows it by its γ, which counts from where the tables' margin is used up.
+    /// The scale in ξ on which k can change. A fast surface narrows it by its γ, once that exceeds the tables' margin.
     pub rapidity_width: f64,
     /// k ∝ exp(−decay · h) as h → ∞.
     pub decay: f64,

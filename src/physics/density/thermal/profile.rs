@@ -80,7 +80,7 @@ impl Profile {
         ln_scale + (part([near, far, sign], f64::exp) / (2.0 * Spread::half_width(flow_rapidity))).ln()
     }
 
-    /// The same at many rapidities.
+    /// Gives [`Self::ln_spread`] at many rapidities.
     pub fn ln_spreads(&self, spreads: &[Spread], flow_rapidity: f64) -> Vec<f64> {
         self.each(
             spreads,

@@ -56,7 +56,7 @@ impl Panel {
         Self { shares_x: true, ..self }
     }
 
-    /// Those of its totals and points, or of all its lines if it has no total.
+    /// The places of its totals and points, or of all its lines if it has no total.
     pub(super) fn places(&self) -> Vec<(f64, f64)> {
         let has_total = self.series.iter().any(|series| matches!(series.mark, Mark::Line { width: 2.0.., .. }));
         self.series.iter().flat_map(|series| series.places(if has_total { 2.0 } else { 0.0 })).collect()

@@ -107,7 +107,7 @@ pub fn of_data(data: &[DataSet]) -> Vec<Selection<'_>> {
     whole.flat_map(|set| set.split(|bin| (bin.pt.is_some(), &bin.hadrons))).collect()
 }
 
-/// The same for several results.
+/// The selections of several results.
 pub fn of_all<'a>(all: &[(String, &'a Results)]) -> Vec<Selection<'a>> {
     let sets =
         all.iter().enumerate().flat_map(|(owner, one)| of_data(&one.1.data).into_iter().map(move |set| set.of(owner)));

@@ -140,7 +140,7 @@ pub fn parameter(key: &str) -> (String, Option<&'static str>) {
     (symbol, unit)
 }
 
-/// The same as the title of an axis.
+/// A parameter's name as the title of an axis.
 pub fn parameter_axis(key: &str) -> String {
     let (symbol, unit) = parameter(key);
     unit.map_or_else(|| symbol.clone(), |unit| format!("{symbol} ({unit})"))

@@ -29,7 +29,8 @@ def main() -> None:
     for name, (energy, nuclei, data, errors) in SYSTEMS.items():
         settings = {"collision.sqrt_s_nn": energy, "fit.engine": "grid", "fit.free": [], "data": [{"builtin": data, **errors}]}
         configs[name] = rdm_mc.Config("pbpb2760", {**settings, **nuclei, **parameters, **LAWS})
-    fit = rdm_mc.fit(configs, share=[*parameters, "fragmentation.flow_rapidity"])
+    # A diffusivity cannot be negative, and a parameter of your own has no bounds unless you give them.
+    fit = rdm_mc.fit(configs, share=[*parameters, "parameters.d_qg=0:", "fragmentation.flow_rapidity"])
     print(fit)
     if not fit.converged:
         sys.exit("the fit did not converge")

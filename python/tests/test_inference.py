@@ -6,19 +6,21 @@ import pytest
 import rdm_mc
 
 YIELD = "central.multiplicity"
+# One bin of this width in y holds every hadron.
+WIDTH = 21.8
 
 
 def counted(hadrons):
     """One source, whose yield is measured to 40."""
     settings = {"fragmentation.multiplicity": 0, YIELD: 900, "fit.engine": "grid", "fit.free": [YIELD], "data": []}
     config = rdm_mc.Config("pbpb2760", {**settings, "posterior.bounds": [], "binning.pt": [0, 1], "binning.joint_eta": [0, 1]})
-    config.add_data({"y_low": -25, "y_high": 25, "value": hadrons / 50, "total": 0.8})
+    config.add_data({"y_low": -WIDTH / 2, "y_high": WIDTH / 2, "value": hadrons / WIDTH, "total": 40 / WIDTH})
     return config
 
 
 def test_a_joint_chi2_gives_its_model_and_gradient_to_threads():
     cost = rdm_mc.Chi2(counted(1000), counted(1100), share=[YIELD], threads=1)
-    assert cost.model([950]) == pytest.approx([19, 19], rel=1e-4)
+    assert cost.model([950]) == pytest.approx([950 / WIDTH] * 2, rel=1e-4)
     assert cost.gradient([950]) == pytest.approx([-2 * (50 + 150) / 1600], rel=1e-3)
     points = [[value] for value in range(900, 920)]
     with ThreadPoolExecutor(4) as pool:

@@ -31,7 +31,8 @@ fn verdict(fit: &Fit, Goodness { chi2, of_priors, ndf, .. }: Goodness) -> String
     format!("χ²/ndf = {chi2:.1}/{ndf}{priors}, after {}", counted(fit.evaluations, "evaluation"))
 }
 
-/// The ordinary result of a fit to one configuration, or of one part of a joint fit.
+/// The ordinary result of a fit to one configuration, or of one part of a joint fit. Only a part has a `name`, so that
+/// the files do not depend on where a configuration came from.
 fn conclude(mut session: Session, name: &str, fit: Fit, (spectra, effort): (Spectra, Effort)) -> Result<Outcome> {
     let (config, own) = (&fit.configs[0], std::slice::from_ref(&spectra));
     let goodness = Goodness::new(&fit, own.iter());
@@ -105,6 +106,6 @@ pub fn fit_jointly(parts: &Parts, shared: &[String], options: &Options) -> Resul
     if problem.is_joint() {
         conclude_jointly(session, &problem, fit, runs)
     } else {
-        conclude(session, &problem.parts[0].0, fit, runs.remove(0))
+        conclude(session, "", fit, runs.remove(0))
     }
 }

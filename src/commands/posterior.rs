@@ -71,7 +71,8 @@ fn write(mut session: Session, posterior: &Posterior, input: &PosteriorWork) -> 
         spectra.set_band(&part.band);
         runs.push((spectra, Effort::default()));
     }
-    let numbers: Vec<_> = parts.iter().map(|part| (part.name.clone(), part.numbers.clone())).collect();
+    let name = |name: &String| if parts.len() > 1 { name.clone() } else { String::new() };
+    let numbers: Vec<_> = parts.iter().map(|part| (name(&part.name), part.numbers.clone())).collect();
     session.monitor.warn(&posterior.warnings);
     session.draft.write(file::POSTERIOR, reports::posterior(posterior, input.checksum()))?;
     session.draft.write(file::SAMPLES, tables::samples(posterior))?;

@@ -101,3 +101,21 @@ fn a_joint_chi2_gives_its_model_and_gradient_to_several_threads() {
         points.into_iter().map(chi2).collect::<Vec<_>>()
     );
 }
+
+#[test]
+fn a_fit_that_a_derived_key_holds_at_its_limit_asks_for_a_bound() {
+    // The data would like fewer hadrons than the central source has, and the others cannot be negative.
+    let mut config = measured(TOTAL);
+    let settings =
+        [(YIELD, "1500"), ("parameters.n", "50"), ("fragmentation.multiplicity", "2*n"), ("fit.free", "parameters.n")];
+    settings.into_iter().try_for_each(|(key, value)| config.set(key, value)).unwrap();
+    let held = commands::fit(&config, &Options::default()).unwrap();
+    let advice = held.failure().unwrap();
+    assert!(
+        ["parameters.n =", "a lower bound", "fragmentation.multiplicity"].iter().all(|text| advice.contains(text)),
+        "{advice}"
+    );
+    config.free("parameters.n=0:").unwrap();
+    let bounded = commands::fit(&config, &Options::default()).unwrap();
+    assert!(bounded.failure().is_none() && bounded.parameters()[0].value == 0.0);
+}

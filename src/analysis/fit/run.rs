@@ -80,7 +80,8 @@ impl Fit {
         let problem = &objective.problem;
         fit.chi2 = minima.best().best.chi2();
         fit.start_chi2 = minima.start_chi2;
-        fit.failure = minima.best().failure.map(|failure| verdict::explained(failure, problem));
+        fit.failure =
+            minima.best().failure.map(|failure| verdict::explained(failure, problem, &minima.best().best.point));
         fit.minima = minima.found.iter().map(valley).collect();
         fit.warnings = Kind::Fit.of(verdict::warnings(&fit, problem, minima.lost));
         fit.configs = (0..problem.parts.len()).map(|part| fit.config(problem, part)).collect::<Result<_>>()?;

@@ -68,8 +68,30 @@ fn less_noise(problem: &Problem) -> &'static str {
     }
 }
 
-/// Why a fit did not converge, and what to do.
-pub(super) fn explained(failure: Failure, problem: &Problem) -> String {
+/// What to do if the model ends beside a `point`, where no bound says so. That happens when a derived key leaves its range.
+fn at_an_edge(problem: &Problem, point: &[f64]) -> Option<String> {
+    /// The model is tried so far to each side, in parts of a parameter's value or of its start.
+    const BESIDE: f64 = 1e-3;
+    let mut moves = (0..point.len()).flat_map(|index| [(index, -BESIDE), (index, BESIDE)]);
+    moves.find_map(|(index, part)| {
+        let (variable, mut moved) = (&problem.variables[index], point.to_vec());
+        moved[index] = variable.clamp(point[index] + part * point[index].abs().max(problem.start[index].abs()));
+        let model = |&part: &usize| problem.config_at(part, &moved).and_then(|config| config.model()).err();
+        let (key, end) = (&variable.free.key, if part < 0.0 { "a lower" } else { "an upper" });
+        Some(format!(
+            "the fit is held where the model ends, at {key} = {:.4e}; give that parameter {end} bound there, as \
+             {key}=LOW:HIGH. Just beyond it, {}",
+            point[index],
+            variable.parts.iter().find_map(model)?
+        ))
+    })
+}
+
+/// Why a fit did not converge at a `point`, and what to do.
+pub(super) fn explained(failure: Failure, problem: &Problem, point: &[f64]) -> String {
+    if let Some(advice) = at_an_edge(problem, point) {
+        return advice;
+    }
     match failure {
         Failure::Stalled { promise } => format!(
             "no step lowers χ², though its slope promises {promise:.2}: the model is too noisy or too curved here; \

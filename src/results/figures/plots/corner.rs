@@ -121,5 +121,9 @@ pub fn figure((samples, report): (&Samples, &PosteriorReport)) -> Option<Figure>
     let key = |(part, shade): (f64, f64)| {
         Series::band([], BACKDROP.at(shade)).labelled(format!("{:.0} % of a pair", 100.0 * part))
     };
-    Some(Figure::new("corner", format!("posterior{first}{failure}")).row([panel]).keys(LEVELS.map(key)))
+    Some(
+        Figure::new("corner", format!("posterior{first}{failure}, and the range of each axis"))
+            .row([panel])
+            .keys(LEVELS.map(key)),
+    )
 }

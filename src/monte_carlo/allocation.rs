@@ -11,11 +11,11 @@ use super::simulation::Simulation;
 use crate::Result;
 use crate::progress::Monitor;
 
-/// The pilot has so many replicas of so many particles in each channel.
+/// The pilot has so many replicas in each channel. Each has between so few and so many particles, and the pilot has no
+/// more than this part of the run's.
 const REPLICAS: u64 = 6;
-const PARTICLES: u64 = 512;
-/// A run gets a pilot if it is at least so many times as long.
-const SHORTEST_RUN: u64 = 8;
+const PARTICLES: [u64; 2] = [64, 512];
+const LARGEST_PART: f64 = 0.125;
 /// This part of the work is shared as if there were no pilot, for the sake of the other bins and the totals.
 const RESERVE: f64 = 0.15;
 const ITERATIONS: usize = 30;
@@ -31,7 +31,7 @@ struct Trial {
 }
 
 impl Simulation {
-    fn trial(&self, share: usize, bins: &[usize], monitor: &Monitor) -> Result<Trial> {
+    fn trial(&self, share: usize, particles: u64, bins: &[usize], monitor: &Monitor) -> Result<Trial> {
         let (model, channels) = (&self.model, self.model.channels());
         let served: Vec<_> =
             channels.iter().filter(|&&own| self.plan.layout.share_of(model, own) == Some(share)).collect();
@@ -39,18 +39,18 @@ impl Simulation {
         let (mut cost, mut replicas) = (0.0, Vec::new());
         for replica in 1..=REPLICAS {
             let key = Key { purpose: Purpose::Pilot, ..self.plan.key(channels[share], replica) };
-            let (probabilities, work) = estimator.probabilities_and_work(key, PARTICLES, monitor)?;
+            let (probabilities, work) = estimator.probabilities_and_work(key, particles, monitor)?;
             let part = |&bin: &usize| -> f64 {
                 let term = |&&channel| self.binning.part(bin, model, channel, &probabilities);
                 served.iter().map(term).sum()
             };
             replicas.push(bins.iter().map(part).collect::<Vec<f64>>());
-            cost += work / (REPLICAS * PARTICLES) as f64;
+            cost += work / (REPLICAS * particles) as f64;
         }
         let mean = |bin: usize| replicas.iter().map(|own| own[bin]).sum::<f64>() / REPLICAS as f64;
         let means: Vec<f64> = (0..bins.len()).map(mean).collect();
         let variance = |(bin, mean): (usize, &f64)| {
-            replicas.iter().map(|own| (own[bin] - mean).powi(2)).sum::<f64>() * PARTICLES as f64 / (REPLICAS - 1) as f64
+            replicas.iter().map(|own| (own[bin] - mean).powi(2)).sum::<f64>() * particles as f64 / (REPLICAS - 1) as f64
         };
         Ok(Trial { share, cost, variances: means.iter().enumerate().map(variance).collect(), means })
     }
@@ -59,18 +59,19 @@ impl Simulation {
     pub fn allocate(&mut self, bins: &[usize], monitor: &Monitor) -> Result<()> {
         let (layout, techniques) = (&self.plan.layout, self.plan.settings.techniques);
         let shares: Vec<usize> = (0..layout.shares.len()).filter(|&share| layout.shares[share] > 0).collect();
-        let is_short = layout.particles() < SHORTEST_RUN * REPLICAS * PARTICLES * shares.len() as u64;
+        let affordable = (LARGEST_PART * layout.particles() as f64) as u64 / (REPLICAS * shares.len() as u64);
+        let (particles, is_short) = (affordable.min(PARTICLES[1]), affordable < PARTICLES[0]);
         if !techniques.allocation || self.model.is_instant() || bins.is_empty() || shares.len() == 1 || is_short {
             return Ok(());
         }
-        let trials = shares.par_iter().with_max_len(1).map(|&share| self.trial(share, bins, monitor));
+        let trials = shares.par_iter().with_max_len(1).map(|&share| self.trial(share, particles, bins, monitor));
         let mut trials: Vec<Trial> = trials.collect::<Result<_>>()?;
         for bin in 0..bins.len() {
             let value: f64 = trials.iter().map(|trial| trial.means[bin]).sum();
             for trial in &mut trials {
                 // No bin counts as rarer than one that the pilot can just measure, or it would take every particle.
                 let relative = trial.variances[bin] / (value * value).max(f64::MIN_POSITIVE);
-                trial.variances[bin] = relative.min((REPLICAS * PARTICLES) as f64 / 16.0);
+                trial.variances[bin] = relative.min((REPLICAS * particles) as f64 / 16.0);
             }
         }
         let usual = with_unit_cost(&trials, trials.iter().map(|trial| layout.shares[trial.share] as f64));

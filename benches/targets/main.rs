@@ -122,7 +122,7 @@ fn against(other: &mut Program, present: &mut Program) {
         let [before, now] = in_turns(pairs, || [other.cpu(arguments), present.cpu(arguments)]);
         show(&format!("`{arguments}`, {before:.2} against {now:.2} CPU-seconds"), before / now);
     }
-    let [before, now] = [&*other, &*present].map(|program| program.merit("friction2760", 4));
+    let [before, now] = [&*other, &*present].map(|program| program.merit("friction2760", 8));
     let what =
         format!("figure of merit of `simulate friction2760`, in {:.1} against {:.1} s", before.seconds, now.seconds);
     show(&what, now.figure / before.figure);

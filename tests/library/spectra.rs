@@ -174,12 +174,23 @@ fn on_threads(threads: usize, config: &Config) -> Spectra {
 
 #[test]
 fn neither_threads_nor_other_outputs_change_a_result() {
-    for settings in ["", "run.estimator=histogram", "D_T=3 run.steps=40", "D_T=1 *.transverse_shape=1/mt run.steps=16"]
-    {
-        let config = config(&format!("run.particles=1e5 {settings}"));
+    // At finite D_T the default estimator shares its particles out by the measured bins, so only the others may change.
+    let cases = [
+        ("", false),
+        ("run.estimator=histogram", false),
+        ("D_T=3 run.steps=40 run.estimator=histogram", false),
+        ("D_T=3 run.steps=40", true),
+        ("D_T=1 *.transverse_shape=1/mt run.steps=16", true),
+    ];
+    for (settings, follows_data) in cases {
+        let mut config = config(&format!("run.particles=1e5 {settings}"));
         let alone = on_threads(1, &config);
         assert_eq!(alone, on_threads(5, &config), "{settings}");
-        let other = simulate(&with_rows(config, "y_low,y_high,pt_low,pt_high\n0.1,0.3,0.33,7")).unwrap();
+        config.set("binning.eta", "-1.1:1.3:3").unwrap();
+        if !follows_data {
+            config = with_rows(config, "y_low,y_high,pt_low,pt_high\n0.1,0.3,0.33,7");
+        }
+        let other = simulate(&config).unwrap();
         for ((bin, a), (_, b)) in alone.pt_eta.iter().zip(&other.pt_eta) {
             assert_within(a.value, b.value, 1e-11 * a.value, bin);
         }

@@ -13,6 +13,8 @@ WIDTH = 21.8
 def counted(hadrons):
     """One source, whose yield is measured to 40."""
     settings = {"fragmentation.multiplicity": 0, YIELD: 900, "fit.engine": "grid", "fit.free": [YIELD], "data": []}
+    # The data state no energy, so the default one would be warned of.
+    settings["collision.sqrt_s_nn"] = 2800
     config = rdm_mc.Config("pbpb2760", {**settings, "posterior.bounds": [], "binning.pt": [0, 1], "binning.joint_eta": [0, 1]})
     config.add_data({"y_low": -WIDTH / 2, "y_high": WIDTH / 2, "value": hadrons / WIDTH, "total": 40 / WIDTH})
     return config

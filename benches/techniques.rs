@@ -20,7 +20,9 @@ fn merit(config: &Config, bins: &[Bin], particles: u64, techniques: Techniques) 
         let settings = Settings { particles: Some(particles), seed: seed.into(), techniques, ..config.settings() };
         let mut simulation = Simulation::new(&model, Plan::new(&model, settings, &cache).unwrap(), bins);
         let begun = Instant::now();
-        simulation.allocate(&(0..bins.len()).collect::<Vec<_>>(), &Monitor::default()).unwrap();
+        let all: Vec<usize> = (0..bins.len()).collect();
+        simulation.focus_on(&all);
+        simulation.allocate(&all, &Monitor::default()).unwrap();
         let spectrum = simulation.spectrum(&Monitor::default()).unwrap();
         seconds += begun.elapsed().as_secs_f64();
         spectrum

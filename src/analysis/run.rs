@@ -91,9 +91,11 @@ impl Run {
         let first_look = if plan.settings.precision.is_some() { Plan::FEWEST_REPLICAS } else { u64::MAX };
         let goal = first_look.min(replicas.end - replicas.start);
         let mut simulation = Simulation::new(&model, plan, &contents.bins(config)?);
+        let first = contents.range(Section::Data).unwrap_or_default().start;
+        let used: Vec<usize> = used_rows(config).map(|row| first + row).collect();
+        simulation.focus_on(&used);
         if !is_planned {
-            let first = contents.range(Section::Data).unwrap_or_default().start;
-            simulation.allocate(&used_rows(config).map(|row| first + row).collect::<Vec<_>>(), &Monitor::default())?;
+            simulation.allocate(&used, &Monitor::default())?;
         }
         let tally = simulation.empty_tally();
         Ok(Self { config: config.clone(), simulation, replicas, contents, tally, goal, earlier: None })

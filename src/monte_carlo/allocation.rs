@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use super::estimators::Focus;
 use super::sampling::stream::{Key, Purpose};
 use super::simulation::Simulation;
 use crate::Result;
@@ -53,6 +54,24 @@ impl Simulation {
             replicas.iter().map(|own| (own[bin] - mean).powi(2)).sum::<f64>() * particles as f64 / (REPLICAS - 1) as f64
         };
         Ok(Trial { share, cost, variances: means.iter().enumerate().map(variance).collect(), means })
+    }
+
+    /// Spends the copies of the splitting where some `bins` need them. Bins over all pT are easy to fill, and do not count.
+    pub fn focus_on(&mut self, bins: &[usize]) {
+        let Self { model, binning, estimators, plan } = self;
+        let region = |bin: usize| binning.regions[binning.locate(bin, 1.0).0];
+        let narrow: Vec<usize> =
+            bins.iter().copied().filter(|&bin| region(bin).pt.or(region(bin).h).is_some()).collect();
+        if !plan.settings.techniques.allocation || narrow.is_empty() {
+            return;
+        }
+        for (process, (estimator, leader)) in estimators.iter_mut().zip(model.leaders()).enumerate() {
+            let mut channels = model.channels();
+            channels.retain(|&channel| model.process_index(channel) == Some(process));
+            let is_seen = |&bin: &usize| channels.iter().any(|&own| binning.full_value(bin, model, own) != 0.0);
+            let regions = narrow.iter().copied().filter(is_seen).map(region);
+            estimator.set_focus(Focus::on(regions, binning, model.process(leader).setting.mass));
+        }
     }
 
     /// Shares the plan's particles out anew, for the precision of some `bins`.

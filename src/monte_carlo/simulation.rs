@@ -18,7 +18,7 @@ pub struct Simulation {
     pub plan: Plan,
     pub binning: Binning,
     /// By process.
-    estimators: Vec<Estimator>,
+    pub(super) estimators: Vec<Estimator>,
 }
 
 impl Techniques {

@@ -119,6 +119,11 @@ impl Binning {
         if frame == Frame::Laboratory { self.shift } else { self.centre }
     }
 
+    /// A bound on the |y| of a process's particles in a region.
+    pub fn farthest(&self, Region { rapidity, frame, .. }: &Region) -> f64 {
+        rapidity.low.abs().max(rapidity.high.abs()) + self.shift_in(*frame).abs()
+    }
+
     /// The regions' ranges at one h, in the y of a process that goes forward. sinh y = sinh η tanh h.
     pub fn rapidity_ranges(&self, regions: &[usize], h: f64) -> impl Iterator<Item = [f64; 2]> {
         let tanh_h = h.tanh();

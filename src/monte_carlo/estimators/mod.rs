@@ -8,8 +8,8 @@ mod techniques;
 
 use self::counter::Counter;
 use self::response::Response;
-pub use self::splitting::Conditioned;
 use self::splitting::Splitting;
+pub use self::splitting::{Conditioned, Focus};
 pub use self::techniques::Techniques;
 use crate::Result;
 use crate::monte_carlo::motion::dynamics::Dynamics;
@@ -60,13 +60,21 @@ impl Estimator {
         Self { dynamics, quasi_random: techniques.quasi_random, even, method }
     }
 
+    /// Spends its copies on a part of the plane, if it makes any.
+    pub fn set_focus(&mut self, focus: Focus) {
+        if let Method::Counting(_, Some(splitting)) = &mut self.method {
+            splitting.focus = focus;
+        }
+    }
+
     /// What one particle is worth in each region.
     pub fn grains(&self, binning: &Binning) -> Grains {
         let size = |(index, region): (usize, &Region)| match &self.method {
             _ if region.total.is_some() => 0.0,
             Method::Conditional(response) => response.grain(index),
             Method::Counting(_, Some(splitting)) => {
-                splitting.weight_at(region.transverse_range(self.dynamics.process().setting.mass)[0])
+                let lowest = region.transverse_range(self.dynamics.process().setting.mass)[0];
+                splitting.weight_at(lowest, binning.farthest(region))
             }
             Method::Counting(..) => 1.0,
         };

@@ -43,6 +43,12 @@ impl Dynamics {
         &self.tables.relaxation.process
     }
 
+    /// The transverse and the longitudinal diffusivity where most particles are.
+    pub fn typical_diffusivities(&self) -> [f64; 2] {
+        let (transport, typical) = (self.process().transport, self.tables.relaxation.survey.typical);
+        [transport.transverse_diffusivity * typical[0], transport.longitudinal_diffusivity * typical[1]]
+    }
+
     /// The standard deviation of the longitudinal noise, over the whole schedule.
     fn deviation(&self) -> f64 {
         (2.0 * self.process().transport.longitudinal_diffusivity * self.schedule.span(0, self.schedule.steps())).sqrt()

@@ -64,7 +64,9 @@ impl Guidance {
             for_a_fit(plan, model, particles)?
         };
         let mut simulation = Simulation::new(model, plan, bins);
-        simulation.allocate(&(0..bins.len()).collect::<Vec<_>>(), monitor)?;
+        let all: Vec<usize> = (0..bins.len()).collect();
+        simulation.focus_on(&all);
+        simulation.allocate(&all, monitor)?;
         let replica = |replica: u64| Ok(simulation.replica(replica, monitor)?.parts);
         (0..simulation.plan.layout.replicas).into_par_iter().map(replica).collect()
     }

@@ -83,7 +83,7 @@ fn survey(start: &WeightedStart, dynamics: &Dynamics, chances: &Chances) -> Vec<
 /// the time from which there are more of them, and the factor.
 fn boost(dynamics: &Dynamics, selection: &Selection) -> (f64, f64) {
     const LARGEST: f64 = 27.0;
-    let transverse = dynamics.process().transport.transverse_diffusivity * dynamics.tables.relaxation.survey.typical[0];
+    let [transverse, _] = dynamics.typical_diffusivities();
     let remembered =
         if transverse.is_finite() && selection.pt.is_some() { (2.0 * MEMORY / transverse).min(1.0) } else { 1.0 };
     (1.0 - remembered, remembered.recip().min(LARGEST))

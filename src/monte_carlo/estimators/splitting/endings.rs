@@ -1,6 +1,7 @@
-//! After the last check every walker runs its last stretch many times. That stretch is short, and yet parts the copies into
+//! After the last check every walker runs its last stretch several times. That stretch is short, and yet parts the copies into
 //! different narrow bins.
 
+use super::check::Check;
 use super::walker::{Walker, load, weight};
 use crate::monte_carlo::estimators::counter::Counts;
 use crate::monte_carlo::motion::dynamics::Dynamics;
@@ -8,13 +9,12 @@ use crate::monte_carlo::motion::strides::Strides;
 use crate::monte_carlo::sampling::block::Block;
 use crate::vector::BLOCK;
 
-/// The number of endings is halved at most so often.
-const HALVINGS: usize = 3;
+/// A walker in the bulk has so many endings. In the tail their number may be halved, down to one.
+const MOST: usize = 8;
+const HALVINGS: usize = MOST.ilog2() as usize;
 
 #[derive(Debug)]
 pub struct Endings {
-    /// The endings of a walker in the bulk.
-    most: usize,
     /// The step with which the last stretch begins.
     first_step: usize,
     /// For each level, how often the number of its endings is halved.
@@ -22,17 +22,18 @@ pub struct Endings {
 }
 
 impl Endings {
-    /// Copies part by their transverse noise. So a level gets fewer endings where that is weaker than at the first of the
-    /// `thresholds`.
-    pub fn new(dynamics: &Dynamics, most: usize, first_step: usize, thresholds: &[f32]) -> Self {
+    /// Copies part by their transverse noise. So a level gets fewer endings where that is weaker than at the first threshold
+    /// of the `last` check.
+    pub fn new(dynamics: &Dynamics, last: &Check) -> Self {
         let shape = |&h: &f32| dynamics.process().shapes.at(h.into(), 0.0)[0];
-        let first = thresholds.first().map_or(0.0, shape);
-        let halvings = thresholds.iter().map(|h| ((first / shape(h)).sqrt().log2().round() as usize).min(HALVINGS));
-        Self { most, first_step, halvings: std::iter::once(0).chain(halvings).collect() }
+        let first = last.thresholds.first().map_or(0.0, shape);
+        let in_tail = |h| ((first / shape(h)).sqrt().log2().round() as usize).min(HALVINGS);
+        let halvings = (0..=last.forks).map(|_| 0).chain(last.thresholds.iter().map(in_tail));
+        Self { first_step: last.step, halvings: halvings.collect() }
     }
 
     pub fn at_level(&self, level: u8) -> usize {
-        self.most >> self.halvings[usize::from(level)]
+        MOST >> self.halvings[usize::from(level)]
     }
 
     /// Runs and counts the endings of some walkers. At the level 0 a walker stands for so many `particles`.

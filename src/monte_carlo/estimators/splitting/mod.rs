@@ -2,25 +2,32 @@
 //!
 //! At each check a particle that has risen past a threshold gets copies, which go their own way and are dropped
 //! once they fall back below it. A particle at level l weighs 3^(−l). The originals are never disturbed, so the
-//! bulk is as it would be without splitting, and the estimate is unbiased wherever the thresholds lie.
+//! estimate is unbiased wherever the thresholds lie.
+//!
+//! A fork is a late moment from which every walker in the [`Focus`] is one level higher. Its copies share most of their way,
+//! and yet end in different bins.
 //!
 //! The same walkers and the same weighted start also find the paths of a rare selection; see [`Conditioned`].
 
 mod backward;
 mod chances;
+mod check;
 mod conditioned;
 mod endings;
+mod focus;
 mod ladder;
 mod replica;
 mod selected;
 mod start;
 mod walker;
 
+use self::check::Check;
 pub use self::conditioned::Conditioned;
 use self::endings::Endings;
-use self::ladder::{Ladder, MEMORY};
+pub use self::focus::Focus;
+use self::ladder::{Ladder, Moment};
 use self::start::{Stratum, WeightedStart};
-use self::walker::{Walker, advance, check, follow, level, originals, weight};
+use self::walker::{Walker, advance, follow, level, multiplicity, originals, weight};
 use super::counter::Counts;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::{Block, Sampling};
@@ -35,8 +42,8 @@ const PILOT_PARTICLES: usize = 4 * BLOCK;
 
 #[derive(Debug)]
 pub struct Splitting {
-    /// The step before which each check is made, and its thresholds in h.
-    checks: Vec<(usize, Vec<f32>)>,
+    checks: Vec<Check>,
+    pub focus: Focus,
     /// From the first check on, every particle runs so many times.
     repeats: usize,
     endings: Endings,
@@ -82,23 +89,19 @@ impl Splitting {
     /// Places the thresholds by a trial run with random numbers of its own. Where H hardly moves, copies would
     /// not part, and there is no splitting.
     pub fn new(dynamics: &Dynamics, key: Key) -> Option<Self> {
-        let diffusivity =
-            dynamics.process().transport.transverse_diffusivity * dynamics.tables.relaxation.survey.typical[0];
         let ladder = Ladder::of(dynamics);
-        let (steps, fractions) = (ladder.check_steps(dynamics, diffusivity), ladder.fractions());
-        let first = *steps.first()?;
+        let (moments, fractions) = (ladder.moments(dynamics), ladder.fractions());
+        let first = moments.first()?.step;
         let mut tail = dynamics.process().has_varying_noise().then(|| WeightedStart::new(dynamics));
         if let Some(tail) = &mut tail {
             tail.set_strata(tail_strata(&fractions));
         }
-        // At large D_T the way from the first check is short, and its repeats cost about half as much as the way to it.
-        let repeats = if tail.is_some() { 1 } else { (diffusivity / (2.0 * MEMORY)).clamp(1.0, 256.0) as usize };
 
         let (key, mut block) = (Key { purpose: Purpose::Pilot, replica: 0, ..key }, Block::new());
         let start: Vec<f32> =
             tail.iter().flat_map(|tail| fractions.iter().map(|&fraction| tail.above(fraction))).collect();
         let mut copies = Vec::new();
-        let copied = repeats.min(8);
+        let copied = ladder.repeats.min(8);
         let particles = PILOT_PARTICLES / copied * copied;
         for (key, len) in Block::split(key, (particles / copied) as u64) {
             dynamics.start(&mut block, key, len, Sampling::Independent);
@@ -108,56 +111,60 @@ impl Splitting {
                 .extend(tail.iter().flat_map(|tail| tail_copies(tail, dynamics.vector, key, len, &start, &mut block)));
         }
         let highest = transverse_rapidity(HIGHEST_PT, dynamics.process().setting.mass) as f32;
-        let (mut checks, mut born) = (Vec::new(), Vec::new());
+        let (mut checks, mut born, focus) = (Vec::new(), Vec::new(), Focus::everywhere());
         block.reset(key, 0, Sampling::Copies);
-        for (index, &step) in steps.iter().enumerate() {
+        for (index, &Moment { step, forks }) in moments.iter().enumerate() {
             let thresholds = match tail {
                 Some(_) if index == 0 => start.clone(),
                 Some(_) => thresholds(&mut copies, particles, &fractions, f32::INFINITY),
                 None => thresholds(&mut copies, particles, &fractions, highest),
             };
-            check(&mut copies, &thresholds, &mut born);
+            // The pilot takes no forks, which would show it nothing new of the tail.
+            let mut check = Check::new(dynamics, step, thresholds);
+            check.make(&focus, &mut copies, &mut born);
             copies.append(&mut born);
-            advance(dynamics, &mut copies, &mut block, step..steps.get(index + 1).copied().unwrap_or(step));
-            checks.push((step, thresholds));
+            advance(dynamics, &mut copies, &mut block, step..moments.get(index + 1).map_or(step, |next| next.step));
+            check.forks = forks;
+            checks.push(check);
         }
         if let Some(tail) = &mut tail {
             // A level may start far above the highest pT, if it ends below.
-            let levels = usize::from(level(highest, &checks[checks.len() - 1].1));
+            let levels = usize::from(level(highest, &checks.last()?.thresholds));
             tail.set_strata(tail_strata(&fractions[..levels]));
-            for (_, thresholds) in &mut checks {
-                thresholds.truncate(levels);
+            for check in &mut checks {
+                check.thresholds.truncate(levels);
             }
         }
-        let (last, thresholds) = checks.last()?;
-        Some(Self { endings: Endings::new(dynamics, ladder.endings, *last, thresholds), checks, repeats, tail })
+        let endings = Endings::new(dynamics, checks.last()?);
+        Some(Self { checks, focus, repeats: ladder.repeats, endings, tail })
     }
 
-    /// The weight of a particle that ends at this h.
-    pub fn weight_at(&self, h: f64) -> f64 {
-        let level = level(h as f32, &self.checks[self.checks.len() - 1].1);
+    /// The weight of a particle that ends at this place.
+    pub fn weight_at(&self, h: f64, y: f64) -> f64 {
+        let level = self.checks[self.checks.len() - 1].level_at(&self.focus, h as f32, y as f32);
         weight(level) / (self.repeats * self.endings.at_level(level)) as f64
     }
 
     /// Copies stay near each other, and so reach a bin together.
     pub fn brood(&self) -> f64 {
-        3.0 * ((self.repeats * self.endings.at_level(0)) as f64).sqrt()
+        let forks = self.checks[self.checks.len() - 1].forks;
+        3.0 * (multiplicity(forks) * (self.repeats * self.endings.at_level(0)) as f64).sqrt()
     }
 
     /// Takes a block from its start to δ = 1, and counts it and its copies.
     pub fn run(&self, dynamics: &Dynamics, key: Key, block: &mut Block, spare: &mut Block, counts: &mut Counts) {
         spare.reset(key, 0, Sampling::Copies);
-        dynamics.advance(block, 0..self.checks[0].0);
-        let start: &[f32] = if self.tail.is_some() { &self.checks[0].1 } else { &[] };
+        dynamics.advance(block, 0..self.checks[0].step);
+        let start: &[f32] = if self.tail.is_some() { &self.checks[0].thresholds } else { &[] };
         let (mut originals, mut born) = (originals(block, start), Vec::new());
         let mut copies = originals.repeat(self.repeats - 1);
         copies
             .extend(self.tail.iter().flat_map(|tail| tail_copies(tail, dynamics.vector, key, block.len, start, spare)));
-        for (index, (step, thresholds)) in self.checks.iter().enumerate() {
-            check(&mut originals, thresholds, &mut born);
-            check(&mut copies, thresholds, &mut born);
+        for (index, check) in self.checks.iter().enumerate() {
+            check.make(&self.focus, &mut originals, &mut born);
+            check.make(&self.focus, &mut copies, &mut born);
             copies.append(&mut born);
-            let steps = *step..self.checks.get(index + 1).map_or(*step, |next| next.0);
+            let steps = check.step..self.checks.get(index + 1).map_or(check.step, |next| next.step);
             follow(dynamics, &mut originals, block, steps.clone());
             advance(dynamics, &mut copies, spare, steps);
         }

@@ -5,7 +5,6 @@ use std::ops::Range;
 use crate::monte_carlo::motion::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
 use crate::vector::BLOCK;
-use crate::vector::double::widely;
 
 /// Each level multiplies the particles by this.
 pub const FACTOR: usize = 3;
@@ -33,7 +32,7 @@ pub fn weight(level: u8) -> f64 {
 }
 
 /// The walkers whose levels are found together.
-const BATCH: usize = 64;
+pub const BATCH: usize = 64;
 
 /// Moves each walker to the level that `levels_of` gives it, drops those that fall below their floor, and adds the
 /// copies of those that rise to `born`. Who does either cannot be foreseen, so the loop over all of them has no branch.
@@ -62,22 +61,6 @@ pub fn climb<M: Copy + Default>(
         }
     }
     particles.truncate(kept);
-}
-
-/// Climbs a ladder of thresholds in h.
-pub fn check(particles: &mut Vec<Walker>, thresholds: &[f32], born: &mut Vec<Walker>) {
-    climb(particles, born, |batch, levels| {
-        let mut h = [0.0; BATCH];
-        h.iter_mut().zip(batch).for_each(|(h, particle)| *h = particle.h);
-        widely(
-            #[inline(always)]
-            || {
-                for &threshold in thresholds {
-                    levels.iter_mut().zip(&h).for_each(|(level, &h)| *level += u32::from(h > threshold));
-                }
-            },
-        );
-    });
 }
 
 /// The particles of a block, each at its level.

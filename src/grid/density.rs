@@ -6,7 +6,7 @@ use super::flux::hopping;
 use super::lines::{Layout, Lines, WIDE};
 use super::marginal;
 use super::mesh::{Mesh, needs_third_order};
-use super::sweep::{DAMPING_STEPS, FLOOR};
+use super::sweep::{DAMPING_STEPS, EMPTY};
 use super::tensor::{Tensor, marginal_line};
 use crate::Result;
 use crate::physics::{Equilibrium, Relaxation, lagrange};
@@ -164,7 +164,7 @@ impl Density {
                 advance(mesh, relaxation, duration, &mut self.mass, monitor)?;
             }
         }
-        self.mass.iter_mut().filter(|mass| mass.abs() < 1e20 * FLOOR).for_each(|mass| *mass = 0.0);
+        self.mass.iter_mut().filter(|mass| mass.abs() < EMPTY).for_each(|mass| *mass = 0.0);
         let is_stable = !process.shapes.are_given()[2] || self.mass.iter().map(|mass| mass.abs()).sum::<f64>() < 1.04;
         self.remove_undershoot();
         Ok(is_stable)

@@ -136,6 +136,10 @@ fn third_order(relaxation: &Relaxation) -> Fineness {
         steps = f64::max(steps, 32.0);
     }
     let is_swept = is_steep.contains(&true) && equilibrium.is_thermal() && !process.shapes.are_given()[2];
+    if is_swept && !is_steep[0] {
+        // Along h it then needs fewer of the cells that `Mesh::tuned` adds.
+        widths[0] *= 1.25;
+    }
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
     let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
     let mixed = survey.mixing * (longitudinal_diffusivity * transverse_diffusivity).sqrt();
@@ -199,16 +203,22 @@ impl Mesh {
     /// The cells in h and y and the steps of a swept process, from those that any other would get.
     ///
     /// Such a process needs many cells, and most of its error in time arises in the first steps. So its meshes are in the
-    /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its steps grow faster. Other processes would
+    /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its first steps are shorter. Other processes would
     /// lose accuracy by either.
     fn tuned(counts: [f64; 3]) -> [usize; 3] {
-        const FACTORS: [f64; 3] = [1.6, 1.7, 0.75];
+        const FACTORS: [f64; 3] = [1.7, 1.7, 1.0];
         std::array::from_fn(|axis| count(FACTORS[axis] * counts[axis] - 1.0).next_multiple_of(2))
     }
 
     /// The ratio of the three meshes that a solution is extrapolated from.
     pub fn ratios(&self) -> [usize; 3] {
         if self.is_swept { [2, 3, 4] } else { [1, 2, 4] }
+    }
+
+    /// A factor on the difference between two extrapolations, which makes it an error. Close meshes magnify what does not
+    /// converge smoothly, and their two extrapolations differ by less.
+    pub fn safety(&self) -> f64 {
+        if self.is_swept { 2.0 } else { 1.0 }
     }
 
     /// The three meshes that a solution is extrapolated from. This one is the first.
@@ -298,9 +308,15 @@ impl Mesh {
         self.h(index) * (self.h(index + 0.5) - self.h(index - 0.5))
     }
 
-    /// The length of a step. δ grows as the square or the cube of the step's number, which resolves the quick start.
+    /// δ after the part s of the steps. It is s², which resolves the quick start, or 2s³/(1 + s) for a swept process. A plain
+    /// cube would make the last steps so long that a steep tail moves too far in one.
+    fn time(&self, steps: usize) -> f64 {
+        let s = steps as f64 / self.steps as f64;
+        s * s * if self.is_swept { 2.0 * s / (1.0 + s) } else { 1.0 }
+    }
+
+    /// The length of a step.
     pub fn step(&self, step: usize) -> f64 {
-        let power = if self.is_swept { 3 } else { 2 };
-        ((step + 1).pow(power) - step.pow(power)) as f64 / self.steps.pow(power) as f64
+        self.time(step + 1) - self.time(step)
     }
 }

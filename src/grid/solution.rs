@@ -5,10 +5,14 @@ use std::sync::Arc;
 use super::density::Density;
 use super::mesh::Mesh;
 use super::row::{Extrapolation, Lattice, Row};
+use super::sweep::EMPTY;
 use crate::physics::Relaxation;
 use crate::progress::Monitor;
 use crate::spectrum::{Binning, Probabilities, Region, Total};
 use crate::{Error, Result};
+
+/// In two dimensions no probability is known better than this, since a bin may hold many cells that count as empty.
+const LEAST_ERROR: f64 = 1e4 * EMPTY;
 
 /// A value from all three meshes, and how far it lies from that of the two coarser ones.
 #[derive(Debug, Clone, PartialEq)]
@@ -103,9 +107,8 @@ impl Solution {
         // Only the instant limit integrates the start and the equilibrium over h. A rule's error is a mean over y.
         let of_rules =
             if conditional.is_some() { 3.0 * (start.quadrature_error() + equilibrium.quadrature_error()) } else { 0.0 };
-        // Close meshes magnify what does not converge smoothly, and their two estimates differ by less.
-        let safety = self.levels[0].mesh.ratios()[0] as f64;
-        let error = |fine: f64, rough: f64| safety * (fine - rough).abs() + of_rules * fine.abs();
+        let (safety, least) = (self.levels[0].mesh.safety(), if conditional.is_some() { 0.0 } else { LEAST_ERROR });
+        let error = |fine: f64, rough: f64| safety * (fine - rough).abs() + of_rules * fine.abs() + least;
         Refined {
             value: sums.iter().map(|sum| [sum[0].max(0.0), sum[2].max(0.0)]).collect(),
             error: sums.iter().map(|sum| [error(sum[0], sum[1]), error(sum[2], sum[3])]).collect(),

@@ -7,10 +7,17 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
 pub const DAMPING_STEPS: usize = 2;
+/// A cell with less probability counts as empty. A step ends where the rest of its lines is empty, and stays so.
+pub const EMPTY: f64 = 1e-24;
 /// Added to every cell in an elimination, to keep slow subnormal numbers away.
 pub const FLOOR: f64 = 1e-150;
 
-/// A rate that no particle takes is made 0, for the same reason.
+#[inline(always)]
+fn are_empty(probabilities: &[f64]) -> bool {
+    probabilities.iter().fold(true, |all, own| all & (own.abs() < EMPTY))
+}
+
+/// A rate that no particle takes is made 0, since it might be subnormal too.
 #[inline(always)]
 pub fn normal(rate: f64) -> f64 {
     if rate.abs() > 1e-100 { rate } else { 0.0 }
@@ -96,12 +103,17 @@ impl<const N: usize, const K: usize> Sweep<N, K> {
     }
 
     /// Factorises `shift` − A, and eliminates the strip on the way. Pivots come from the sums of the columns, so no rate
-    /// is too large to conserve probability.
+    /// is too large to conserve probability. Returns the number of cells that any probability reaches: what elimination
+    /// carries past a cell is all that will ever cross it in this solution.
     #[inline(always)]
-    fn factorise(&mut self, rates: &[Cell<N, K>], shift: f64, strip: &mut Strip) {
+    fn factorise(&mut self, rates: &[Cell<N, K>], shift: f64, strip: &mut Strip) -> usize {
+        let last_occupied = (0..rates.len()).rfind(|&cell| !are_empty(strip.cell::<N>(cell)));
         let ([mut sum, mut next_sum], [mut fill_forward, mut fill_back]) = ([[shift; N]; 2], [[0.0; N]; 2]);
         let mut carried = [[0.0; N]; 2];
         for (cell, Cell(rates)) in rates.iter().enumerate() {
+            if Some(cell) > last_occupied && are_empty(carried.as_flattened()) {
+                return cell;
+            }
             let (mut forward, mut back, mut inverses) = (rates[0], rates[1], [0.0; N]);
             for i in 0..N {
                 if K == 2 {
@@ -125,6 +137,7 @@ impl<const N: usize, const K: usize> Sweep<N, K> {
             self.values[cell].0 =
                 [eliminate::<N, K>(*strip.cell(cell), [forward, rates[K - 2], inverses], &mut carried)];
         }
+        rates.len()
     }
 
     /// A `damped` step is implicit Euler: of first order, and non-negative however stiff the start. Any other is
@@ -133,7 +146,7 @@ impl<const N: usize, const K: usize> Sweep<N, K> {
     pub fn step(&mut self, rates: &[Cell<N, K>], dt: f64, damped: bool, mut strip: Strip) {
         // S = (1/τ − A)⁻¹ / τ. A step of 10⁻⁶⁰ is as good as none.
         let shift = (if damped { dt } else { (1.0 - FRAC_1_SQRT_2) * dt }).max(1e-60).recip();
-        self.factorise(rates, shift, &mut strip);
+        let rates = &rates[..self.factorise(rates, shift, &mut strip)];
         if !damped {
             let mut carried = [[0.0; N]; 2];
             for (cell, rates) in rates.iter().enumerate().rev() {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rdm_mc::{Spectra, simulate, solve};
 
-use crate::{assert_within, config};
+use crate::{PIONS, SIGMAS, assert_within, config, mean, with_rows};
 
 #[test]
 fn a_channel_that_no_particle_brings_to_a_bin_adds_to_its_error() {
@@ -18,6 +18,28 @@ fn a_channel_that_no_particle_brings_to_a_bin_adds_to_its_error() {
 }
 
 #[test]
+fn forks_go_to_the_used_bins_and_bias_no_others() {
+    let settings = "D_T=1 *.transverse_shape=1/mt fragmentation.multiplicity=0 run.particles=1e5 \
+                    binning.joint_eta=-5,-4,-0.5,0.5,4,5 binning.pt=0.2:2:12";
+    let config = config(&format!("{PIONS} {settings}"));
+    let exact = solve(&config).unwrap().pt_eta;
+    // The mean relative variance at midrapidity and at forward rapidities, where one window is used.
+    let variances = |window: &str| {
+        let rows = format!("eta_low,eta_high,pt_low,pt_high\n{window},0.2,2");
+        let table = simulate(&with_rows(config.clone(), &rows)).unwrap().pt_eta;
+        for ((bin, a), (_, b)) in table.iter().zip(&exact) {
+            assert_within(a.value, b.value, SIGMAS * a.error + b.error + 2e-3 * b.value, bin);
+        }
+        [-0.5, 4.0].map(|low| {
+            let own = table.iter().filter(|(bin, _)| bin.rapidity.low == low);
+            mean(&own.map(|(_, estimate)| (estimate.error / estimate.value).powi(2)).collect::<Vec<_>>())
+        })
+    };
+    let (central, forward) = (variances("-0.5,0.5"), variances("4,5"));
+    assert!(central[0] < 1.5 * forward[0] && central[1] > 2.0 * forward[1], "{central:?} {forward:?}");
+}
+
+#[test]
 #[ignore = "a long statistical study"]
 fn unmarked_bins_have_pulls_of_unit_width() {
     let cases = [
@@ -27,6 +49,9 @@ fn unmarked_bins_have_pulls_of_unit_width() {
         "D_T=1",
         "D_T=10",
         "D_T=1 *.transverse_shape=1/mt",
+        // The forks then go to midrapidity alone.
+        r#"D_T=1 data=[{builtin="alice_pbpb2760_pt"}]"#,
+        r#"D_T=1 *.transverse_shape=1/mt data=[{builtin="alice_pbpb2760_pt"}]"#,
     ];
     let width = |settings: &str| {
         let rows =

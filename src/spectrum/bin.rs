@@ -185,19 +185,25 @@ impl Bin {
     }
 }
 
+/// An interval in words. Edges that were computed, such as 3 · 0.1, lose the noise in their last digits.
+fn from_to(interval: Interval) -> String {
+    let [low, high] = [interval.low, interval.high].map(|edge| format!("{edge:.10}").parse().unwrap_or(edge));
+    format!("from {low} to {high}")
+}
+
 impl std::fmt::Display for Bin {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let axis = if self.axis == Axis::Eta { "η" } else { "y" };
         if self.rapidity == Interval::ALL {
             write!(f, "any {axis}")?;
         } else {
-            write!(f, "{axis} from {} to {}", self.rapidity.low, self.rapidity.high)?;
+            write!(f, "{axis} {}", from_to(self.rapidity))?;
         }
         if self.frame == Frame::CentreOfMass {
             f.write_str(" in the centre-of-mass frame")?;
         }
-        self.pt.iter().try_for_each(|pt| write!(f, ", pT from {} to {} GeV", pt.low, pt.high))?;
-        self.h.iter().try_for_each(|h| write!(f, ", h from {} to {}", h.low, h.high))?;
+        self.pt.iter().try_for_each(|pt| write!(f, ", pT {} GeV", from_to(*pt)))?;
+        self.h.iter().try_for_each(|h| write!(f, ", h {}", from_to(*h)))?;
         self.source.iter().chain(&self.species).try_for_each(|name| write!(f, ", {name}"))?;
         if self.sign == Sign::Sum { Ok(()) } else { write!(f, ", {}", self.sign.name()) }
     }

@@ -7,8 +7,8 @@ mod result;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use exact::Exact;
-use result::Sample;
 pub use result::{Marginal, Mode, Posterior};
+use result::{Sample, marginals};
 
 use super::fit::{Guidance, Objective, Problem, misfit};
 use crate::config::{Config, keys};
@@ -17,7 +17,7 @@ use crate::inference::Residuals;
 pub use crate::inference::posterior::Memo;
 use crate::inference::posterior::{self, Prior, Remembered, Sampler, Samples, Space, polished, search};
 use crate::progress::Monitor;
-use crate::warning::Kind;
+use crate::warning::{Kind, Warning};
 use crate::{Error, Result};
 
 /// The parts of the work that are done after the search, and after the sampling.
@@ -126,8 +126,13 @@ impl Posterior {
         }
 
         let ([ln_evidence, error], mismatch) = (samples.ln_evidence(), exact.mismatch());
+        let ((marginals, covariance), modes) = (marginals(&objective.problem, &samples), weighed(modes, &samples));
         let mut posterior = Self {
-            modes: weighed(modes, &samples),
+            marginals,
+            covariance,
+            samples: with_weights(&objective, &samples),
+            warnings: warnings(&objective, &samples, &modes[0]),
+            modes,
             effective: samples.effective(),
             // A mismatch s leaves the mean of χ² uncertain by s/√points, and raises the mean weight by e^(s²/8).
             ln_evidence: [
@@ -137,32 +142,36 @@ impl Posterior {
             mismatch,
             evaluations: evaluations.load(Ordering::Relaxed),
             failure: failure(&samples, wanted, has_all_modes, mismatch),
-            ..Self::default()
+            parts: Vec::new(),
+            derived: Vec::new(),
         };
-        posterior.fill(&objective, &samples, exact.bands(&space, &samples))?;
+        for band in exact.bands(&space, &samples) {
+            posterior.add_part(&objective.problem, &samples, band)?;
+        }
         Ok(posterior)
     }
+}
 
-    fn fill(&mut self, objective: &Objective, samples: &Samples, bands: Vec<Vec<f64>>) -> Result<()> {
-        /// Points without a model draw a warning if they are this part of those that were tried.
-        const MANY_LOST: f64 = 0.05;
-        let (problem, lost) = (&objective.problem, samples.list.iter().filter(|own| own.chi2.is_infinite()).count());
-        let weighted = samples.list.iter().zip(samples.weights()).filter(|(_, weight)| *weight > 0.0);
-        let data_only = |point: &Vec<f64>, chi2: f64| chi2 - objective.chi2_of_priors(point);
-        self.samples = weighted
-            .map(|(own, weight)| Sample { chi2: data_only(&own.point, own.chi2), point: own.point.clone(), weight })
-            .collect();
-        self.describe(problem, samples);
-        let Mode { point: best, chi2, .. } = self.modes[0].clone();
-        bands.into_iter().try_for_each(|band| self.add_part(problem, samples, &best, band))?;
-        let holes = (lost as f64 > MANY_LOST * samples.list.len() as f64).then(|| {
-            format!(
-                "there was no model at {}; the posterior is 0 there, and ln Z counts that part of the prior too",
-                counted(lost, "point")
-            )
-        });
-        let ndf = objective.terms().saturating_sub(best.len());
-        self.warnings = Kind::Fit.of(holes.into_iter().chain(misfit(chi2, ndf)));
-        Ok(())
-    }
+/// The samples that have any weight.
+fn with_weights(objective: &Objective, samples: &Samples) -> Vec<Sample> {
+    let sample = |(own, weight): (&posterior::Sample, f64)| Sample {
+        point: own.point.clone(),
+        chi2: own.chi2 - objective.chi2_of_priors(&own.point),
+        weight,
+    };
+    samples.list.iter().zip(samples.weights()).filter(|(_, weight)| *weight > 0.0).map(sample).collect()
+}
+
+fn warnings(objective: &Objective, samples: &Samples, best: &Mode) -> Vec<Warning> {
+    /// Points without a model draw a warning if they are this part of those that were tried.
+    const MANY_LOST: f64 = 0.05;
+    let lost = samples.list.iter().filter(|own| own.chi2.is_infinite()).count();
+    let holes = (lost as f64 > MANY_LOST * samples.list.len() as f64).then(|| {
+        format!(
+            "there was no model at {}; the posterior is 0 there, and ln Z counts that part of the prior too",
+            counted(lost, "point")
+        )
+    });
+    let ndf = objective.terms().saturating_sub(best.point.len());
+    Kind::Fit.of(holes.into_iter().chain(misfit(best.chi2, ndf)))
 }

@@ -57,7 +57,7 @@ pub struct Part {
     pub band: Vec<f64>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Posterior {
     pub marginals: Vec<Marginal>,
     pub covariance: Vec<Vec<f64>>,
@@ -76,45 +76,28 @@ pub struct Posterior {
     pub warnings: Vec<Warning>,
 }
 
-impl Posterior {
-    /// Fills in the marginals and the covariance.
-    pub(super) fn describe(&mut self, problem: &Problem, samples: &Samples) {
-        /// A bound is reached if this part of the samples lies within this part of a standard deviation from it.
-        const REACHED: [f64; 2] = [0.01, 0.25];
-        let points: Vec<Vec<f64>> = samples.list.iter().map(|sample| sample.point.clone()).collect();
-        let (mean, covariance) = samples.moments(&points);
-        for (index, variable) in problem.variables.iter().enumerate() {
-            let (bounds, deviation) =
-                ([variable.free.bounds.low, variable.free.bounds.high], covariance[(index, index)].sqrt());
-            let [least, low, median, high, most] =
-                samples.quantiles(index, [REACHED[0], TAIL, 0.5, 1.0 - TAIL, 1.0 - REACHED[0]]);
-            let reaches_bounds =
-                [least - bounds[0], bounds[1] - most].map(|distance| distance < REACHED[1] * deviation);
-            let (key, prior) = (variable.free.key.clone(), variable.prior);
-            self.marginals.push(Marginal {
-                key,
-                mean: mean[index],
-                deviation,
-                median,
-                low,
-                high,
-                bounds,
-                reaches_bounds,
-                prior,
-            });
-        }
-        self.covariance = covariance.row_iter().map(|row| row.iter().copied().collect()).collect();
-    }
+/// The marginal of each parameter, and their covariance.
+pub(super) fn marginals(problem: &Problem, samples: &Samples) -> (Vec<Marginal>, Vec<Vec<f64>>) {
+    /// A bound is reached if this part of the samples lies within this part of a standard deviation from it.
+    const REACHED: [f64; 2] = [0.01, 0.25];
+    let (mean, covariance) = samples.moments(&samples.list.iter().map(|sample| &sample.point).collect::<Vec<_>>());
+    let marginal = |index: usize| {
+        let (variable, deviation) = (&problem.variables[index], covariance[(index, index)].sqrt());
+        let bounds = [variable.free.bounds.low, variable.free.bounds.high];
+        let [least, low, median, high, most] =
+            samples.quantiles(index, [REACHED[0], TAIL, 0.5, 1.0 - TAIL, 1.0 - REACHED[0]]);
+        let reaches_bounds = [least - bounds[0], bounds[1] - most].map(|distance| distance < REACHED[1] * deviation);
+        let (key, prior) = (variable.free.key.clone(), variable.prior);
+        Marginal { key, mean: mean[index], deviation, median, low, high, bounds, reaches_bounds, prior }
+    };
+    let rows = covariance.row_iter().map(|row| row.iter().copied().collect());
+    ((0..problem.variables.len()).map(marginal).collect(), rows.collect())
+}
 
-    /// Adds a part with its `band`, at the `best` point.
-    pub(super) fn add_part(
-        &mut self,
-        problem: &Problem,
-        samples: &Samples,
-        best: &[f64],
-        band: Vec<f64>,
-    ) -> Result<()> {
-        let part = self.parts.len();
+impl Posterior {
+    /// Adds the next part with its `band`, at the best point of the heaviest mode.
+    pub(super) fn add_part(&mut self, problem: &Problem, samples: &Samples, band: Vec<f64>) -> Result<()> {
+        let (part, best) = (self.parts.len(), &self.modes[0].point);
         let (own, mut config) = (problem.own(part), problem.config_at(part, best)?);
         let keys: Vec<String> = own.iter().map(|&index| problem.variables[index].key.clone()).collect();
         let free = |(key, &index): (&String, &usize)| Derived {
@@ -142,7 +125,7 @@ fn derived_numbers(problem: &Problem, part: usize, samples: &Samples, best: &Con
     if at_best.is_empty() {
         return Ok(Vec::new());
     }
-    let mut values = Vec::new();
+    let mut values: Vec<Vec<f64>> = Vec::new();
     for sample in &samples.list {
         let own = problem.config_at(part, &sample.point)?.derived();
         // A sample without a model has no weight, and may lack some of the numbers.

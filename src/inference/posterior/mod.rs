@@ -25,5 +25,5 @@ mod tests;
 pub use memo::{Memo, Pause, Remembered};
 pub use modes::{Mode, polished, search};
 pub use sampler::Sampler;
-pub use samples::{Regression, Samples, regress};
+pub use samples::{Regression, Sample, Samples, regress};
 pub use space::{Prior, Space};

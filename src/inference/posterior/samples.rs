@@ -59,8 +59,9 @@ impl Samples {
     }
 
     /// The mean and the covariance of some numbers that each sample has.
-    pub fn moments(&self, numbers: &[Vec<f64>]) -> (DVector<f64>, DMatrix<f64>) {
-        moments(numbers.iter().map(Vec::as_slice).zip(self.weights()), numbers.first().map_or(0, Vec::len))
+    pub fn moments(&self, numbers: &[impl AsRef<[f64]>]) -> (DVector<f64>, DMatrix<f64>) {
+        let size = numbers.first().map_or(0, |own| own.as_ref().len());
+        moments(numbers.iter().map(AsRef::as_ref).zip(self.weights()), size)
     }
 
     /// The indices of so many samples, taken at equal steps in their summed weights.

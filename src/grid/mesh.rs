@@ -138,7 +138,7 @@ fn third_order(relaxation: &Relaxation) -> Fineness {
     let is_swept = is_steep.contains(&true) && equilibrium.is_thermal() && !process.shapes.are_given()[2];
     if is_swept && !is_steep[0] {
         // Along h it then needs fewer of the cells that `Mesh::tuned` adds.
-        widths[0] *= 1.25;
+        widths[0] *= 1.2;
     }
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
     let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
@@ -206,7 +206,7 @@ impl Mesh {
     /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its first steps are shorter. Other processes would
     /// lose accuracy by either.
     fn tuned(counts: [f64; 3]) -> [usize; 3] {
-        const FACTORS: [f64; 3] = [1.7, 1.7, 1.0];
+        const FACTORS: [f64; 3] = [1.6, 1.7, 1.0];
         std::array::from_fn(|axis| count(FACTORS[axis] * counts[axis] - 1.0).next_multiple_of(2))
     }
 

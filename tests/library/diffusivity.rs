@@ -96,6 +96,22 @@ fn the_grid_keeps_its_order_and_an_honest_error_where_the_drift_dominates() {
     }
 }
 
+/// Here the tail falls steeply, and moves far in the last steps.
+#[test]
+fn the_grid_follows_a_tail_that_friction_has_nearly_swept_away() {
+    for setting in ["parameters.alpha=0.9", "equilibrium.surface_velocity=0.6"] {
+        let [usual, fine] = [1, 2].map(|resolution| {
+            let settings =
+                format!("{PIONS} {FEW_BINS} fragmentation.multiplicity=0 {setting} grid.resolution={resolution}");
+            let rows = "eta_low,eta_high,pt_low,pt_high\n-1,1,5,6\n-1,1,10,11\n-1,1,20,22\n-1,1,26,30";
+            solve(&with_rows(configured("friction2760", &settings), rows)).unwrap().comparisons.remove(0).model
+        });
+        for ((bin, a), (_, b)) in usual.iter().zip(&fine) {
+            assert_within(a.value, b.value, 2e-3 * b.value, format!("{setting}, {bin}"));
+        }
+    }
+}
+
 /// dp = −g (1 − T/E) p dδ + √(2gTE) dW in three dimensions, for qg kaons at 8 GeV with T = 0.15 and g = 1.
 #[test]
 #[ignore = "a long statistical study"]

@@ -10,7 +10,7 @@ const LAST_CHECK: f64 = 1.0 / 32.0;
 
 /// When a check is made, and the forks up to then.
 #[derive(Debug, Clone, Copy)]
-pub struct Moment {
+pub struct CheckTime {
     pub step: usize,
     pub forks: u8,
 }
@@ -61,8 +61,8 @@ impl Ladder {
         (0..self.levels).map(|level| 1.0 / self.first_thinning / self.thinning.powi(level as i32)).collect()
     }
 
-    /// The moments of the checks. There are none if H hardly moves.
-    pub fn moments(&self, dynamics: &Dynamics) -> Vec<Moment> {
+    /// When the checks are made. There are none if H hardly moves.
+    pub fn check_times(&self, dynamics: &Dynamics) -> Vec<CheckTime> {
         let (interval, span) = (self.memory / f64::from(self.late_checks), self.memory.min(1.0));
         if interval > 1.0 {
             return Vec::new();
@@ -71,12 +71,13 @@ impl Ladder {
         let early = (1..=self.early_checks).map(|check| f64::from(check) / f64::from(self.early_checks));
         let late = (1..=self.late_checks).map(|check| f64::from(check) * interval);
         let forks = FORKS.map(|part| part * span);
-        let times = early.filter(|&time| time > self.memory).chain(late).chain(forks).chain([LAST_CHECK * span]);
+        let before_end = early.filter(|&time| time > self.memory).chain(late).chain(forks).chain([LAST_CHECK * span]);
         let step_at = |time: f64| dynamics.schedule.steps_until(1.0 - time);
-        let mut steps: Vec<usize> = times.filter(|&time| time <= 1.0).map(step_at).collect();
+        let mut steps: Vec<usize> = before_end.filter(|&time| time <= 1.0).map(step_at).collect();
         steps.sort_unstable();
         steps.dedup();
-        let moment = |step| Moment { step, forks: forks.iter().filter(|&&fork| step_at(fork) <= step).count() as u8 };
-        steps.into_iter().map(moment).collect()
+        let check_time =
+            |step| CheckTime { step, forks: forks.iter().filter(|&&fork| step_at(fork) <= step).count() as u8 };
+        steps.into_iter().map(check_time).collect()
     }
 }

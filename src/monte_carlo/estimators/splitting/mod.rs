@@ -25,7 +25,7 @@ use self::check::Check;
 pub use self::conditioned::Conditioned;
 use self::endings::Endings;
 pub use self::focus::Focus;
-use self::ladder::{Ladder, Moment};
+use self::ladder::{CheckTime, Ladder};
 use self::start::{Stratum, WeightedStart};
 use self::walker::{Walker, advance, follow, level, multiplicity, originals, weight};
 use super::counter::Counts;
@@ -90,8 +90,8 @@ impl Splitting {
     /// not part, and there is no splitting.
     pub fn new(dynamics: &Dynamics, key: Key) -> Option<Self> {
         let ladder = Ladder::of(dynamics);
-        let (moments, fractions) = (ladder.moments(dynamics), ladder.fractions());
-        let first = moments.first()?.step;
+        let (times, fractions) = (ladder.check_times(dynamics), ladder.fractions());
+        let first = times.first()?.step;
         let mut tail = dynamics.process().has_varying_noise().then(|| WeightedStart::new(dynamics));
         if let Some(tail) = &mut tail {
             tail.set_strata(tail_strata(&fractions));
@@ -113,7 +113,7 @@ impl Splitting {
         let highest = transverse_rapidity(HIGHEST_PT, dynamics.process().setting.mass) as f32;
         let (mut checks, mut born, focus) = (Vec::new(), Vec::new(), Focus::everywhere());
         block.reset(key, 0, Sampling::Copies);
-        for (index, &Moment { step, forks }) in moments.iter().enumerate() {
+        for (index, &CheckTime { step, forks }) in times.iter().enumerate() {
             let thresholds = match tail {
                 Some(_) if index == 0 => start.clone(),
                 Some(_) => thresholds(&mut copies, particles, &fractions, f32::INFINITY),
@@ -123,7 +123,7 @@ impl Splitting {
             let mut check = Check::new(dynamics, step, thresholds);
             check.make(&focus, &mut copies, &mut born);
             copies.append(&mut born);
-            advance(dynamics, &mut copies, &mut block, step..moments.get(index + 1).map_or(step, |next| next.step));
+            advance(dynamics, &mut copies, &mut block, step..times.get(index + 1).map_or(step, |next| next.step));
             check.forks = forks;
             checks.push(check);
         }

@@ -10,6 +10,8 @@ const MOST_CELLS: f64 = 6e4;
 const CELLS_IN_A_HUMP: f64 = 1.5;
 /// A force is steep from these sizes on, in h and in y.
 const STEEP: [f64; 2] = [100.0, 14.0];
+/// A tail that falls faster than this in h gets more steps.
+const FAST: f64 = 2.7;
 
 fn count(cells: f64) -> usize {
     (cells.ceil() as usize).max(8)
@@ -115,6 +117,15 @@ fn instant(relaxation: &Relaxation) -> Fineness {
     Fineness { cells: [0.0, 16.0 * factor], steps, is_swept: false }
 }
 
+/// How fast the highest particles of the start still fall at δ = 1. The tail ends in a cliff there.
+fn last_speed_of_tail(Relaxation { process, start, equilibrium, .. }: &Relaxation) -> f64 {
+    const STEPS: u32 = 16;
+    let speed = |h: f64| {
+        process.transport.transverse_diffusivity * process.shapes.at(h, 0.0)[0] * equilibrium.force(h, 0.0)[0].abs()
+    };
+    speed((0..STEPS).fold(start.highest_at_centre, |h, _| (h - (speed(h) / f64::from(STEPS)).min(1.0)).max(1.0)))
+}
+
 /// Fluxes of third order do not smear, so a steep potential only counts where particles start.
 fn third_order(relaxation: &Relaxation) -> Fineness {
     let Relaxation { process, equilibrium, survey, .. } = relaxation;
@@ -136,9 +147,9 @@ fn third_order(relaxation: &Relaxation) -> Fineness {
         steps = f64::max(steps, 32.0);
     }
     let is_swept = is_steep.contains(&true) && equilibrium.is_thermal() && !process.shapes.are_given()[2];
-    if is_swept && !is_steep[0] {
-        // Along h it then needs fewer of the cells that `Mesh::tuned` adds.
-        widths[0] *= 1.2;
+    if is_swept && is_steep[0] {
+        // A cliff that moves far in one step leaves ripples behind it.
+        steps *= (last_speed_of_tail(relaxation) / FAST).powf(1.5).clamp(1.0, 2.2);
     }
     // The mixed derivative is explicit, and must not carry the density across many cells in a step.
     let Transport { longitudinal_diffusivity, transverse_diffusivity } = process.transport;
@@ -206,7 +217,7 @@ impl Mesh {
     /// ratio 2 : 3 : 4, which spares the finest over half of its cells, and its first steps are shorter. Other processes would
     /// lose accuracy by either.
     fn tuned(counts: [f64; 3]) -> [usize; 3] {
-        const FACTORS: [f64; 3] = [1.6, 1.7, 1.0];
+        const FACTORS: [f64; 3] = [1.6, 1.7, 0.93];
         std::array::from_fn(|axis| count(FACTORS[axis] * counts[axis] - 1.0).next_multiple_of(2))
     }
 

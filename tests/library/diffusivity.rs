@@ -96,15 +96,15 @@ fn the_grid_keeps_its_order_and_an_honest_error_where_the_drift_dominates() {
     }
 }
 
-/// Here the tail falls steeply, and moves far in the last steps.
+/// Here the tail ends in a cliff, which moves far in the last steps. The last bin is at its edge.
 #[test]
 fn the_grid_follows_a_tail_that_friction_has_nearly_swept_away() {
-    for setting in ["parameters.alpha=0.9", "equilibrium.surface_velocity=0.6"] {
+    for (setting, last) in [("parameters.alpha=0.9", "16,18"), ("equilibrium.surface_velocity=0.6", "13,14")] {
         let [usual, fine] = [1, 2].map(|resolution| {
             let settings =
                 format!("{PIONS} {FEW_BINS} fragmentation.multiplicity=0 {setting} grid.resolution={resolution}");
-            let rows = "eta_low,eta_high,pt_low,pt_high\n-1,1,5,6\n-1,1,10,11\n-1,1,20,22\n-1,1,26,30";
-            solve(&with_rows(configured("friction2760", &settings), rows)).unwrap().comparisons.remove(0).model
+            let rows = format!("eta_low,eta_high,pt_low,pt_high\n-1,1,5,6\n-1,1,10,11\n-1,1,{last}");
+            solve(&with_rows(configured("friction2760", &settings), &rows)).unwrap().comparisons.remove(0).model
         });
         for ((bin, a), (_, b)) in usual.iter().zip(&fine) {
             assert_within(a.value, b.value, 2e-3 * b.value, format!("{setting}, {bin}"));

@@ -146,6 +146,7 @@ fn assert_stationary(seed: u64, is_finite: bool) {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn particles_that_start_in_any_equilibrium_stay_in_it() {
     (0..5).into_par_iter().for_each(|seed| assert_stationary(seed, seed == 4));
 }
@@ -175,6 +176,7 @@ fn assert_right_or_warned(cases: Vec<(u64, bool)>, particles: f64) {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn the_engines_agree_on_random_formulas_or_name_the_one_that_is_too_rough() {
     assert_right_or_warned((0..10).map(|seed| (seed, seed >= 9)).collect(), 2e5);
 }

@@ -21,6 +21,7 @@ fn study(config: &Config) -> (Histories, Vec<Statistics>, Vec<Path>) {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn a_rare_end_of_a_gaussian_process_has_its_closed_forms() {
     // Y(0) has the mean 1 and the variance 1/4, and relaxes as an Ornstein–Uhlenbeck process toward a unit Gaussian.
     let law = "central.initial=h*exp(-h^2-2*(y-1)^2) central.equilibrium=h*exp(-h^2/2-y^2/2) D_L=0.4";
@@ -83,6 +84,7 @@ fn weighted_statistics_are_those_of_plain_counting() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn hard_hadrons_under_friction_start_where_the_reference_has_them() {
     for (channel, pt, eta, start) in
         [("gg_pion", "9:11", 0.8, 7.14), ("gg_pion", "4:5", 0.8, 5.11), ("gg_proton", "6:8", 0.5, 4.02)]

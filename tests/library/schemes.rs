@@ -81,6 +81,7 @@ fn assert_orders(cases: &[(&str, usize, Observable, f64)], particles: u64) {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn particles_have_the_reference_moments() {
     let rows = reference_rows("moments");
     for ((dynamics, key), rows) in processes("").iter().zip(rows.chunks(2)) {

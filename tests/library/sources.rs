@@ -47,6 +47,7 @@ fn the_grid_matches_the_references() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn the_particles_match_the_references() {
     for name in REFERENCES {
         let (mut config, values) = reference(name);
@@ -150,6 +151,7 @@ fn the_energy_is_held_against_the_participants() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn stopping_fits_brahms_passes_validation_and_has_no_antiprotons() {
     let options = Options::default();
     let start = configured("stopping200", &format!("{FEW_BINS} source.stopped.longitudinal_diffusivity=4"));

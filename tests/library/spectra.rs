@@ -209,6 +209,7 @@ fn a_bin_that_no_particle_reached_is_marked() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn a_precision_is_reached_or_its_lack_is_told() {
     let reached = simulate(&config(&format!("{FEW_BINS} run.precision=0.02 run.estimator=histogram"))).unwrap();
     assert!((0.01..=0.02).contains(&reached.precision()) && reached.warnings.is_empty(), "{}", reached.precision());

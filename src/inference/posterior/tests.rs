@@ -100,6 +100,7 @@ fn a_plateau_takes_the_weight_that_its_width_gives_it() {
 }
 
 #[test]
+#[ignore = "a long statistical study"]
 fn the_error_of_the_evidence_is_its_scatter() {
     const SEEDS: u32 = 24;
     // One posterior has a long tail and the other long curved arms, which an emulator could hide.

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::fineness::needs_third_order;
 use super::flux::hopping;
 use super::lines::{Layout, Lines, WIDE};
 use super::marginal;
-use super::mesh::{Mesh, needs_third_order};
+use super::mesh::Mesh;
 use super::sweep::{DAMPING_STEPS, EMPTY};
 use super::tensor::{Tensor, marginal_line};
 use crate::Result;

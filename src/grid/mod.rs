@@ -6,6 +6,7 @@
 
 mod density;
 mod faces;
+mod fineness;
 mod flux;
 mod lines;
 mod marginal;

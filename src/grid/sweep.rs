@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// The steps that implicit Euler takes before TR-BDF2. They are the shortest, and leave the order at 2.
 pub const DAMPING_STEPS: usize = 2;
-/// A cell with less probability counts as empty. A step ends where the rest of its lines is empty, and stays so.
+/// A cell with less probability counts as empty. A step skips the empty ends of its lines, if nothing flows into them.
 pub const EMPTY: f64 = 1e-24;
 /// Added to every cell in an elimination, to keep slow subnormal numbers away.
 pub const FLOOR: f64 = 1e-150;

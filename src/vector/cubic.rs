@@ -25,10 +25,17 @@ impl Cells {
         (index - f64::from(self.offset)) / f64::from(self.scale)
     }
 
+    /// The fractional index of x.
+    #[inline(always)]
+    fn index<S: Simd>(self, x: f32x16<S>) -> f32x16<S> {
+        x.mul_add(self.scale, self.offset).max(0.0).min(self.last)
+    }
+
     /// The cell, and the fraction of it that lies below x.
     #[inline(always)]
     pub fn locate<S: Simd>(self, x: f32x16<S>) -> (u32x16<S>, f32x16<S>) {
-        let index = x.mul_add(self.scale, self.offset).max(0.0).min(self.last);
+        let index = self.index(x);
+        // The plain set has no instruction for `floor`.
         let cell = index.to_int::<i32x16<S>>();
         (cell.bitcast(), index - cell.to_float::<f32x16<S>>())
     }
@@ -143,6 +150,7 @@ impl Cubic {
         values: &mut [f32],
         moved: impl Fn(usize, f32x16<S>, f32x16<S>) -> f32x16<S>,
     ) {
+        const TOGETHER: usize = 4;
         let cubic = self.prepare::<_, true>(simd, x, room);
         let (x, values) = (lanes_mut(x), lanes_mut(values));
         if cubic.in_registers {
@@ -154,22 +162,39 @@ impl Cubic {
             }
             return;
         }
-        for (i, ((x, value), fraction)) in x.iter_mut().zip(values).zip(cubic.fractions).enumerate() {
-            let ([piece], old) = (cubic.lookup.gather(simd, i), load(simd, x));
-            let new = moved(i, old, polynomial(piece, load(simd, fraction)));
-            let (index, t) = cubic.cells.locate(new.abs());
-            (*x, *value) = (*new, *polynomial(piece, t));
-            if !cubic.lookup.is_of(i, index) {
-                let mut room = [[0; LANES]];
-                let lookup = Lookup::new(
-                    self.pieces.as_chunks::<1>().0,
-                    &mut room,
-                    #[inline(always)]
-                    |_| index,
-                );
-                *value = *polynomial(lookup.gather(simd, 0)[0], t);
+        // Three short passes over a few vectors let the processor work on those at once.
+        let (values, mut pieces) = (&mut values[..x.len()], [[f32x16::splat(simd, 0.0); 4]; TOGETHER]);
+        for first in (0..x.len()).step_by(TOGETHER) {
+            for (i, piece) in (first..x.len()).zip(&mut pieces) {
+                [*piece] = cubic.lookup.gather(simd, i);
+                values[i] = *polynomial(*piece, load(simd, &cubic.fractions[i]));
+            }
+            for i in (first..x.len()).take(TOGETHER) {
+                x[i] = *moved(i, load(simd, &x[i]), load(simd, &values[i]));
+            }
+            for (i, &piece) in (first..x.len()).zip(&pieces) {
+                // The place is counted from the old cell, so that the polynomial need not wait for the new one.
+                let distance = load(simd, &x[i]).abs();
+                let t = cubic.cells.index(distance) - cubic.lookup.indices(simd, i).to_float::<f32x16<S>>();
+                values[i] = *polynomial(piece, t);
+                if (t.simd_lt(0.0) | t.simd_ge(1.0)).any_true() {
+                    values[i] = *self.fetch(distance);
+                }
             }
         }
+    }
+
+    /// The values of one vector alone.
+    #[inline(always)]
+    fn fetch<S: Simd>(&self, x: f32x16<S>) -> f32x16<S> {
+        let ((index, t), mut room) = (self.cells.locate(x), [[0; LANES]]);
+        let lookup = Lookup::new(
+            self.pieces.as_chunks::<1>().0,
+            &mut room,
+            #[inline(always)]
+            |_| index,
+        );
+        polynomial(lookup.gather(x.simd, 0)[0], t)
     }
 }
 

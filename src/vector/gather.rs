@@ -3,7 +3,7 @@
 #![allow(unsafe_code)]
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, u32x16};
+use fearless_simd::{f32x16, i32x16, u32x16};
 
 use super::LANES;
 
@@ -37,12 +37,11 @@ impl<'a, const N: usize> Lookup<'a, N> {
         Self { table, offsets: room }
     }
 
-    /// Whether one vector has these indices.
+    /// The indices of one vector.
     #[inline(always)]
-    pub fn is_of<S: Simd>(&self, vector: usize, index: u32x16<S>) -> bool {
-        (index * size_of::<[Entry; N]>() as u32)
-            .simd_eq(u32x16::load_array_ref(index.simd, &self.offsets[vector]))
-            .all_true()
+    pub fn indices<S: Simd>(&self, simd: S, vector: usize) -> i32x16<S> {
+        const { assert!(N.is_power_of_two()) };
+        (u32x16::load_array_ref(simd, &self.offsets[vector]) >> size_of::<[Entry; N]>().ilog2()).bitcast()
     }
 
     /// The row of each lane of one vector, entry by entry and number by number.

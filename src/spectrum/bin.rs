@@ -128,8 +128,10 @@ impl Bin {
                 Some(counted) if counted.species == channel.species => (counted.factor, counted.sign, false),
                 _ => return 0.0,
             },
-            None if species.charge() == 0 && self.total.is_none() => return 0.0,
-            None => (1.0, self.sign, species.charge() < 0),
+            None => match species.charge() {
+                0 if self.total.is_none() => return 0.0,
+                charge => (1.0, self.sign, charge < 0),
+            },
         };
         let particles = if source.is_net { f64::from(!is_negative) } else { 0.5 };
         let share = match sign {

@@ -151,8 +151,8 @@ fn without_the_gradient_term_the_equilibrium_is_lost() {
         let square = |_| {
             let (u, mut earlier) = (random.random::<f64>(), None);
             let mut y = settled.mesh.y(cumulative.partition_point(|&sum| sum < u));
-            for step in 0..dynamics.schedule.steps() {
-                let (step, mut local) = (dynamics.schedule.step(step), dynamics.tables.drift().at(0.0, y));
+            for step in dynamics.schedule.each(0..dynamics.schedule.steps()) {
+                let mut local = dynamics.tables.drift().at(0.0, y);
                 let (stage, second) = (dynamics.stage(step.dt), step.is_second);
                 // The table's drift holds D′ = |y|.
                 local.speeds[1] += (1.0 - gradient) * y.abs();

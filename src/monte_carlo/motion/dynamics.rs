@@ -153,7 +153,7 @@ impl Dynamics {
     /// table.
     pub fn advance_watched(&self, block: &mut Block, steps: Range<usize>, mut watch: impl FnMut(usize, &Block)) {
         let first = steps.start;
-        self.take(block, steps.map(|step| self.schedule.step(step)), |taken, block| watch(first + taken, block));
+        self.take(block, self.schedule.each(steps), |taken, block| watch(first + taken, block));
     }
 
     fn take(&self, block: &mut Block, steps: impl Iterator<Item = Step>, mut watch: impl FnMut(usize, &Block)) {

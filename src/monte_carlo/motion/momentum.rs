@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::dynamics::Dynamics;
 use crate::monte_carlo::sampling::block::Block;
+use crate::monte_carlo::sampling::schedule::Step;
 use crate::physics::kinematics::Momentum;
 use crate::vector::{Earlier, Scheme};
 
@@ -21,8 +22,8 @@ pub fn advance_watched(
     let particle = |i: usize| Particle::new(process.setting.mass, block.h[i].into(), block.y[i].into());
     let mut particles: Vec<Particle> = (0..block.len).map(particle).collect();
     let has_varying_noise = process.has_varying_noise();
-    for step in steps {
-        dynamics.kick(block, dynamics.schedule.step(step));
+    for (index, step) in steps.clone().zip(dynamics.schedule.each(steps)) {
+        dynamics.kick(block, step);
         for (i, particle) in particles.iter_mut().enumerate() {
             *particle = particle.advance(dynamics, step, block.kicks.each_ref().map(|kicks| f64::from(kicks[i])));
             let [h, y] = particle.rapidities();
@@ -32,7 +33,7 @@ pub fn advance_watched(
                 roots.zip(drift.at(h, y).shapes).for_each(|(roots, shape)| roots[i] = shape.max(0.0).sqrt() as f32);
             }
         }
-        watch(step, block);
+        watch(index, block);
     }
     block.shift(drift.origin as f32);
 }
@@ -70,9 +71,8 @@ impl Particle {
 
     /// One of the schedule's steps. A diffusivity that depends on the state is frozen for a stage, whose moves in
     /// (h, y) then take the place of the kicks.
-    fn advance(self, dynamics: &Dynamics, step: usize, kicks: [f64; 3]) -> Self {
-        let (drift, step) = (dynamics.tables.drift(), dynamics.schedule.step(step));
-        let stage = dynamics.stage(step.dt);
+    fn advance(self, dynamics: &Dynamics, step: Step, kicks: [f64; 3]) -> Self {
+        let (drift, stage) = (dynamics.tables.drift(), dynamics.stage(step.dt));
         if !dynamics.process().has_varying_noise() {
             let inward = |h: f64, y: f64| {
                 let speeds = drift.at(h.abs(), y).speeds;

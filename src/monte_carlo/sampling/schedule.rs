@@ -81,9 +81,12 @@ impl Schedule {
         move |[from, to], is_second| Step { dt: to - from, is_second, leg, share: (to - from) / (end - from) }
     }
 
-    pub fn step(&self, step: usize) -> Step {
-        let leg = (LEGS * (step / self.stages + 1) - 1) / (self.steps() / self.stages);
-        self.in_leg(leg)([self.times[step], self.times[step + 1]], step % self.stages == 1)
+    /// Each step of a range.
+    pub fn each(&self, steps: Range<usize>) -> impl Iterator<Item = Step> {
+        self.by_leg(steps).flat_map(move |(leg, steps)| {
+            let in_leg = self.in_leg(leg);
+            steps.map(move |step| in_leg([self.times[step], self.times[step + 1]], self.stages == 2 && step % 2 == 1))
+        })
     }
 
     /// The legs that some steps touch, each with its part of them.
@@ -129,7 +132,7 @@ mod tests {
         for schedule in [Schedule::new(20, 0.0, 1.0), Schedule::new(100, 1e4, 1.0).in_stages()] {
             for (leg, steps) in schedule.by_leg(0..schedule.steps()) {
                 let whole = steps.len() / schedule.stages;
-                assert!(schedule.merged(leg, steps.clone(), whole).eq(steps.clone().map(|step| schedule.step(step))));
+                assert!(schedule.merged(leg, steps.clone(), whole).eq(schedule.each(steps.clone())));
                 for count in 1..whole {
                     let merged: Vec<Step> = schedule.merged(leg, steps.clone(), count).collect();
                     let time: f64 = merged.iter().map(|step| step.dt).sum();

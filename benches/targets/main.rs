@@ -84,7 +84,7 @@ fn default_run(bench: &Program) {
 }
 
 fn finite(bench: &Program) {
-    for (preset, largest_error) in [("friction2760", 0.7), ("hadrons2760", 2.0)] {
+    for (preset, largest_error) in [("friction2760", 0.5), ("hadrons2760", 2.0)] {
         show(&format!("seconds for `simulate {preset}`"), bench.together(&format!("simulate {preset}"), 1));
         check("its largest error of a fitted point, in %", bench.largest_error(), ..largest_error);
         for command in [format!("solve {preset}"), format!("fit {preset} --engine grid")] {

@@ -23,7 +23,7 @@ pub struct Mesh {
     /// The instant limit has one cell in h.
     pub h_cells: usize,
     pub steps: usize,
-    /// This is as in [`Fineness`].
+    /// Whether a steep force carries particles a long way from their start, with little noise.
     pub is_swept: bool,
     /// The length on which the diffusivity is smooth.
     pub smooth_length: f64,
